@@ -1,0 +1,131 @@
+//! Skipping over the dyads that will almost surely stay untied.
+//!
+//! Lay the dyads end to end, each as long as a bound on its odds, and drop a unit Poisson process on
+//! that line. The first point falls within `ln(1 + odds)` of a dyad's start with probability
+//! `odds / (1 + odds)`, which is the Gibbs probability of a tie. A dyad that no point falls on needs
+//! no look at all. The process has no memory, so the bound may change between any two dyads.
+
+use rand::{Rng, RngExt};
+use rand_distr::Exp1;
+
+use super::{Layout, Weights};
+
+/// Bounds on the odds from the dyad covariates alone, at one set of coefficients.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Hazards {
+    by_pattern: Vec<f64>,
+    /// For each pair of classes, row by row.
+    cells: Vec<Cell>,
+    /// For each node, a bound on the log-odds from the covariates that are not tabulated.
+    direct: Vec<f64>,
+    scratch: Vec<f64>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+struct Cell {
+    odds: f64,
+    /// The sum of the odds of a tie to each node of the later classes.
+    later: f64,
+}
+
+/// A point of the process.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Arrival {
+    /// The other end of the dyad that it fell on; past the row's end if it fell on none.
+    pub(super) node: usize,
+    /// Its distance from the start of that dyad, or from the row's end.
+    pub(super) offset: f64,
+}
+
+impl Arrival {
+    /// Whether a dyad with these odds, which must be within its bound, becomes a tie.
+    #[inline(always)]
+    pub(super) fn makes_tie(self, odds: f64) -> bool {
+        // ln(1 + x) lies between x / (1 + x) and x.
+        self.offset < odds && (self.offset * (1.0 + odds) < odds || self.offset < odds.ln_1p())
+    }
+}
+
+impl Hazards {
+    /// A point costs about as much as three plain Gibbs updates.
+    const MOST_POINTS_PER_DYAD: f64 = 0.3;
+
+    pub(super) fn update(&mut self, layout: &Layout, weights: &Weights) {
+        let classes = &layout.classes;
+        self.by_pattern.clear();
+        self.by_pattern.extend(weights.by_pattern.iter().map(|log_odds| log_odds.exp()));
+        self.cells.resize(classes.pattern_of_pair.len(), Cell::default());
+        for a in 0..classes.count() {
+            let mut later = 0.0;
+            for b in (0..classes.count()).rev() {
+                let pair = a * classes.count() + b;
+                let pattern = classes.pattern_of_pair[pair] as usize;
+                let odds = if classes.have_dyads(a, b) { self.by_pattern[pattern] } else { 0.0 };
+                self.cells[pair] = Cell { odds, later };
+                later += odds * (classes.starts[b + 1] - classes.starts[b]) as f64;
+            }
+        }
+        self.direct.clear();
+        for covariate in &layout.direct {
+            self.direct.resize(layout.node_count(), 0.0);
+            self.scratch.resize(layout.node_count(), 0.0);
+            let coefficients = &weights.coefficients[covariate.statistics.clone()];
+            covariate.values.upper_bounds(coefficients, &mut self.scratch);
+            for (bound, &node) in self.direct.iter_mut().zip(&layout.outer) {
+                *bound += self.scratch[node as usize];
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn direct_bound(&self, node: usize) -> f64 {
+        self.direct.get(node).copied().unwrap_or(0.0)
+    }
+
+    #[inline(always)]
+    pub(super) fn odds(&self, pattern: usize) -> f64 {
+        self.by_pattern[pattern]
+    }
+
+    /// Where a point `distance` away falls among the dyads from `(i, from)` to the row's end, when
+    /// the tabulated odds times `scale` bound them. `None` if skipping would not pay.
+    #[inline(always)]
+    pub(super) fn locate(
+        &self,
+        layout: &Layout,
+        i: usize,
+        from: usize,
+        scale: f64,
+        distance: f64,
+    ) -> Option<Arrival> {
+        let classes = &layout.classes;
+        let Some(&first) = classes.of_node.get(from) else {
+            return Some(Arrival { node: usize::MAX, offset: distance });
+        };
+        let row = &self.cells[classes.of_node[i] as usize * classes.count()..][..classes.count()];
+        let (cells, starts) = (&row[first as usize..], &classes.starts[first as usize..]);
+        let remaining = cells[0].later + cells[0].odds * (starts[1] - from) as f64;
+        let length = remaining * scale;
+        // An overflow makes the length NaN, which fails this test too.
+        let pays = length <= Self::MOST_POINTS_PER_DYAD * (layout.node_count() - from) as f64;
+        if !pays {
+            return None;
+        }
+        let to_end = (length - distance) / scale;
+        if distance >= length || to_end == 0.0 {
+            return Some(Arrival { node: usize::MAX, offset: distance - length });
+        }
+        let to_end = to_end.min(remaining);
+        let class = cells.partition_point(|cell| cell.later >= to_end);
+        let (Cell { odds, later }, end) = (cells[class], starts[class + 1]);
+        let dyads_to_end = (to_end - later) / odds;
+        let whole = (dyads_to_end as usize).min(end - starts[class].max(from) - 1) + 1;
+        Some(Arrival { node: end - whole, offset: (whole as f64 - dyads_to_end) * odds * scale })
+    }
+}
+
+/// The distance from any place to the next point.
+#[inline(always)]
+pub(super) fn next_distance(rng: &mut impl Rng) -> f64 {
+    rng.sample(Exp1)
+}

@@ -1,0 +1,147 @@
+//! Sorted lists of neighbours: the form for large sparse networks.
+
+use rustc_hash::FxHashMap;
+
+use super::{Frontier, PairCounts, Rows};
+
+#[derive(Clone, Debug)]
+pub(crate) struct SortedLists {
+    rows: Vec<Vec<u32>>,
+}
+
+impl SortedLists {
+    /// Searching the longer list beats a merge once it is this many times as long.
+    const LOPSIDED: usize = 16;
+}
+
+impl Rows for SortedLists {
+    type Counts = CountMap;
+    type Frontier = TreeFrontier;
+
+    fn new(rows: usize, _: usize) -> Self {
+        Self { rows: vec![Vec::new(); rows] }
+    }
+
+    #[inline(always)]
+    fn contains(&self, row: usize, node: usize) -> bool {
+        self.rows[row].binary_search(&(node as u32)).is_ok()
+    }
+
+    #[inline(always)]
+    fn flip(&mut self, row: usize, node: usize, add: bool) {
+        let row = &mut self.rows[row];
+        let position = row.partition_point(|&member| member < node as u32);
+        if add {
+            row.insert(position, node as u32);
+        } else {
+            row.remove(position);
+        }
+    }
+
+    #[inline(always)]
+    fn for_each(&self, row: usize, mut visit: impl FnMut(usize)) {
+        self.rows[row].iter().for_each(|&node| visit(node as usize));
+    }
+
+    #[inline(always)]
+    fn for_each_common(&self, a: usize, b: usize, mut visit: impl FnMut(usize)) {
+        let (a, b) = (self.rows[a].as_slice(), self.rows[b].as_slice());
+        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+        if long.len() > Self::LOPSIDED * short.len() {
+            let common = short.iter().filter(|node| long.binary_search(node).is_ok());
+            return common.for_each(|&node| visit(node as usize));
+        }
+        let (mut p, mut q) = (0, 0);
+        while let (Some(&x), Some(&y)) = (a.get(p), b.get(q)) {
+            if x == y {
+                visit(x as usize);
+            }
+            p += usize::from(x <= y);
+            q += usize::from(y <= x);
+        }
+    }
+}
+
+/// The counts that are not 0. It is never iterated, so its order cannot affect a result.
+#[derive(Clone, Debug)]
+pub(crate) struct CountMap(FxHashMap<u64, u32>);
+
+impl CountMap {
+    #[inline(always)]
+    fn key(i: usize, j: usize) -> u64 {
+        (i.min(j) as u64) << 32 | i.max(j) as u64
+    }
+}
+
+impl PairCounts for CountMap {
+    fn new(_: usize) -> Self {
+        Self(FxHashMap::default())
+    }
+
+    #[inline(always)]
+    fn get(&self, i: usize, j: usize) -> usize {
+        self.0.get(&Self::key(i, j)).map_or(0, |&count| count as usize)
+    }
+
+    #[inline(always)]
+    fn set(&mut self, i: usize, j: usize, count: usize) {
+        if count == 0 {
+            self.0.remove(&Self::key(i, j));
+        } else {
+            self.0.insert(Self::key(i, j), count as u32);
+        }
+    }
+}
+
+/// A bit set under layers of summaries, in which a bit says that a word below is not empty. Every
+/// operation takes one step a layer, without branches.
+#[derive(Clone, Debug)]
+pub(crate) struct TreeFrontier {
+    /// From the members up. The last layer is one word.
+    layers: Vec<Vec<u64>>,
+}
+
+impl Frontier<SortedLists> for TreeFrontier {
+    fn new(nodes: usize) -> Self {
+        let above = |&words: &usize| (words > 1).then(|| words.div_ceil(64));
+        let widths = std::iter::successors(Some(nodes.div_ceil(64).max(1)), above);
+        Self { layers: widths.map(|words| vec![0; words]).collect() }
+    }
+
+    #[inline(always)]
+    fn clear(&mut self) {
+        while let node @ ..usize::MAX = self.first(0) {
+            self.pass(node);
+        }
+    }
+
+    #[inline(always)]
+    fn extend(&mut self, rows: &SortedLists, row: usize, from: usize) {
+        rows.for_each(row, |mut index| {
+            let is_ahead = u64::from(index >= from);
+            for layer in &mut self.layers {
+                layer[index / 64] |= is_ahead << (index % 64);
+                index /= 64;
+            }
+        });
+    }
+
+    #[inline(always)]
+    fn first(&self, _: usize) -> usize {
+        let descend = |index: usize, layer: &Vec<u64>| {
+            (layer[index] != 0).then(|| 64 * index + layer[index].trailing_zeros() as usize)
+        };
+        self.layers.iter().rev().try_fold(0, descend).unwrap_or(usize::MAX)
+    }
+
+    #[inline(always)]
+    fn pass(&mut self, mut index: usize) {
+        let mut emptied = 1;
+        for layer in &mut self.layers {
+            let word = &mut layer[index / 64];
+            *word &= !(emptied << (index % 64));
+            emptied = u64::from(*word == 0);
+            index /= 64;
+        }
+    }
+}

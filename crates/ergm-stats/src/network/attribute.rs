@@ -1,0 +1,114 @@
+//! Node attributes, and their reading as factors.
+
+use std::cmp::Ordering;
+
+use crate::text::r_number;
+
+/// One value for each node. `None` is a missing value, which is an error only in a term that uses it.
+///
+/// Vectors of numbers, strings and booleans convert into it; a number that is not finite is missing.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Attribute {
+    /// Numbers.
+    Numeric(Vec<Option<f64>>),
+    /// Categories.
+    Text(Vec<Option<String>>),
+    /// True or false: the levels `FALSE` and `TRUE`, or the numbers 0 and 1.
+    Logical(Vec<Option<bool>>),
+}
+
+impl Attribute {
+    pub(crate) fn len(&self) -> usize {
+        match self {
+            Self::Numeric(values) => values.len(),
+            Self::Text(values) => values.len(),
+            Self::Logical(values) => values.len(),
+        }
+    }
+
+    /// The nodes without a usable value.
+    pub(crate) fn missing(&self) -> impl Iterator<Item = usize> {
+        (0..self.len()).filter(|&node| match self {
+            Self::Numeric(values) => !values[node].is_some_and(f64::is_finite),
+            Self::Text(values) => values[node].is_none(),
+            Self::Logical(values) => values[node].is_none(),
+        })
+    }
+
+    /// The values as levels. None may be missing.
+    pub(crate) fn factor(&self) -> Factor {
+        match self {
+            Self::Numeric(values) => {
+                // Adding 0 makes the two zeros one level.
+                let values: Vec<f64> = values.iter().flatten().map(|value| value + 0.0).collect();
+                let (codes, numbers) = encode(&values, f64::total_cmp);
+                let names = numbers.iter().copied().map(r_number).collect();
+                Factor { codes, names, numbers: Some(numbers) }
+            }
+            Self::Text(values) => {
+                let values: Vec<&str> = values.iter().flatten().map(String::as_str).collect();
+                let (codes, names) = encode(&values, |a, b| alphabetical(a, b));
+                Factor { codes, names: names.into_iter().map(Into::into).collect(), numbers: None }
+            }
+            Self::Logical(values) => {
+                let values: Vec<bool> = values.iter().flatten().copied().collect();
+                let (codes, levels) = encode(&values, bool::cmp);
+                let names = levels.iter().map(|level| level.to_string().to_uppercase()).collect();
+                Factor { codes, names, numbers: Some(levels.into_iter().map(f64::from).collect()) }
+            }
+        }
+    }
+}
+
+/// An attribute as its sorted distinct values, the levels, and each node's level.
+#[derive(Clone, Debug)]
+pub(crate) struct Factor {
+    pub(crate) codes: Vec<u32>,
+    pub(crate) names: Vec<String>,
+    /// The levels as numbers, unless they are text.
+    pub(crate) numbers: Option<Vec<f64>>,
+}
+
+impl Factor {
+    /// The combinations that occur of this factor's levels and another's.
+    pub(crate) fn crossed(&self, other: &Self) -> Self {
+        let pairs: Vec<(u32, u32)> =
+            std::iter::zip(&self.codes, &other.codes).map(|(&a, &b)| (a, b)).collect();
+        let (codes, levels) = encode(&pairs, Ord::cmp);
+        let name =
+            |(a, b): (u32, u32)| format!("{}.{}", self.names[a as usize], other.names[b as usize]);
+        Self { codes, names: levels.into_iter().map(name).collect(), numbers: None }
+    }
+}
+
+/// Each value's rank among the distinct values, and those in order.
+pub(crate) fn encode<T: Copy>(
+    values: &[T],
+    order: impl Fn(&T, &T) -> Ordering,
+) -> (Vec<u32>, Vec<T>) {
+    let mut levels = values.to_vec();
+    levels.sort_unstable_by(&order);
+    levels.dedup_by(|a, b| order(a, b).is_eq());
+    let rank = |value| levels.partition_point(|level| order(level, value).is_lt()) as u32;
+    (values.iter().map(rank).collect(), levels)
+}
+
+/// R's usual order: by letter whatever the case, then lower case first.
+fn alphabetical(a: &str, b: &str) -> Ordering {
+    fn folded(text: &str) -> impl Iterator<Item = char> {
+        text.chars().flat_map(char::to_lowercase)
+    }
+    if a == b { Ordering::Equal } else { folded(a).cmp(folded(b)).then_with(|| b.cmp(a)) }
+}
+
+macro_rules! attribute_from {
+    ($($element:ty => $variant:ident),*) => {$(
+        impl From<Vec<$element>> for Attribute {
+            fn from(values: Vec<$element>) -> Self {
+                Self::$variant(values.into_iter().map(|value| Some(value.into())).collect())
+            }
+        }
+    )*};
+}
+attribute_from!(f64 => Numeric, i32 => Numeric, String => Text, &str => Text, bool => Logical);

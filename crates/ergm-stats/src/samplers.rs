@@ -1,0 +1,126 @@
+//! The samplers of an ERGM, as parts for `mcmc_core`.
+
+use std::sync::Arc;
+
+use mcmc_core::{Candidate, Error, Kernel, LocalMove, Step, Stream};
+use rand::RngExt;
+
+use crate::engine::{Layout, Weights};
+use crate::state::check_coefficients;
+use crate::{Ergm, NetworkState};
+
+/// A Gibbs update of every dyad in turn: the sampler that an [`Ergm`] uses itself.
+///
+/// In a sparse network it skips the dyads that will stay untied, without changing the law of the
+/// sweep, so that a step costs about the ties plus the two-paths. It can be tempered.
+///
+/// ```
+/// use ergm_stats::{Ergm, GibbsSweep, Network, NetworkState};
+/// use mcmc_core::Runner;
+///
+/// let model = Ergm::parse(&Network::undirected(30, [])?, "edges + gwesp(0.25, fixed=TRUE)")?;
+/// let sweep = GibbsSweep::new(&model, &[-3.0, 0.8])?;
+/// let mut runner = Runner::new(sweep, vec![model.state().clone(); 2], 1)
+///     .record(|state: &NetworkState, row| row.extend(state.statistics()));
+/// runner.run(500)?;
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct GibbsSweep {
+    coefficients: Vec<f64>,
+    tempered: Vec<f64>,
+    tie_limit: u64,
+}
+
+impl GibbsSweep {
+    /// The sweep of `model` at `theta`.
+    ///
+    /// # Errors
+    /// If `theta` has the wrong length or holds NaN.
+    pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
+        check_coefficients(model.state().layout(), theta)?;
+        Ok(Self { coefficients: theta.into(), tempered: theta.into(), tie_limit: model.tie_limit })
+    }
+}
+
+impl Kernel<NetworkState> for GibbsSweep {
+    fn step(&mut self, state: &mut NetworkState, rng: &mut Stream) -> Result<Step, Error> {
+        state.sweep(&self.tempered, self.tie_limit, rng)
+    }
+
+    fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {
+        let factor = mcmc_core::kernel::check_inverse_temperature(inverse_temperature)?;
+        for (tempered, &value) in self.tempered.iter_mut().zip(&self.coefficients) {
+            // What an infinite coefficient forbids stays forbidden at every temperature.
+            *tempered = if value.is_finite() { factor * value } else { value };
+        }
+        Ok(())
+    }
+}
+
+/// The tie/no-tie move (Morris, Handcock and Hunter 2008), for
+/// [`MetropolisHastings::local`](mcmc_core::MetropolisHastings::local).
+///
+/// Half the time it proposes to remove a random tie, and otherwise to add a tie at a random dyad.
+/// One step changes at most one dyad. [`GibbsSweep`] mixes much faster.
+#[derive(Clone, Debug)]
+pub struct TieNoTie {
+    layout: Arc<Layout>,
+    weights: Weights,
+}
+
+/// The dyad that [`TieNoTie`] proposes to toggle.
+#[derive(Clone, Copy, Debug)]
+pub struct Toggle(usize, usize);
+
+impl TieNoTie {
+    /// The move of `model` at `theta`.
+    ///
+    /// # Errors
+    /// If `theta` has the wrong length or holds NaN.
+    pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
+        let layout = Arc::clone(model.state().layout());
+        check_coefficients(&layout, theta)?;
+        let mut weights = Weights::default();
+        weights.set(&layout, theta);
+        Ok(Self { layout, weights })
+    }
+}
+
+impl LocalMove<NetworkState> for TieNoTie {
+    type Change = Toggle;
+
+    fn propose(
+        &mut self,
+        state: &NetworkState,
+        rng: &mut Stream,
+    ) -> Result<Candidate<Toggle>, Error> {
+        if !Arc::ptr_eq(&self.layout, state.layout()) {
+            return Err(Error::invalid("state", "it belongs to another model"));
+        }
+        let stay = Candidate::new(Toggle(0, 0), f64::NEG_INFINITY);
+        let (nodes, ties) = (self.layout.node_count(), state.tie_count() as f64);
+        let dyads = self.layout.nodes.dyad_count() as f64;
+        let ((i, j), sign, hastings_ratio) = match rng.random() {
+            true if ties > 0.0 => (state.random_tie(rng), -1.0, ties / dyads),
+            false if dyads > 0.0 => {
+                let i = rng.random_range(0..nodes);
+                let j = (i + rng.random_range(1..nodes)) % nodes;
+                if state.has_inner_tie(i, j) {
+                    return Ok(stay);
+                }
+                ((i, j), 1.0, dyads / (ties + 1.0))
+            }
+            _ => return Ok(stay),
+        };
+        let log_odds = state.log_odds(&mut self.weights, i, j);
+        Ok(Candidate::new(Toggle(i, j), sign * log_odds)
+            .with_log_hastings_ratio(hastings_ratio.ln()))
+    }
+
+    fn commit(&mut self, state: &mut NetworkState, Toggle(i, j): Toggle) {
+        if i != j && Arc::ptr_eq(&self.layout, state.layout()) {
+            state.toggle_inner(i, j);
+        }
+    }
+}

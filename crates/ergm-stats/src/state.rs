@@ -1,0 +1,268 @@
+//! A network as the state of a chain.
+
+use std::fmt;
+use std::sync::Arc;
+
+use mcmc_core::model::LogisticDesign;
+use mcmc_core::{Step, Stream};
+use rand::RngExt;
+
+use crate::engine::storage::{BitRows, Rows, SortedLists};
+use crate::engine::{ChangeVector, Graph, Layout, Sweeper, Weights};
+use crate::{Error, Network};
+
+/// How a chain holds its network. The draws are the same either way.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Storage {
+    /// Chosen by the size and the density of the observed network.
+    #[default]
+    Automatic,
+    /// One bit for each dyad, and two bytes more with shared-partner terms. The faster form for
+    /// small or dense networks; it holds at most 32,768 nodes.
+    BitRows,
+    /// Sorted lists of neighbours, in memory that grows with the ties.
+    SortedLists,
+}
+
+impl Storage {
+    const MOST_BIT_ROWS: usize = 1 << 15;
+
+    fn uses_bit_rows(self, network: &Network) -> Result<bool, Error> {
+        let (nodes, limit) = (network.node_count(), Self::MOST_BIT_ROWS);
+        match self {
+            Self::BitRows if nodes > limit => Err(Error::TooLarge { nodes, limit }),
+            Self::BitRows => Ok(true),
+            Self::SortedLists => Ok(false),
+            Self::Automatic => {
+                let is_dense = || 200 * network.tie_count() as u64 >= network.dyad_count();
+                Ok(nodes <= 768 || (nodes <= limit / 4 && is_dense()))
+            }
+        }
+    }
+}
+
+/// A network that keeps the statistics of one model up to date as its ties change.
+///
+/// Get one from [`Ergm::state`](crate::Ergm::state).
+#[derive(Clone)]
+pub struct NetworkState(Form);
+
+#[derive(Clone)]
+enum Form {
+    Bits64(Engine<BitRows<1>>),
+    Bits256(Engine<BitRows<4>>),
+    Bits(Engine<BitRows<0>>),
+    Lists(Engine<SortedLists>),
+}
+
+#[derive(Clone)]
+struct Engine<R: Rows> {
+    graph: Graph<R>,
+    sweeper: Sweeper<R>,
+}
+
+impl<R: Rows> Engine<R> {
+    fn new(layout: Arc<Layout>, network: &Network) -> Self {
+        let inner = |node: usize| layout.inner[node] as usize;
+        let ties = network.ties().map(|(i, j)| (inner(i), inner(j)));
+        Self { sweeper: Sweeper::new(&layout), graph: Graph::new(Arc::clone(&layout), ties) }
+    }
+}
+
+/// Runs `$body` on the engine, compiled once for each form.
+macro_rules! with_engine {
+    ($form:expr, |$engine:pat_param| $body:expr) => {
+        match $form {
+            Form::Bits64($engine) => $body,
+            Form::Bits256($engine) => $body,
+            Form::Bits($engine) => $body,
+            Form::Lists($engine) => $body,
+        }
+    };
+}
+
+impl NetworkState {
+    pub(crate) fn new(
+        layout: Arc<Layout>,
+        network: &Network,
+        storage: Storage,
+    ) -> Result<Self, Error> {
+        Ok(Self(match (storage.uses_bit_rows(network)?, network.node_count()) {
+            (true, ..=64) => Form::Bits64(Engine::new(layout, network)),
+            (true, ..=256) => Form::Bits256(Engine::new(layout, network)),
+            (true, _) => Form::Bits(Engine::new(layout, network)),
+            (false, _) => Form::Lists(Engine::new(layout, network)),
+        }))
+    }
+
+    pub(crate) fn layout(&self) -> &Arc<Layout> {
+        with_engine!(&self.0, |Engine { graph, .. }| &graph.layout)
+    }
+
+    /// The model's statistics of this network.
+    pub fn statistics(&self) -> Vec<f64> {
+        let mut statistics = vec![0.0; self.layout().names.len()];
+        self.write_statistics(&mut statistics);
+        statistics
+    }
+
+    /// Writes nothing but NaN into a slice of the wrong length.
+    pub(crate) fn write_statistics(&self, statistics: &mut [f64]) {
+        if statistics.len() != self.layout().names.len() {
+            return statistics.fill(f64::NAN);
+        }
+        with_engine!(&self.0, |Engine { graph, .. }| graph.statistics(statistics));
+    }
+
+    /// The number of ties.
+    pub fn tie_count(&self) -> usize {
+        with_engine!(&self.0, |Engine { graph, .. }| graph.tie_count() as usize)
+    }
+
+    /// The engine's numbers for two nodes that can be tied.
+    fn inner(&self, i: usize, j: usize) -> Result<(usize, usize), Error> {
+        let layout = self.layout();
+        layout.nodes.dyad(i, j)?;
+        Ok((layout.inner[i] as usize, layout.inner[j] as usize))
+    }
+
+    /// Whether two nodes are tied.
+    pub fn has_tie(&self, i: usize, j: usize) -> bool {
+        self.inner(i, j).is_ok_and(|(i, j)| self.has_inner_tie(i, j))
+    }
+
+    /// The change statistics of a dyad: the statistics with its tie minus those without.
+    ///
+    /// # Errors
+    /// If the nodes cannot be tied.
+    pub fn change(&self, i: usize, j: usize) -> Result<Vec<f64>, Error> {
+        let (i, j) = self.inner(i, j)?;
+        let mut values = vec![0.0; self.layout().names.len()];
+        self.write_change(i, j, &mut values);
+        Ok(values)
+    }
+
+    fn write_change(&self, i: usize, j: usize, values: &mut [f64]) {
+        values.fill(0.0);
+        let mut change = ChangeVector { layout: self.layout(), values };
+        with_engine!(&self.0, |Engine { graph, .. }| graph
+            .tell::<false>(graph.dyad(i, j), &mut change));
+        change.finish();
+    }
+
+    /// Adds the tie between two nodes if it is absent, and removes it if it is present.
+    ///
+    /// # Errors
+    /// If the nodes cannot be tied.
+    pub fn toggle(&mut self, i: usize, j: usize) -> Result<(), Error> {
+        let (i, j) = self.inner(i, j)?;
+        self.toggle_inner(i, j);
+        Ok(())
+    }
+
+    /// The ties, on the observed network's nodes.
+    pub fn to_network(&self) -> Network {
+        let (layout, mut ties) = (self.layout(), Vec::with_capacity(self.tie_count()));
+        for i in 0..layout.node_count() {
+            with_engine!(&self.0, |Engine { graph, .. }| graph.for_each_neighbour(i, |j| {
+                if i < j {
+                    ties.push((layout.outer[i], layout.outer[j]));
+                }
+            }));
+        }
+        layout.nodes.with_valid_ties(ties)
+    }
+
+    /// Every dyad's change statistics and outcome.
+    pub(crate) fn logistic_design(&self) -> Result<LogisticDesign, mcmc_core::Error> {
+        let layout = self.layout();
+        let mut row = vec![0.0; layout.names.len()];
+        let mut design = LogisticDesign::builder(row.len());
+        for i in 0..layout.node_count() {
+            for j in i + 1..layout.node_count() {
+                self.write_change(i, j, &mut row);
+                let tied = f64::from(self.has_inner_tie(i, j));
+                design.add(&row, tied, 1.0 - tied)?;
+            }
+        }
+        Ok(design.build())
+    }
+
+    pub(crate) fn sweep(
+        &mut self,
+        coefficients: &[f64],
+        tie_limit: u64,
+        rng: &mut Stream,
+    ) -> Result<Step, mcmc_core::Error> {
+        check_coefficients(self.layout(), coefficients)?;
+        let rng = rng.fork_fast();
+        with_engine!(&mut self.0, |Engine { graph, sweeper }| sweeper.sweep(
+            graph,
+            coefficients,
+            tie_limit,
+            rng
+        ))
+        .map_err(|_| {
+            mcmc_core::Error::Limit(format!(
+                "a simulated network passed the limit of {tie_limit} ties: at these \
+                     coefficients the model fills the network"
+            ))
+        })
+    }
+
+    pub(crate) fn has_inner_tie(&self, i: usize, j: usize) -> bool {
+        with_engine!(&self.0, |Engine { graph, .. }| graph.dyad(i, j).tied)
+    }
+
+    pub(crate) fn toggle_inner(&mut self, i: usize, j: usize) {
+        with_engine!(&mut self.0, |Engine { graph, .. }| graph.toggle(i, j));
+    }
+
+    pub(crate) fn log_odds(&self, weights: &mut Weights, i: usize, j: usize) -> f64 {
+        with_engine!(&self.0, |Engine { graph, .. }| {
+            weights.cover(&graph.layout, graph.max_degree());
+            weights.log_odds::<false>(graph, graph.dyad(i, j)).0
+        })
+    }
+
+    /// A uniformly chosen tie, in the engine's numbering. There must be one.
+    pub(crate) fn random_tie(&self, rng: &mut Stream) -> (usize, usize) {
+        with_engine!(&self.0, |Engine { graph, .. }| loop {
+            let i = rng.random_range(0..graph.layout.node_count());
+            let rank = rng.random_range(0..graph.max_degree());
+            if rank < graph.degree(i) {
+                let (mut passed, mut j) = (0, 0);
+                graph.for_each_neighbour(i, |neighbour| {
+                    j = if passed == rank { neighbour } else { j };
+                    passed += 1;
+                });
+                break (i, j);
+            }
+        })
+    }
+}
+
+pub(crate) fn check_coefficients(
+    layout: &Layout,
+    coefficients: &[f64],
+) -> Result<(), mcmc_core::Error> {
+    mcmc_core::Error::check_length("coefficients", layout.names.len(), coefficients.len())?;
+    match coefficients.iter().position(|value| value.is_nan()) {
+        Some(at) => Err(mcmc_core::Error::invalid(
+            "coefficients",
+            format!("that of {} is NaN", layout.names[at]),
+        )),
+        None => Ok(()),
+    }
+}
+
+impl fmt::Debug for NetworkState {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("NetworkState")
+            .field("nodes", &self.layout().node_count())
+            .field("ties", &self.tie_count())
+            .field("statistics", &self.statistics())
+            .finish()
+    }
+}

@@ -1,0 +1,193 @@
+//! The samplers against exact enumeration.
+
+mod common;
+
+use common::{dyads, network};
+use ergm_stats::terms::{Definition, DyadCovariate, Term};
+use ergm_stats::{Ergm, Error, Formula, GibbsSweep, Network, NetworkState, Storage, TieNoTie};
+use mcmc_core::model::Model;
+use mcmc_core::testing::{InvarianceTest, chi_square_p_value};
+use mcmc_core::{Kernel, MetropolisHastings, Stream};
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+/// Sparse enough to skip, dense enough not to, and with bounds that rise and fall in a row.
+const MODELS: [(&str, &[f64]); 6] = [
+    ("edges + gwesp(0.5, fixed=TRUE)", &[-2.0, 0.9]),
+    ("edges + triangle", &[0.4, -0.5]),
+    ("edges + kstar(2) + nodematch('team')", &[-3.0, 0.45, 0.8]),
+    ("edges + gwdegree(0.3, fixed=TRUE) + degree(2)", &[-3.5, 0.9, 0.5]),
+    ("edges + gwdsp(0.5, fixed=TRUE) + gwesp(0.2, fixed=TRUE)", &[-2.6, 0.3, 0.4]),
+    ("edges + nodecov('size') + absdiff('year') + triangle", &[-1.5, 0.7, -0.4, 1.0]),
+];
+
+/// One bit for each dyad.
+fn code(state: &NetworkState, nodes: usize) -> usize {
+    dyads(nodes).enumerate().map(|(bit, (i, j))| usize::from(state.has_tie(i, j)) << bit).sum()
+}
+
+/// Every network on the nodes of a model of the empty one, in the order of their codes.
+fn all_states(model: &Ergm, nodes: usize) -> Outcome<Vec<NetworkState>> {
+    let mut states = vec![model.state().clone()];
+    for (i, j) in dyads(nodes) {
+        let mut with_tie = states.clone();
+        with_tie.iter_mut().try_for_each(|state| state.toggle(i, j))?;
+        states.extend(with_tie);
+    }
+    Ok(states)
+}
+
+fn keeps(
+    model: &Ergm,
+    theta: &[f64],
+    mut kernel: impl Kernel<NetworkState>,
+    steps: usize,
+) -> Outcome<bool> {
+    let target = |state: &NetworkState| model.log_density(state, theta);
+    let test = InvarianceTest::default().steps(steps);
+    Ok(test
+        .run_by_key(&mut kernel, &target, all_states(model, 5)?, |state| code(state, 5))?
+        .passes())
+}
+
+#[test]
+fn both_samplers_keep_the_exact_distribution_and_no_other() -> Outcome {
+    for (formula, theta) in MODELS {
+        let model = Ergm::parse(&network(5, [])?, formula)?;
+        let mut nearby = theta.to_vec();
+        nearby[0] += 0.1;
+        for (at, is_right) in [(theta, true), (&nearby, false)] {
+            assert_eq!(
+                keeps(&model, theta, GibbsSweep::new(&model, at)?, 3)?,
+                is_right,
+                "{formula}"
+            );
+            let tie_no_tie = MetropolisHastings::local(TieNoTie::new(&model, at)?);
+            assert_eq!(keeps(&model, theta, tie_no_tie, 25)?, is_right, "{formula}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn both_samplers_reach_the_exact_distribution_from_the_empty_network() -> Outcome {
+    let (formula, theta) = MODELS[0];
+    let model = Ergm::parse(&network(5, [])?, formula)?;
+    let weights: Vec<f64> =
+        all_states(&model, 5)?.iter().map(|state| model.log_density(state, theta).exp()).collect();
+    let samplers: [(Box<dyn Kernel<NetworkState>>, usize); 2] = [
+        (Box::new(GibbsSweep::new(&model, theta)?), 30),
+        (Box::new(MetropolisHastings::local(TieNoTie::new(&model, theta)?)), 600),
+    ];
+    for (mut kernel, steps) in samplers {
+        assert!(
+            chi_square_p_value(&tally(&mut kernel, model.state(), 5, steps, 20_000)?, &weights)?
+                > 1e-4
+        );
+    }
+    Ok(())
+}
+
+/// Where independent runs from `start` end.
+fn tally(
+    kernel: &mut impl Kernel<NetworkState>,
+    start: &NetworkState,
+    nodes: usize,
+    steps: usize,
+    runs: usize,
+) -> Outcome<Vec<u64>> {
+    let (mut counts, mut rng) = (vec![0; 1 << dyads(nodes).count()], Stream::new(2, 0));
+    for _ in 0..runs {
+        let mut state = start.clone();
+        (0..steps).try_for_each(|_| kernel.step(&mut state, &mut rng).map(drop))?;
+        counts[code(&state, nodes)] += 1;
+    }
+    Ok(counts)
+}
+
+/// A covariate that is evaluated dyad by dyad, and bounded node by node.
+#[derive(Debug)]
+struct Product;
+
+impl DyadCovariate for Product {
+    fn values(&self, i: usize, j: usize, add: &mut dyn FnMut(usize, f64)) {
+        add(0, (i * j) as f64);
+    }
+
+    fn upper_bounds(&self, coefficients: &[f64], bounds: &mut [f64]) {
+        let last = bounds.len() - 1;
+        for (node, bound) in bounds.iter_mut().enumerate() {
+            *bound = coefficients[0].max(0.0) * (node * last) as f64;
+        }
+    }
+}
+
+impl Term for Product {
+    fn define(&self, _: &Network) -> Result<Definition, Error> {
+        Ok(Definition::new(["product"]).covariate(Self))
+    }
+}
+
+#[test]
+fn skipping_has_the_law_of_a_full_gibbs_sweep() -> Outcome {
+    // Nodes are swept class by class, so these classes leave them in their own order.
+    let empty = Network::undirected(6, [])?.with_attribute("team", vec![1, 1, 2, 3, 3, 3])?;
+    for (formula, theta) in &MODELS[..5] {
+        let (formula, theta) =
+            (formula.parse::<Formula>()?.with(Product), [*theta, &[0.04]].concat());
+        let model = Ergm::builder(&empty, &formula).storage(Storage::SortedLists).build()?;
+        let states = all_states(&model, 6)?;
+        let density: Vec<f64> =
+            states.iter().map(|state| model.log_density(state, &theta).exp()).collect();
+        for start in [0, 0b100_001_000_100_011] {
+            let mut law = vec![0.0; states.len()];
+            law[start] = 1.0;
+            for bit in (0..15).map(|dyad| 1 << dyad) {
+                let update = |to: usize| {
+                    (law[to] + law[to ^ bit]) * density[to] / (density[to] + density[to ^ bit])
+                };
+                law = (0..law.len()).map(update).collect();
+            }
+            let counts =
+                tally(&mut GibbsSweep::new(&model, &theta)?, &states[start], 6, 1, 200_000)?;
+            assert!(chi_square_p_value(&counts, &law)? > 1e-4, "{formula:?}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
+fn a_sparse_sweep_costs_its_ties_and_has_their_exact_mean() -> Outcome {
+    let (nodes, sweeps) = (3000, 200);
+    let model = Ergm::parse(&network(nodes, [])?, "edges + nodematch('team')")?;
+    let (mut state, mut rng, mut total) = (model.state().clone(), Stream::new(4, 0), [0.0; 2]);
+    for _ in 0..sweeps {
+        assert!(model.advance(&mut state, &[-9.0, 2.0], &mut rng)?.proposed < 10_000);
+        let statistics = state.statistics();
+        total = [total[0] + statistics[0] - statistics[1], total[1] + statistics[1]];
+    }
+    for (total, dyads, log_odds) in [(total[0], 3e6, -9.0_f64), (total[1], 1_498_500.0, -7.0)] {
+        let expected = f64::from(sweeps) * dyads / (1.0 + (-log_odds).exp());
+        assert!((total - expected).abs() < 4.0 * expected.sqrt(), "{total} for {expected}");
+    }
+    Ok(())
+}
+
+#[test]
+fn extreme_coefficients_fill_or_empty_the_network() -> Outcome {
+    let model = Ergm::parse(&network(20, [(0, 1)])?, "edges + gwesp(0.5, fixed=TRUE) + kstar(2)")?;
+    let (mut state, mut rng) = (model.state().clone(), Stream::new(5, 0));
+    let cases = [
+        ([900.0, 0.0, 0.0], 190),
+        ([-900.0, 5.0, 0.0], 0),
+        ([f64::INFINITY, 0.0, 1.0], 190),
+        ([f64::NEG_INFINITY, 0.0, 900.0], 0),
+    ];
+    for (theta, ties) in cases {
+        model.advance(&mut state, &theta, &mut rng)?;
+        assert_eq!(state.tie_count(), ties);
+    }
+    assert!(model.advance(&mut state, &[0.0, f64::NAN, 0.0], &mut rng).is_err());
+    assert!(model.advance(&mut state, &[0.0], &mut rng).is_err());
+    Ok(())
+}

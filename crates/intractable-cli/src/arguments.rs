@@ -1,0 +1,124 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::BoolishValueParser;
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+/// Fit and simulate exponential random graph models, with nothing to tune.
+#[derive(Debug, Parser)]
+#[command(name = "intractable", version, after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) shared: Shared,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  intractable fit example:karate \"edges + nodematch('club') + gwesp(0.5, fixed=TRUE)\"
+  intractable stats ties.csv \"edges + triangle\" --nodes people.csv
+  intractable simulate example:karate edges --coef=-2 --out drawn.csv
+
+Exit codes: 0 for a usable result, 1 for any status but `converged`, 2 for bad input.";
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Print a model's statistics of the data
+    Stats(Input),
+    /// Estimate a model's coefficients by maximum likelihood
+    Fit(Fit),
+    /// Draw from a model at given coefficients
+    Simulate(Simulate),
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Options for every command")]
+pub(crate) struct Shared {
+    /// Print one JSON object
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+    /// The seed; without it, one is drawn and printed
+    #[arg(long, global = true, value_name = "N")]
+    pub(crate) seed: Option<u64>,
+    /// The most threads to use; they never change the result [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
+    /// Print the result only: no progress and no warnings
+    #[arg(long, short, global = true)]
+    pub(crate) quiet: bool,
+    /// Stop after this long and report what there is
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub(crate) time_limit: Option<Duration>,
+    /// The largest Monte Carlo error, as a share of the standard error [default: 0.025]
+    #[arg(long, global = true, value_name = "X", allow_negative_numbers = true)]
+    pub(crate) precision: Option<f64>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Input {
+    /// An edge list, or `example:karate` or `example:florentine`
+    pub(crate) data: String,
+    /// A formula, such as "edges + gwesp(0.5, fixed=TRUE)"
+    pub(crate) model: String,
+    /// A node table: ids in the first column, attributes in the others
+    #[arg(long, value_name = "FILE", help_heading = "Reading the data")]
+    pub(crate) nodes: Option<PathBuf>,
+    /// Whether the first row of DATA is a header, where that is unclear
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true, help_heading = "Reading the data")]
+    pub(crate) header: Option<bool>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Fit {
+    /// The estimator
+    #[arg(long, value_enum, default_value_t = FitMethod::Auto)]
+    pub(crate) method: FitMethod,
+    /// Coefficients to start from
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) start: Option<Vec<f64>>,
+    /// Also report the log-likelihood, AIC and BIC
+    #[arg(long)]
+    pub(crate) loglik: bool,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum FitMethod {
+    /// Maximum likelihood, by whatever suits the model
+    Auto,
+    /// Maximum pseudo-likelihood: quick, and exact only for independent data
+    Mple,
+    /// Varying-truncation stochastic approximation
+    Samcmc,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Simulate {
+    /// The coefficients, in the model's order
+    #[arg(long, required = true, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) coef: Vec<f64>,
+    /// The number of draws [default: 1600]
+    #[arg(long, value_name = "N")]
+    pub(crate) draws: Option<usize>,
+    /// Write the last draw to this file, as DATA
+    #[arg(long, value_name = "FILE")]
+    pub(crate) out: Option<PathBuf>,
+    /// Write the statistics of every draw to this CSV file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) draws_out: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+fn number(text: &str) -> Result<f64, String> {
+    text.trim().parse().map_err(|_| "it is not a number".into())
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let limit = Duration::try_from_secs_f64(number(text)?).ok().filter(|limit| !limit.is_zero());
+    limit.ok_or_else(|| "it must be a positive number of seconds".into())
+}

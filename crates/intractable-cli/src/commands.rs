@@ -1,0 +1,142 @@
+//! The subcommands.
+
+use intractable::{MaximumLikelihood, Mple, Samcmc, Simulation};
+use intractable_io::{replace_file, write_draws};
+
+use crate::Error;
+use crate::arguments::{self, Command, FitMethod, Shared};
+use crate::data::{self, Loaded, Subject};
+use crate::report::{Report, number, numbers};
+
+/// Applies to a builder each option that was given.
+macro_rules! with_options {
+    ($builder:expr, $($method:ident = $option:expr),*) => {{
+        let builder = $builder;
+        $(let builder = match $option {
+            Some(value) => builder.$method(value),
+            None => builder,
+        };)*
+        builder
+    }};
+}
+
+/// Applies the options that every simulating method has.
+macro_rules! controlled {
+    ($builder:expr, $shared:expr, $seed:expr) => {
+        with_options!(
+            $builder.seed($seed),
+            precision = $shared.precision,
+            time_limit = $shared.time_limit
+        )
+    };
+}
+
+pub(crate) fn run(command: &Command, shared: &Shared) -> Result<Report, Error> {
+    let input = match command {
+        Command::Stats(input) => input,
+        Command::Fit(options) => &options.input,
+        Command::Simulate(options) => &options.input,
+    };
+    run_on(data::network_model(input)?, command, shared)
+}
+
+fn run_on<M: Subject>(
+    loaded: Loaded<M>,
+    command: &Command,
+    shared: &Shared,
+) -> Result<Report, Error> {
+    let Loaded { model, size, warnings } = loaded;
+    // Few enough bits to type again, and for any JSON reader to keep.
+    let seed = shared.seed.unwrap_or_else(|| rand::random::<u32>().into());
+    let mut report = Report::default();
+    report
+        .field("names", model.statistic_names())
+        .field("size", size)
+        .field("observed", numbers(&model.observed_statistics()));
+    warnings.into_iter().for_each(|warning| report.warn(warning.code.as_str(), warning.message));
+    match command {
+        Command::Stats(_) => stats(&model, &mut report),
+        Command::Fit(options) => fit(&model, options, shared, seed, &mut report)?,
+        Command::Simulate(options) => simulate(&model, options, shared, seed, &mut report)?,
+    }
+    Ok(report)
+}
+
+fn stats(model: &impl Subject, report: &mut Report) {
+    let names = model.statistic_names();
+    let values: Vec<String> = (model.observed_statistics().into_iter())
+        .map(|value| format!("{value:.9e}").parse().unwrap_or(value).to_string())
+        .collect();
+    let width = |cells: &[String]| cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
+    let (left, right) = (width(&names), width(&values));
+    for (name, value) in names.iter().zip(&values) {
+        report.text(format_args!("{name:<left$}  {value:>right$}"));
+    }
+}
+
+fn fit(
+    model: &impl Subject,
+    options: &arguments::Fit,
+    shared: &Shared,
+    seed: u64,
+    report: &mut Report,
+) -> Result<(), Error> {
+    let (start, loglik) = (options.start.as_deref(), options.loglik);
+    let mut fit = match options.method {
+        FitMethod::Auto => {
+            with_options!(controlled!(MaximumLikelihood::default(), shared, seed), start = start)
+                .log_likelihood(loglik)
+                .fit(model)
+        }
+        FitMethod::Mple => {
+            with_options!(Mple::default(), start = start).log_likelihood(loglik).fit(model)
+        }
+        FitMethod::Samcmc => {
+            with_options!(controlled!(Samcmc::default(), shared, seed), start = start).fit(model)
+        }
+    }?;
+    fit.warnings.drain(..).for_each(|warning| report.warn(warning.code.as_str(), warning.message));
+    report.text(&fit).seed(seed).status(fit.status, fit.message.as_deref());
+    report
+        .field("method", fit.method)
+        .field("names", fit.names.clone())
+        .field("sweeps", fit.sweeps);
+    report
+        .field("estimate", numbers(&fit.estimate))
+        .field("se", numbers(&fit.se()))
+        .field("mcse", numbers(&fit.mcse));
+    if loglik {
+        let likelihood = fit.log_likelihood;
+        report
+            .field("log_likelihood", likelihood.map(|at| number(at.value)))
+            .field("log_likelihood_mcse", likelihood.map(|at| number(at.mcse)))
+            .field("aic", likelihood.map(|at| number(at.aic)))
+            .field("bic", likelihood.and_then(|at| at.bic).map(number));
+    }
+    Ok(())
+}
+
+fn simulate(
+    model: &impl Subject,
+    options: &arguments::Simulate,
+    shared: &Shared,
+    seed: u64,
+    report: &mut Report,
+) -> Result<(), Error> {
+    let simulation =
+        with_options!(controlled!(Simulation::default(), shared, seed), draws = options.draws);
+    let simulated = simulation.run(model, &options.coef)?;
+    if let Some(path) = &options.out {
+        replace_file(path, |out| model.write(&simulated.last, out))?;
+    }
+    if let Some(path) = &options.draws_out {
+        replace_file(path, |out| write_draws(&simulated.draws, out))?;
+    }
+    report.text(&simulated).seed(seed).status(simulated.status, simulated.message.as_deref());
+    report
+        .field("mean", numbers(&simulated.mean()))
+        .field("sd", numbers(&simulated.sd()))
+        .field("ess_bulk", numbers(&simulated.ess_bulk()));
+    report.field("burn_in", simulated.burn_in).field("spacing", simulated.spacing);
+    Ok(())
+}

@@ -1,0 +1,38 @@
+//! The `intractable` command. Each subcommand reads files, makes one library call and prints.
+
+mod arguments;
+mod commands;
+mod data;
+mod error;
+mod report;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+use std::time::Instant;
+
+use arguments::Arguments;
+use clap::Parser;
+use error::Error;
+
+/// The exit code for bad input or usage, which is also clap's.
+const BAD_INPUT: u8 = 2;
+
+fn main() -> ExitCode {
+    run(&Arguments::parse()).unwrap_or_else(|error| {
+        // Nothing can be done if even standard error is closed.
+        let _ = writeln!(io::stderr(), "error: {error}");
+        ExitCode::from(BAD_INPUT)
+    })
+}
+
+fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
+    let started = Instant::now();
+    let threads = arguments.shared.threads.map_or(0, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+    let report = pool.install(|| commands::run(&arguments.command, &arguments.shared))?;
+    let code = if report.is_success() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    match report.print(&arguments.shared, started.elapsed()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::Output(error)),
+        _ => Ok(code),
+    }
+}

@@ -1,0 +1,77 @@
+//! A result, as text and as JSON.
+
+use std::fmt::Display;
+use std::io::{self, Write};
+use std::time::Duration;
+
+use intractable::Status;
+use serde_json::{Map, Value, json};
+
+use crate::arguments::Shared;
+
+#[derive(Debug, Default)]
+pub(crate) struct Report {
+    fields: Map<String, Value>,
+    lines: Vec<String>,
+    /// Each with its code.
+    warnings: Vec<(&'static str, String)>,
+    has_failed: bool,
+}
+
+/// JSON has no infinity and no NaN.
+pub(crate) fn number(value: f64) -> Value {
+    match value {
+        f64::INFINITY => "inf".into(),
+        f64::NEG_INFINITY => "-inf".into(),
+        _ => value.into(),
+    }
+}
+
+pub(crate) fn numbers<'a>(values: impl IntoIterator<Item = &'a f64>) -> Value {
+    values.into_iter().copied().map(number).collect()
+}
+
+impl Report {
+    pub(crate) fn field(&mut self, name: &str, value: impl Into<Value>) -> &mut Self {
+        self.fields.insert(name.into(), value.into());
+        self
+    }
+
+    pub(crate) fn text(&mut self, text: impl Display) -> &mut Self {
+        self.lines.push(text.to_string());
+        self
+    }
+
+    pub(crate) fn warn(&mut self, code: &'static str, message: String) {
+        self.warnings.push((code, message));
+    }
+
+    pub(crate) fn status(&mut self, status: Status, message: Option<&str>) -> &mut Self {
+        self.has_failed = status != Status::Converged;
+        self.field("status", status.as_str()).field("message", message)
+    }
+
+    pub(crate) fn seed(&mut self, seed: u64) -> &mut Self {
+        self.field("seed", seed).text(format_args!("Seed: {seed}"))
+    }
+
+    pub(crate) fn is_success(&self) -> bool {
+        !self.has_failed
+    }
+
+    pub(crate) fn print(mut self, shared: &Shared, took: Duration) -> io::Result<()> {
+        let mut out = io::stdout().lock();
+        if shared.json {
+            let warnings: Value = self
+                .warnings
+                .iter()
+                .map(|(code, message)| json!({"code": code, "message": message}))
+                .collect();
+            self.field("warnings", warnings).field("seconds", took.as_secs_f64());
+            return writeln!(out, "{}", Value::Object(self.fields));
+        }
+        self.lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
+        let mut shown = self.warnings.iter().filter(|_| !shared.quiet);
+        shown.try_for_each(|(_, message)| writeln!(out, "\nWarning: {message}"))
+    }
+}

@@ -1,0 +1,86 @@
+//! The command as a user runs it.
+
+use std::process::{Command, Output};
+
+use serde_json::{Value, json};
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+fn run(arguments: &[&str]) -> Outcome<Output> {
+    Ok(Command::new(env!("CARGO_BIN_EXE_intractable")).args(arguments).output()?)
+}
+
+fn report(arguments: &[&str], code: i32) -> Outcome<Value> {
+    let output = run(&[arguments, &["--json"]].concat())?;
+    assert_eq!(output.status.code(), Some(code), "{}", String::from_utf8_lossy(&output.stderr));
+    Ok(serde_json::from_slice(&output.stdout)?)
+}
+
+#[test]
+fn stats_counts_the_karate_club() -> Outcome {
+    let report = report(&["stats", "example:karate", "edges + triangle"], 0)?;
+    assert_eq!(report["names"], json!(["edges", "triangle"]));
+    assert_eq!(report["observed"], json!([78.0, 45.0]));
+    assert_eq!(report["size"], 34);
+    Ok(())
+}
+
+/// Table XI of Jin (2011).
+#[test]
+fn fit_meets_the_published_karate_estimate_and_repeats_from_its_seed() -> Outcome {
+    let arguments =
+        ["fit", "example:karate", "edges + gwdegree(0.2, fixed=TRUE) + gwesp(0.2, fixed=TRUE)"];
+    let fit = report(&[&arguments[..], &["--seed", "1"]].concat(), 0)?;
+    for (at, published) in [-3.730, 3.725, 1.303].into_iter().enumerate() {
+        let gap = fit["estimate"][at].as_f64().unwrap() - published;
+        assert!(gap.abs() < 4.5 * 0.025 * fit["se"][at].as_f64().unwrap(), "{fit}");
+    }
+    let drawn = report(&arguments, 0)?;
+    let again = report(
+        &[&arguments[..], &["--threads", "1", "--seed", &drawn["seed"].to_string()]].concat(),
+        0,
+    )?;
+    assert_eq!(drawn["estimate"], again["estimate"]);
+    Ok(())
+}
+
+#[test]
+fn simulate_writes_files_that_read_back() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let [network, draws] =
+        ["network.csv", "draws.csv"].map(|name| folder.path().join(name).display().to_string());
+    let options = ["--coef", "-1", "--draws", "1", "--out", &network, "--draws-out", &draws];
+    let simulated = report(&[&["simulate", "example:karate", "edges"], &options[..]].concat(), 0)?;
+    assert_eq!(report(&["stats", &network, "edges"], 0)?["observed"], simulated["mean"]);
+    assert_eq!(simulated["sd"], json!([null]));
+    assert!(std::fs::read_to_string(draws)?.starts_with(".chain,.iteration,edges\n1,1,"));
+    Ok(())
+}
+
+#[test]
+fn a_fit_that_fails_exits_with_1_and_says_why() -> Outcome {
+    let report = report(&["fit", "example:karate", "edges + kstar(1)", "--method", "mple"], 1)?;
+    assert_eq!(report["status"], "collinear");
+    assert!(report["message"].as_str().unwrap().contains("kstar1 - 2 edges"), "{report}");
+    Ok(())
+}
+
+#[test]
+fn bad_input_exits_with_2_and_names_its_cause() -> Outcome {
+    let cases: [(&[&str], &str); 7] = [
+        (&["stats", "missing.csv", "edges"], "missing.csv"),
+        (&["stats", "example:judo", "edges"], "karate"),
+        (&["stats", "example:karate", "egdes"], "did you mean `edges`?"),
+        (&["stats", "example:karate", "nodematch('clubs')"], "did you mean `club`?"),
+        (&["simulate", "example:karate", "edges", "--coef=1,2"], "expected 1, found 2"),
+        (&["simulate", "example:karate", "edges", "--coef=NaN"], "that of edges is NaN"),
+        (&["fit", "example:karate", "edges", "--precision=-1"], "precision"),
+    ];
+    for (arguments, cause) in cases {
+        let output = run(arguments)?;
+        let message = String::from_utf8(output.stderr)?;
+        assert_eq!(output.status.code(), Some(2));
+        assert!(message.contains(cause), "{message}");
+    }
+    Ok(())
+}

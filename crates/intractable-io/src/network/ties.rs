@@ -1,0 +1,76 @@
+//! Gathering the ties of a file, with a warning for whatever a simple graph cannot hold.
+
+use ergm_stats::{Attribute, Network};
+
+use super::ReadNetwork;
+use crate::{Error, Source, Warning, WarningCode};
+
+/// Nodes as a file gives them.
+#[derive(Debug, Default)]
+pub(super) struct Nodes {
+    pub(super) labels: Vec<String>,
+    pub(super) attributes: Vec<(String, Attribute)>,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Ties {
+    pairs: Vec<(usize, usize)>,
+    loops: usize,
+    has_weights: bool,
+}
+
+impl Ties {
+    /// A weight of 0 is no tie.
+    pub(super) fn add(&mut self, i: usize, j: usize, weight: f64) {
+        self.has_weights |= weight != 0.0 && weight != 1.0;
+        match (weight == 0.0, i == j) {
+            (true, _) => {}
+            (false, true) => self.loops += 1,
+            (false, false) => self.pairs.push((i, j)),
+        }
+    }
+
+    pub(super) fn finish(
+        self,
+        source: &Source,
+        nodes: Nodes,
+        mut warnings: Vec<Warning>,
+    ) -> Result<ReadNetwork, Error> {
+        let given = self.pairs.len();
+        let build = || {
+            let network =
+                Network::undirected(nodes.labels.len(), self.pairs)?.with_labels(nodes.labels)?;
+            nodes
+                .attributes
+                .into_iter()
+                .try_fold(network, |network, (name, values)| network.with_attribute(name, values))
+        };
+        let network = build().map_err(|error| source.fail(None, error))?;
+        let mut warn = |code, message: String| {
+            warnings.push(Warning::new(code, format!("{}: {message}", source.name())))
+        };
+        if self.loops > 0 {
+            warn(
+                WarningCode::LoopsDropped,
+                format!("dropped {} from a node to itself.", ties(self.loops)),
+            );
+        }
+        if let repeats @ 1.. = given - network.tie_count() {
+            warn(
+                WarningCode::DuplicatesMerged,
+                format!("merged {} that repeat others, in either direction.", ties(repeats)),
+            );
+        }
+        if self.has_weights {
+            warn(
+                WarningCode::WeightsIgnored,
+                "the weights are ignored: any other than 0 is a tie.".into(),
+            );
+        }
+        Ok(ReadNetwork { network, warnings })
+    }
+}
+
+fn ties(count: usize) -> String {
+    format!("{count} {}", if count == 1 { "tie" } else { "ties" })
+}

@@ -1,0 +1,128 @@
+//! Finding the delimiter, and splitting at it.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Delimiter {
+    Byte(u8),
+    /// Runs of spaces and tabs.
+    Blanks,
+}
+
+/// A line that no reader could want: a comment sign, and then a space, another sign or nothing.
+fn is_comment(line: &str) -> bool {
+    let rest = line.trim_start().strip_prefix(['#', '%']).or_else(|| line.strip_prefix("//"));
+    rest.is_some_and(|rest| {
+        rest.chars().next().is_none_or(|next| next.is_whitespace() || "#%-=".contains(next))
+    })
+}
+
+impl Delimiter {
+    /// The delimiter, and the number of lines at the top that only declare it.
+    pub(super) fn detect(text: &str) -> (Self, usize) {
+        if let Some([b's', b'e', b'p', b'=', byte]) = text.lines().next().map(str::as_bytes) {
+            return (Self::Byte(*byte), 1);
+        }
+        let sample = text
+            .split_inclusive('\n')
+            .filter(|line| !is_comment(line))
+            .take(200)
+            .collect::<String>();
+        // Semicolons come before commas, which may be decimal ones.
+        let marks = [b'\t', b';', b',', b'|']
+            .map(|byte| (Self::Byte(byte).evenness(&sample), Self::Byte(byte)));
+        let best = marks.into_iter().reduce(|best, next| if next.0 > best.0 { next } else { best });
+        let delimiter = match best {
+            Some((evenness, delimiter)) if evenness > 0.5 => delimiter,
+            // One column of names may have spaces in many rows, but hardly as many in all.
+            _ if Self::Blanks.evenness(&sample) >= 0.75 => Self::Blanks,
+            Some((evenness, delimiter)) if evenness >= 0.25 => delimiter,
+            _ => Self::Byte(b','),
+        };
+        (delimiter, 0)
+    }
+
+    /// The largest share of rows that have the same number of cells, if that is 2 or more.
+    fn evenness(self, sample: &str) -> f64 {
+        let mut widths = Vec::new();
+        // A sample may end within quotes.
+        let _ = self.split(sample, |_, cells| widths.push(cells.count()));
+        widths.sort_unstable();
+        let commonest =
+            widths.chunk_by(usize::eq).filter(|run| run[0] > 1).map(<[usize]>::len).max();
+        commonest.map_or(0.0, |rows| rows as f64 / widths.len() as f64)
+    }
+
+    /// Calls `visit` with the line and the cells of each row that is not blank or a comment. Fails
+    /// with the line of a quote that is never closed.
+    pub(super) fn split(
+        self,
+        text: &str,
+        mut visit: impl FnMut(usize, &mut dyn Iterator<Item = &str>),
+    ) -> Result<(), usize> {
+        let (mut rest, mut line, mut cells) = (text, 1, Vec::new());
+        while !rest.is_empty() {
+            let (first_line, after) = rest.split_once('\n').unwrap_or((rest, ""));
+            if first_line.trim().is_empty() || is_comment(first_line) {
+                (rest, line) = (after, line + 1);
+                continue;
+            }
+            cells.clear();
+            let after = self.split_row(rest, &mut cells).ok_or(line)?;
+            visit(line, &mut cells.iter().map(AsRef::as_ref));
+            line += rest[..rest.len() - after.len()].matches('\n').count();
+            rest = after;
+        }
+        Ok(())
+    }
+
+    fn ends_cell(self, c: char) -> bool {
+        c == '\n'
+            || match self {
+                Self::Byte(byte) => c == char::from(byte),
+                Self::Blanks => c == ' ' || c == '\t',
+            }
+    }
+
+    /// Splits off one row and returns what follows. This is RFC 4180, except that spaces may stand
+    /// around quotes and that an open quote is an error, neither of which the `csv` crate offers.
+    fn split_row<'a>(
+        self,
+        mut rest: &'a str,
+        cells: &mut Vec<std::borrow::Cow<'a, str>>,
+    ) -> Option<&'a str> {
+        loop {
+            rest = rest.trim_start_matches(|c| {
+                (c == ' ' || c == '\t') && (self == Self::Blanks || !self.ends_cell(c))
+            });
+            let quoted = rest
+                .strip_prefix('"')
+                .map(closing_quote)
+                .map_or(Some(None), |found| found.map(Some))?;
+            let from = quoted.map_or(0, |length| length + 2);
+            let end = rest[from..].find(|c| self.ends_cell(c)).map_or(rest.len(), |at| from + at);
+            match quoted {
+                Some(length) if rest[from..end].trim().is_empty() => {
+                    cells.push(rest[1..=length].replace("\"\"", "\"").into())
+                }
+                _ if end == 0 && self == Self::Blanks => {}
+                _ => cells.push(rest[..end].into()),
+            }
+            match rest[end..].chars().next() {
+                None => return Some(""),
+                Some('\n') => return Some(&rest[end + 1..]),
+                Some(delimiter) => rest = &rest[end + delimiter.len_utf8()..],
+            }
+        }
+    }
+}
+
+/// The place of the first quote that is not doubled.
+fn closing_quote(text: &str) -> Option<usize> {
+    let mut from = 0;
+    loop {
+        let at = from + text[from..].find('"')?;
+        if !text[at + 1..].starts_with('"') {
+            return Some(at);
+        }
+        from = at + 2;
+    }
+}

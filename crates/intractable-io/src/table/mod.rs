@@ -1,0 +1,143 @@
+//! Rows of cells, from delimited text as people and programs save it.
+
+mod dialect;
+mod values;
+
+use std::ops::Range;
+
+use dialect::Delimiter;
+pub(crate) use values::{is_missing, word};
+
+use crate::{Error, Source};
+
+/// The rows that hold something, without comments. Cells are trimmed, and so are empty last cells.
+pub(crate) struct Table<'a> {
+    pub(crate) source: &'a Source,
+    delimiter: Delimiter,
+    /// All cells, end to end.
+    text: String,
+    /// Where each cell starts in `text`, and then the end.
+    bounds: Vec<usize>,
+    /// Each row's line and cells.
+    rows: Vec<(usize, Range<usize>)>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub(crate) line: usize,
+    text: &'a str,
+    bounds: &'a [usize],
+}
+
+impl<'a> Row<'a> {
+    pub(crate) fn len(self) -> usize {
+        self.bounds.len() - 1
+    }
+
+    /// A cell past the end is empty.
+    pub(crate) fn cell(self, column: usize) -> &'a str {
+        self.bounds.get(column..column + 2).map_or("", |ends| &self.text[ends[0]..ends[1]])
+    }
+
+    pub(crate) fn cells(self) -> impl ExactSizeIterator<Item = &'a str> + Clone {
+        (0..self.len()).map(move |column| self.cell(column))
+    }
+}
+
+impl<'a> Table<'a> {
+    pub(crate) fn new(source: &'a Source) -> Result<Self, Error> {
+        let (delimiter, skipped) = Delimiter::detect(source.text());
+        let mut table =
+            Self { source, delimiter, text: String::new(), bounds: vec![0], rows: Vec::new() };
+        delimiter
+            .split(source.text(), |line, cells| {
+                if line > skipped {
+                    table.push(line, cells);
+                }
+            })
+            .map_err(|line| source.fail(line, "a quote opens here and is never closed"))?;
+        table.drop_marked_comments();
+        table.drop_empty_columns();
+        if table.rows.is_empty() {
+            return Err(source.fail(None, "the file holds no data"));
+        }
+        Ok(table)
+    }
+
+    fn push(&mut self, line: usize, cells: &mut dyn Iterator<Item = &str>) {
+        let first = self.bounds.len() - 1;
+        let mut end = first;
+        for cell in cells.map(values::clean) {
+            self.text.push_str(&cell);
+            self.bounds.push(self.text.len());
+            if !cell.is_empty() {
+                end = self.bounds.len() - 1;
+            }
+        }
+        self.bounds.truncate(end + 1);
+        if end > first {
+            self.rows.push((line, first..end));
+        }
+    }
+
+    /// `#rust,#go` may be a tie between hashtags. It is a comment if it lacks the shape of the data.
+    fn drop_marked_comments(&mut self) {
+        let is_marked = |row: &Row<'_>| row.cell(0).starts_with(['#', '%']);
+        let Some(last) = self.rows(0).rfind(|row| !is_marked(row)) else { return };
+        let (least, is_numeric) = (last.len().min(2), self.number(last.cell(0)).is_some());
+        let keep: Vec<bool> = (self.rows(0).enumerate())
+            .map(|(index, row)| {
+                !is_marked(&row)
+                    || (row.len() >= least
+                        && (!is_numeric || (index == 0 && row.len() == last.len())))
+            })
+            .collect();
+        let mut keep = keep.into_iter();
+        self.rows.retain(|_| keep.next().unwrap_or(true));
+    }
+
+    /// A spreadsheet's table may start in any column.
+    fn drop_empty_columns(&mut self) {
+        let indent = |row: Row<'_>| row.cells().take_while(|cell| cell.is_empty()).count();
+        let least = self.rows(0).map(indent).min().unwrap_or(0);
+        self.rows.iter_mut().for_each(|(_, cells)| cells.start += least);
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// A row, which must exist.
+    pub(crate) fn row(&self, index: usize) -> Row<'_> {
+        let (line, cells) = &self.rows[index];
+        Row { line: *line, text: &self.text, bounds: &self.bounds[cells.start..=cells.end] }
+    }
+
+    pub(crate) fn rows(
+        &self,
+        from: usize,
+    ) -> impl DoubleEndedIterator<Item = Row<'_>> + ExactSizeIterator + Clone {
+        (from.min(self.len())..self.len()).map(|index| self.row(index))
+    }
+
+    /// The number of rows at the top that have one cell only, in a table whose others have more.
+    pub(crate) fn title_rows(&self) -> usize {
+        let is_title = |row: &Row<'_>| row.len() == 1;
+        let count = self.rows(0).take_while(is_title).count();
+        let is_wide = 2 * self.rows(count).filter(is_title).count() < self.len() - count;
+        if is_wide && count <= 10 { count } else { 0 }
+    }
+
+    /// Whether the header at `index` has one cell fewer than the rows, as R's `write.table` saves it.
+    pub(crate) fn header_is_short(&self, index: usize) -> bool {
+        let widest = self.rows(index + 1).map(Row::len).max();
+        widest == Some(self.row(index).len() + 1)
+            && 2 * self.rows(index + 1).filter(|row| Some(row.len()) == widest).count()
+                >= self.len() - index
+    }
+
+    /// The value of a cell, with a decimal comma if that cannot separate thousands.
+    pub(crate) fn number(&self, cell: &str) -> Option<f64> {
+        values::number(cell, self.delimiter == Delimiter::Byte(b';'))
+    }
+}

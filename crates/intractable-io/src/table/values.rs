@@ -1,0 +1,35 @@
+//! What a cell means.
+
+use std::borrow::Cow;
+
+use crate::output::FORMULA_STARTS;
+
+/// A cell without the spaces around it, and without the mark that keeps a formula as text.
+pub(super) fn clean(cell: &str) -> Cow<'_, str> {
+    let cell = cell.trim();
+    let cell =
+        cell.strip_prefix('\'').filter(|rest| rest.starts_with(FORMULA_STARTS)).unwrap_or(cell);
+    if cell.contains('\u{a0}') { cell.replace('\u{a0}', " ").into() } else { cell.into() }
+}
+
+pub(crate) fn is_missing(cell: &str) -> bool {
+    ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"].contains(&cell)
+}
+
+/// A column's name in lower case, with its letters and digits only.
+pub(crate) fn word(cell: &str) -> String {
+    cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// A finite number. `1,234` is one only where commas are known to be decimal.
+pub(super) fn number(cell: &str, has_decimal_commas: bool) -> Option<f64> {
+    let parse = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
+    parse(cell).or_else(|| {
+        let cell = cell.replace('−', "-");
+        let Some((whole, fraction)) = cell.split_once(',') else { return parse(&cell) };
+        let digits = whole.trim_start_matches(['-', '+']);
+        let may_group =
+            fraction.len() == 3 && (1..=3).contains(&digits.len()) && !digits.starts_with('0');
+        (has_decimal_commas || !may_group).then(|| parse(&format!("{whole}.{fraction}")))?
+    })
+}

@@ -1,0 +1,87 @@
+//! The result of maximizing a likelihood.
+
+use std::fmt;
+
+use ndarray::{Array1, Array2};
+
+use crate::numeric::normal;
+use crate::{Status, Warning, table};
+
+/// An estimate with its errors. Look at the [`status`](Self::status) before you use it.
+///
+/// A number that is undefined, such as the standard error of an infinite coefficient, is NaN.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Fit {
+    /// Whether the estimate can be used.
+    pub status: Status,
+    /// Why, for any status but [`Status::Converged`].
+    pub message: Option<String>,
+    /// The method that gave the estimate, such as `mple` or `samcmc`.
+    pub method: &'static str,
+    /// The names of the parameters.
+    pub names: Vec<String>,
+    /// The estimate.
+    pub estimate: Array1<f64>,
+    /// Its covariance: the inverse of the Fisher information.
+    pub covariance: Array2<f64>,
+    /// The Monte Carlo standard error of the estimate: 0 for a method that does not simulate.
+    pub mcse: Array1<f64>,
+    /// The log-likelihood at the estimate, if it was asked for.
+    pub log_likelihood: Option<LogLikelihood>,
+    /// What else to know.
+    pub warnings: Vec<Warning>,
+    /// The steps of the model's sampler that the fit took, over all chains.
+    pub sweeps: u64,
+}
+
+/// A log-likelihood, and the information criteria that follow from it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LogLikelihood {
+    /// Its value.
+    pub value: f64,
+    /// Its Monte Carlo standard error: 0 where it is exact.
+    pub mcse: f64,
+    /// Akaike's information criterion.
+    pub aic: f64,
+    /// The Bayesian information criterion, if the model counts its observations.
+    pub bic: Option<f64>,
+}
+
+impl LogLikelihood {
+    pub(crate) fn new(value: f64, mcse: f64, parameters: usize, observations: Option<u64>) -> Self {
+        let penalized = |penalty: f64| penalty * parameters as f64 - 2.0 * value;
+        let bic = observations.map(|count| penalized((count as f64).ln()));
+        Self { value, mcse, aic: penalized(2.0), bic }
+    }
+}
+
+impl Fit {
+    /// The standard errors.
+    pub fn se(&self) -> Array1<f64> {
+        self.covariance.diag().mapv(f64::sqrt)
+    }
+}
+
+impl fmt::Display for Fit {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let row = |(((name, &estimate), se), &mcse): (((&String, &f64), f64), &f64)| {
+            let z = estimate / se;
+            let p = normal::two_sided_p(z);
+            let p = if p < 1e-4 { "<1e-04".into() } else { table::rounded(p, 4) };
+            let [estimate, se, mcse] = [estimate, se, mcse].map(table::number);
+            vec![name.clone(), estimate, se, mcse, table::rounded(z, 2), p]
+        };
+        let rows: Vec<_> =
+            self.names.iter().zip(&self.estimate).zip(self.se()).zip(&self.mcse).map(row).collect();
+        table::write(f, &["", "Estimate", "Std. Error", "MC Error", "z value", "Pr(>|z|)"], &rows)?;
+        if let Some(LogLikelihood { value, mcse, aic, bic }) = self.log_likelihood {
+            write!(f, "\nLog-likelihood: {value:.3} (MC error {mcse:.3})  AIC: {aic:.2}")?;
+            bic.map_or(Ok(()), |bic| write!(f, "  BIC: {bic:.2}"))?;
+        }
+        write!(f, "\nStatus: {} (method: {})", self.status, self.method)?;
+        self.message.iter().try_for_each(|message| write!(f, "\n{message}"))?;
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {}", warning.message))
+    }
+}

@@ -1,0 +1,196 @@
+//! A model as the estimators see it: an equation `E[score] = 0` in its parameters.
+
+use mcmc_core::model::{Expansion, Model, check_parameters};
+use mcmc_core::{Step, Stream};
+use ndarray::{Array1, Array2, ArrayView1};
+
+use crate::Error;
+use crate::table::number;
+
+pub(crate) struct Problem<'a, M: ?Sized> {
+    pub(crate) model: &'a M,
+    pub(crate) names: Vec<String>,
+    /// Empty unless the model is an exponential family.
+    observed_statistics: Vec<f64>,
+}
+
+impl<'a, M: Model + ?Sized> Problem<'a, M> {
+    pub(crate) fn new(model: &'a M) -> Result<Self, Error> {
+        let names = model.parameter_names();
+        if names.is_empty() {
+            return Err(Error::invalid("model", "it has no parameters"));
+        }
+        check_parameters(model, &model.safe_parameters())?;
+        let family = model.as_exponential_family();
+        let observed_statistics =
+            family.map_or_else(Vec::new, |family| family.observed_statistics());
+        if family.is_some_and(|family| family.curve().is_none()) {
+            Error::check_length("statistics", names.len(), observed_statistics.len())?;
+        }
+        Ok(Self { model, names, observed_statistics })
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.names.len()
+    }
+
+    /// Whether the log-likelihood is concave, so that it has no local maxima.
+    pub(crate) fn is_linear(&self) -> bool {
+        self.model.as_exponential_family().is_some_and(|family| family.curve().is_none())
+    }
+
+    pub(crate) fn safe(&self) -> Array1<f64> {
+        self.model.safe_parameters().into()
+    }
+
+    /// Checks a start given by the user.
+    pub(crate) fn start(&self, start: Option<&[f64]>) -> Result<Option<Array1<f64>>, Error> {
+        let Some(start) = start else { return Ok(None) };
+        check_parameters(self.model, start)?;
+        if start.iter().any(|value| value.is_infinite()) {
+            return Err(Error::invalid("start", "every value must be finite"));
+        }
+        Ok(Some(start.to_vec().into()))
+    }
+
+    pub(crate) fn admits(&self, theta: ArrayView1<'_, f64>) -> bool {
+        theta.iter().all(|value| value.is_finite()) && self.model.admits(&theta.to_vec())
+    }
+
+    /// `from + step`, with the step halved until the model is defined there.
+    pub(crate) fn step_within(&self, from: &Array1<f64>, mut step: Array1<f64>) -> Array1<f64> {
+        for _ in 0..60 {
+            let to = from + &step;
+            if self.admits(to.view()) {
+                return to;
+            }
+            step /= 2.0;
+        }
+        from.clone()
+    }
+
+    /// `None` where the model is not defined, or if it has no pseudo-likelihood.
+    pub(crate) fn pseudo_likelihood(
+        &self,
+        theta: ArrayView1<'_, f64>,
+    ) -> Result<Option<Expansion>, Error> {
+        let Some(pseudo) = self.model.as_pseudo_likelihood().filter(|_| self.admits(theta)) else {
+            return Ok(None);
+        };
+        let expansion = pseudo.pseudo_likelihood(&theta.to_vec())?;
+        let (rows, columns) = expansion.information.dim();
+        for found in [expansion.gradient.len(), rows, columns] {
+            Error::check_length("pseudo-likelihood derivatives", self.dimension(), found)?;
+        }
+        Ok(Some(expansion))
+    }
+
+    /// The model at one parameter.
+    pub(crate) fn at(&self, theta: ArrayView1<'_, f64>) -> Result<Point<'_, M>, Error> {
+        let theta = theta.to_vec();
+        let curve = self.model.as_exponential_family().and_then(|family| family.curve());
+        let jacobian = curve.map(|curve| curve.jacobian(&theta));
+        if let Some(jacobian) = &jacobian {
+            Error::check_length("Jacobian rows", self.observed_statistics.len(), jacobian.nrows())?;
+            Error::check_length("Jacobian columns", theta.len(), jacobian.ncols())?;
+        }
+        Ok(Point { problem: self, theta, jacobian, statistics: self.observed_statistics.clone() })
+    }
+
+    /// A combination of parameters in words, such as `kstar1 - 2 edges`.
+    pub(crate) fn describe(&self, direction: ArrayView1<'_, f64>) -> String {
+        let smallest = direction
+            .iter()
+            .filter(|&&x| x != 0.0)
+            .fold(f64::INFINITY, |least, x| least.min(x.abs()));
+        let mut terms: Vec<(f64, &String)> = direction
+            .iter()
+            .map(|x| x / smallest)
+            .zip(&self.names)
+            .filter(|term| term.0 != 0.0)
+            .collect();
+        terms.sort_by_key(|term| term.0 < 0.0);
+        let words = terms.into_iter().map(|(weight, name)| {
+            let size = number(weight.abs());
+            let size = if size.contains('e') {
+                &size
+            } else {
+                size.trim_end_matches('0').trim_end_matches('.')
+            };
+            let sign = if weight < 0.0 { '-' } else { '+' };
+            if size == "1" { format!("{sign} {name}") } else { format!("{sign} {size} {name}") }
+        });
+        words.collect::<Vec<_>>().join(" ").trim_start_matches("+ ").into()
+    }
+}
+
+/// A model at one parameter.
+pub(crate) struct Point<'a, M: ?Sized> {
+    problem: &'a Problem<'a, M>,
+    theta: Vec<f64>,
+    jacobian: Option<Array2<f64>>,
+    statistics: Vec<f64>,
+}
+
+impl<M: Model + ?Sized> Point<'_, M> {
+    pub(crate) fn advance(&self, state: &mut M::State, rng: &mut Stream) -> Result<Step, Error> {
+        self.problem.model.advance(state, &self.theta, rng)
+    }
+
+    /// Writes the gradient of `log g(state, θ) - log g(data, θ)`. In a linear family that is the
+    /// state's statistics minus the data's. Its mean is minus the gradient of the log-likelihood,
+    /// and its covariance is the Fisher information.
+    pub(crate) fn gap(&mut self, state: &M::State, gap: &mut Array1<f64>) -> Result<(), Error> {
+        match self.problem.model.as_exponential_family() {
+            Some(family) => {
+                family.statistics(state, &mut self.statistics);
+                let observed = &self.problem.observed_statistics;
+                self.statistics.iter_mut().zip(observed).for_each(|(value, data)| *value -= data);
+                let statistics = ArrayView1::from(&self.statistics);
+                match &self.jacobian {
+                    None => gap.assign(&statistics),
+                    Some(jacobian) => {
+                        gap.iter_mut()
+                            .zip(jacobian.columns())
+                            .for_each(|(x, by)| *x = by.dot(&statistics));
+                    }
+                }
+            }
+            None => gap.iter_mut().enumerate().for_each(|(at, x)| *x = self.difference(state, at)),
+        }
+        match gap.iter().find(|value| !value.is_finite()) {
+            Some(&value) => {
+                Err(Error::Undefined { what: "a statistic of a simulated state", value })
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// One coordinate of the gap by a central difference, one-sided at the edge of the domain.
+    fn difference(&mut self, state: &M::State, at: usize) -> f64 {
+        let (model, centre) = (self.problem.model, self.theta[at]);
+        let width = 1e-5 * centre.abs().max(1e-2);
+        let [(low, below), (high, above)] = [centre - width, centre + width].map(|value| {
+            self.theta[at] = value;
+            if !model.admits(&self.theta) {
+                self.theta[at] = centre;
+            }
+            let log_g = |state| model.log_density(state, &self.theta);
+            (self.theta[at], log_g(state) - log_g(model.observed()))
+        });
+        self.theta[at] = centre;
+        (above - below) / (high - low)
+    }
+}
+
+impl<M: ?Sized> Clone for Point<'_, M> {
+    fn clone(&self) -> Self {
+        let Self { problem, theta, jacobian, statistics } = self;
+        Self {
+            problem,
+            theta: theta.clone(),
+            jacobian: jacobian.clone(),
+            statistics: statistics.clone(),
+        }
+    }
+}

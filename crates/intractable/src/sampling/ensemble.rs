@@ -1,0 +1,174 @@
+//! The chains of one fit, which carry on from each stage to the next.
+
+use mcmc_core::model::Model;
+use mcmc_core::{Chain, Draws, Kernel, Runner, Step, Stream};
+use ndarray::{Array1, ArrayView1};
+
+use super::{Budget, Round};
+use crate::Error;
+use crate::control::Control;
+use crate::numeric::Metric;
+use crate::problem::{Point, Problem};
+
+/// A model's state, with its gap to the data and the parameter at which it was last moved.
+#[derive(Clone)]
+pub(crate) struct Walker<S> {
+    pub(crate) state: S,
+    pub(crate) gap: Array1<f64>,
+    pub(crate) theta: Array1<f64>,
+}
+
+/// Why a stage of a fit could not finish.
+#[derive(Debug)]
+pub(crate) enum Halt {
+    /// The budget ran out.
+    Exhausted,
+    /// A chain went far from the data. All chains are back at the data.
+    Runaway,
+    Failed(Error),
+}
+
+impl From<Error> for Halt {
+    fn from(error: Error) -> Self {
+        if matches!(error.root(), Error::Limit(_)) { Self::Runaway } else { Self::Failed(error) }
+    }
+}
+
+/// How far from the data a chain may go. Beyond, it has left the region that the fit is about,
+/// and its sweeps may be thousands of times as slow.
+#[derive(Clone, Debug)]
+pub(crate) struct Fence {
+    pub(crate) metric: Metric,
+    pub(crate) radius: f64,
+}
+
+impl Fence {
+    /// The length of `gap`, if that is within the fence.
+    pub(crate) fn check(&self, gap: ArrayView1<'_, f64>) -> Result<f64, Error> {
+        let length = self.metric.gap_length(gap);
+        if length <= self.radius {
+            Ok(length)
+        } else {
+            Err(Error::Limit("a chain ran away from the data".into()))
+        }
+    }
+}
+
+/// The length of a run, for each chain. A step is `spacing` sweeps.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    pub(crate) warm_up: usize,
+    pub(crate) draws: usize,
+    pub(crate) spacing: usize,
+}
+
+impl Plan {
+    /// Every one of `draws` sweeps.
+    pub(crate) fn sweeps(draws: usize) -> Self {
+        Self { warm_up: 0, draws, spacing: 1 }
+    }
+}
+
+pub(crate) struct Ensemble<'a, M: Model + ?Sized> {
+    pub(crate) problem: &'a Problem<'a, M>,
+    pub(crate) budget: Budget,
+    pub(crate) walkers: Vec<Walker<M::State>>,
+    pub(crate) rng: Stream,
+}
+
+impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
+    /// Chains at the data.
+    pub(crate) fn new(
+        problem: &'a Problem<'a, M>,
+        control: &Control,
+        effective_draws: f64,
+    ) -> Self {
+        let gap = Array1::zeros(problem.dimension());
+        let walker = Walker { state: problem.model.observed().clone(), gap, theta: problem.safe() };
+        Self {
+            problem,
+            budget: Budget::new(control, effective_draws),
+            walkers: vec![walker; control.chains],
+            rng: Stream::new(control.seed, 0),
+        }
+    }
+
+    pub(crate) fn chains(&self) -> usize {
+        self.walkers.len()
+    }
+
+    pub(crate) fn return_to_data(&mut self) {
+        for walker in &mut self.walkers {
+            walker.state.clone_from(self.problem.model.observed());
+            walker.gap.fill(0.0);
+        }
+    }
+
+    /// Runs one kernel a chain. Out of budget, it returns fewer draws than planned, but never none.
+    pub(crate) fn run<K: Kernel<Walker<M::State>> + Send>(
+        &mut self,
+        kernels: &mut Vec<K>,
+        plan: Plan,
+        record: impl Fn(&Walker<M::State>, &mut Vec<f64>) + Sync,
+    ) -> Result<Draws, Halt> {
+        let sweeps_per_step = plan.spacing * self.chains();
+        let draws = plan
+            .draws
+            .min((self.budget.remaining() / sweeps_per_step).saturating_sub(plan.warm_up));
+        if draws == 0 {
+            return Err(Halt::Exhausted);
+        }
+        // Fresh streams, because how far the others got when one chain failed depends on the clock.
+        let chains = (kernels.drain(..).zip(self.walkers.drain(..)))
+            .map(|(kernel, walker)| Chain::new(kernel, walker, self.rng.fork()));
+        let mut runner = Runner::from_chains(chains).warm_up(plan.warm_up).record(record);
+        let outcome = runner.run_observed(draws, &mut self.budget);
+        let updates = runner.steps().proposed;
+        let (chains, draws) = runner.into_parts();
+        (*kernels, self.walkers) = chains.into_iter().map(Chain::into_parts).unzip();
+        if let Err(error) = outcome {
+            let steps = if let Error::InChain { step, .. } = error { step as usize + 1 } else { 0 };
+            self.budget.spend(steps * sweeps_per_step, None);
+            self.return_to_data();
+            return Err(error.into());
+        }
+        if draws.is_empty() {
+            return Err(Halt::Exhausted);
+        }
+        let cost = updates as f64 / (draws.len() * sweeps_per_step) as f64;
+        self.budget.spend((plan.warm_up + draws.len()) * sweeps_per_step, Some(cost));
+        Ok(draws)
+    }
+
+    /// Draws the gaps at one parameter.
+    pub(crate) fn sample(
+        &mut self,
+        theta: &Array1<f64>,
+        plan: Plan,
+        fence: Option<&Fence>,
+    ) -> Result<Round, Halt> {
+        let point = self.problem.at(theta.view())?;
+        let kernel = |_| Stationary { point: point.clone(), spacing: plan.spacing, fence };
+        let mut kernels = (0..self.chains()).map(kernel).collect();
+        let draws = self.run(&mut kernels, plan, |walker, row| row.extend(&walker.gap))?;
+        Ok(Round::new(theta.clone(), &draws, plan.spacing))
+    }
+}
+
+/// Sweeps at one parameter.
+struct Stationary<'a, M: ?Sized> {
+    point: Point<'a, M>,
+    spacing: usize,
+    fence: Option<&'a Fence>,
+}
+
+impl<M: Model + ?Sized> Kernel<Walker<M::State>> for Stationary<'_, M> {
+    fn step(&mut self, walker: &mut Walker<M::State>, rng: &mut Stream) -> Result<Step, Error> {
+        let report = (0..self.spacing)
+            .map(|_| self.point.advance(&mut walker.state, rng))
+            .sum::<Result<_, _>>()?;
+        self.point.gap(&walker.state, &mut walker.gap)?;
+        self.fence.map(|fence| fence.check(walker.gap.view())).transpose()?;
+        Ok(report)
+    }
+}

@@ -1,0 +1,143 @@
+//! The importance-sampled likelihood (Geyer and Thompson 1992).
+//!
+//! Draws at `θ₀` estimate `ℓ(θ) - ℓ(θ₀) = -log mean exp((θ - θ₀) · gap)`. That is exact in a linear
+//! family, and right to second order in any other. Several rounds are averaged, each weighted by
+//! what it knows about the parameter at hand.
+
+use mcmc_core::model::Expansion;
+use ndarray::{Array1, Array2, ArrayView1};
+
+use super::Round;
+use crate::numeric::{Metric, Moments};
+
+/// Rounds at nearby parameters.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Pool {
+    rounds: Vec<Round>,
+}
+
+/// Where the pool's likelihood is highest, within the reach of its draws.
+#[derive(Clone, Debug)]
+pub(crate) struct Solution {
+    pub(crate) theta: Array1<f64>,
+    pub(crate) information: Metric,
+    pub(crate) mcse: Array1<f64>,
+    /// Whether this is the maximum, and not just the end of the reach.
+    pub(crate) is_maximum: bool,
+}
+
+impl Solution {
+    /// The largest Monte Carlo error as a share of its standard error. NaN counts as infinite.
+    pub(crate) fn relative_error(&self) -> f64 {
+        let shares =
+            self.mcse.iter().zip(self.information.inverse().diag()).map(|(e, v)| e / v.sqrt());
+        shares.map(|share| if share.is_nan() { f64::INFINITY } else { share }).fold(0.0, f64::max)
+    }
+}
+
+/// One round's draws, weighted to stand for another parameter.
+struct Tilt {
+    weights: Array1<f64>,
+    /// The log of the mean weight.
+    log_ratio: f64,
+    /// The share of the draws' information that the weights leave (Kish 1965).
+    efficiency: f64,
+}
+
+impl Tilt {
+    fn new(round: &Round, theta: ArrayView1<'_, f64>) -> Self {
+        let shift = &theta - &round.theta;
+        let mut weights: Array1<f64> =
+            round.gaps.rows().into_iter().map(|gap| gap.dot(&shift)).collect();
+        let largest = weights.fold(f64::NEG_INFINITY, |most, &value| most.max(value));
+        weights.mapv_inplace(|value| (value - largest).exp());
+        let (total, size) = (weights.sum(), weights.len() as f64);
+        weights /= total;
+        Self {
+            log_ratio: largest + (total / size).ln(),
+            efficiency: 1.0 / (size * weights.dot(&weights)),
+            weights,
+        }
+    }
+}
+
+impl Pool {
+    /// The latest round is trusted as far as it keeps this efficiency: about 1.2 standard errors.
+    const REACH: f64 = 0.25;
+    /// An earlier round is dropped once it keeps less.
+    const OVERLAP: f64 = 0.6;
+
+    /// Adds a round, and drops those that say little about its parameter.
+    pub(crate) fn push(&mut self, round: Round) {
+        self.rounds.retain(|old| Tilt::new(old, round.theta.view()).efficiency >= Self::OVERLAP);
+        self.rounds.push(round);
+    }
+
+    /// The effective draws of the slowest statistic, over all rounds.
+    pub(crate) fn effective_size(&self) -> f64 {
+        self.rounds.iter().map(|round| round.effective_size).sum()
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.rounds.clear();
+    }
+
+    /// Climbs from the latest round's parameter. `None` if the draws do not vary in every direction.
+    pub(crate) fn solve(&self, admits: impl Fn(ArrayView1<'_, f64>) -> bool) -> Option<Solution> {
+        let mut theta = self.rounds.last()?.theta.clone();
+        let mut tilts = self.tilts(theta.view());
+        let shares: Array1<f64> = self
+            .rounds
+            .iter()
+            .zip(&tilts)
+            .map(|(round, tilt)| round.effective_size * tilt.efficiency)
+            .collect();
+        let shares = &shares / shares.sum();
+        let value = |tilts: &[Tilt]| {
+            -tilts.iter().zip(&shares).map(|(tilt, share)| share * tilt.log_ratio).sum::<f64>()
+        };
+
+        let (mut steps, mut short_steps) = (0, 0);
+        let (information, is_maximum) = loop {
+            let expansion = self.expansion(&tilts, &shares);
+            let information = Metric::new(expansion.information)?;
+            let step = information.solve(expansion.gradient.view());
+            let is_maximum = information.step_length(step.view()) < 1e-4;
+            if is_maximum || steps == 20 || short_steps == 3 {
+                break (information, is_maximum);
+            }
+            let taken = (0..30)
+                .map(|halvings| (halvings, &theta + &step * 0.5_f64.powi(halvings)))
+                .find_map(|(halvings, to)| {
+                    let moved = admits(to.view()).then(|| self.tilts(to.view()))?;
+                    let is_within = moved.last()?.efficiency >= Self::REACH;
+                    (is_within && value(&moved) >= value(&tilts)).then_some((halvings, to, moved))
+                });
+            let Some((halvings, to, moved)) = taken else { break (information, false) };
+            (theta, tilts) = (to, moved);
+            steps += 1;
+            short_steps += usize::from(halvings > 0);
+        };
+        let mut variance = Array1::<f64>::zeros(theta.len());
+        for ((round, tilt), share) in self.rounds.iter().zip(&tilts).zip(&shares) {
+            variance += &(round.step_error(tilt.weights.view(), &information) * *share).pow2();
+        }
+        Some(Solution { theta, information, mcse: variance.sqrt(), is_maximum })
+    }
+
+    fn tilts(&self, theta: ArrayView1<'_, f64>) -> Vec<Tilt> {
+        self.rounds.iter().map(|round| Tilt::new(round, theta)).collect()
+    }
+
+    fn expansion(&self, tilts: &[Tilt], shares: &Array1<f64>) -> Expansion {
+        let size = self.rounds.first().map_or(0, |round| round.theta.len());
+        let mut sum = Expansion::new(0.0, Array1::zeros(size), Array2::zeros((size, size)));
+        for ((round, tilt), &share) in self.rounds.iter().zip(tilts).zip(shares) {
+            let moments = Moments::weighted(round.gaps.view(), tilt.weights.view());
+            sum.value -= share * tilt.log_ratio;
+            sum.gradient.scaled_add(-share, &moments.mean);
+            sum.information.scaled_add(share, &moments.covariance);
+        }
+        sum
+    }
+}

@@ -1,0 +1,90 @@
+//! How a run ended, and what its user should know.
+
+use std::fmt;
+
+/// Whether a result can be used.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// The precision was reached and a fresh simulation confirms it. For a method that does not
+    /// simulate, its optimum was found.
+    Converged,
+    /// The budget ran out. The result is the best so far, with its error.
+    NotConverged,
+    /// There is no usable estimate: the model puts its mass far from the data.
+    Degenerate,
+    /// The data lie on a boundary that only a combination of statistics reaches.
+    NoFiniteMle,
+    /// Some combination of the statistics never varies.
+    Collinear,
+}
+
+impl Status {
+    /// The name in snake case, such as `not_converged`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::NotConverged => "not_converged",
+            Self::Degenerate => "degenerate",
+            Self::NoFiniteMle => "no_finite_mle",
+            Self::Collinear => "collinear",
+        }
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+/// Something to know about a result, and what to do about it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Warning {
+    /// The kind of warning.
+    pub code: WarningCode,
+    /// One or two plain sentences.
+    pub message: String,
+}
+
+impl Warning {
+    pub(crate) fn new(code: WarningCode, message: impl Into<String>) -> Self {
+        Self { code, message: message.into() }
+    }
+}
+
+/// The kinds of [`Warning`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum WarningCode {
+    /// The result maximizes the pseudo-likelihood of dependent data.
+    PseudoLikelihood,
+    /// The log-likelihood was asked for and could not be given.
+    NoLogLikelihood,
+}
+
+impl WarningCode {
+    /// The name in snake case, such as `pseudo_likelihood`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::PseudoLikelihood => "pseudo_likelihood",
+            Self::NoLogLikelihood => "no_log_likelihood",
+        }
+    }
+}
+
+/// A status with its explanation.
+#[derive(Clone, Debug)]
+pub(crate) struct Verdict {
+    pub(crate) status: Status,
+    pub(crate) message: Option<String>,
+}
+
+impl Verdict {
+    pub(crate) const CONVERGED: Self = Self { status: Status::Converged, message: None };
+
+    pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
+        Self { status, message: Some(message.into()) }
+    }
+}

@@ -1,0 +1,103 @@
+//! Exact answers, by listing every state.
+#![allow(dead_code, reason = "each test program uses a part")]
+
+use std::collections::BTreeMap;
+
+use ergm_stats::{Ergm, Network};
+use intractable::{Fit, Status};
+use nalgebra::{DMatrix, DVector};
+
+pub(crate) type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+/// A linear exponential family as its distinct statistics, less the data's, with their counts.
+pub(crate) struct Exact {
+    gaps: Vec<(DVector<f64>, f64)>,
+}
+
+impl Exact {
+    pub(crate) fn new(observed: &[f64], states: impl IntoIterator<Item = Vec<f64>>) -> Self {
+        let mut distinct = BTreeMap::new();
+        for statistics in states {
+            let key: Vec<i64> =
+                statistics.iter().map(|value| (value * 1e7).round() as i64).collect();
+            let gap = || DVector::from_vec(statistics) - DVector::from_row_slice(observed);
+            distinct.entry(key).or_insert_with(|| (gap(), 0.0)).1 += 1.0;
+        }
+        Self { gaps: distinct.into_values().collect() }
+    }
+
+    /// Visits every network by a Gray code, one toggle at a time.
+    pub(crate) fn of_network(model: &Ergm) -> Outcome<Self> {
+        let mut state = model.state().clone();
+        let nodes = state.to_network().node_count();
+        let dyads: Vec<_> = (0..nodes).flat_map(|i| (0..i).map(move |j| (i, j))).collect();
+        let mut states = vec![state.statistics()];
+        for count in 1..1_u32 << dyads.len() {
+            let (i, j) = dyads[count.trailing_zeros() as usize];
+            state.toggle(i, j)?;
+            states.push(state.statistics());
+        }
+        Ok(Self::new(&model.state().statistics(), states))
+    }
+
+    pub(crate) fn log_likelihood(&self, theta: &[f64]) -> f64 {
+        let theta = DVector::from_row_slice(theta);
+        let largest = self.gaps.iter().map(|(gap, _)| gap.dot(&theta)).fold(f64::MIN, f64::max);
+        -largest
+            - self
+                .gaps
+                .iter()
+                .map(|(gap, count)| count * (gap.dot(&theta) - largest).exp())
+                .sum::<f64>()
+                .ln()
+    }
+
+    /// The mean and the covariance of the gap.
+    pub(crate) fn moments(&self, theta: &[f64]) -> (DVector<f64>, DMatrix<f64>) {
+        let (size, log_likelihood) = (theta.len(), self.log_likelihood(theta));
+        let (mut mean, mut square) = (DVector::zeros(size), DMatrix::zeros(size, size));
+        for (gap, count) in &self.gaps {
+            let probability =
+                count * (gap.dot(&DVector::from_row_slice(theta)) + log_likelihood).exp();
+            mean += probability * gap;
+            square += probability * gap * gap.transpose();
+        }
+        let covariance = square - &mean * mean.transpose();
+        (mean, covariance)
+    }
+
+    /// The estimate and its standard errors, if they are finite.
+    pub(crate) fn mle(&self) -> Option<(Vec<f64>, Vec<f64>)> {
+        let mut theta = DVector::zeros(self.gaps[0].0.len());
+        for _ in 0..200 {
+            let (mean, covariance) = self.moments(theta.as_slice());
+            let inverse = covariance.cholesky()?.inverse();
+            let step = &inverse * &mean;
+            if step.norm() < 1e-8 {
+                let se: Vec<f64> =
+                    inverse.diagonal().iter().map(|variance| variance.sqrt()).collect();
+                return se.iter().all(|&se| se < 1e3).then(|| (theta.as_slice().to_vec(), se));
+            }
+            theta -= &step / (1.0 + step.dot(&mean).sqrt());
+        }
+        None
+    }
+}
+
+/// The fit converged, claims the default precision, and is within 4.5 times that of the truth.
+pub(crate) fn assert_meets(fit: &Fit, (estimate, se): &(Vec<f64>, Vec<f64>)) {
+    assert_eq!(fit.status, Status::Converged, "{fit}");
+    for at in 0..estimate.len() {
+        assert!(fit.mcse[at] <= 0.025 * fit.se()[at], "{fit}");
+        assert!(
+            (fit.estimate[at] - estimate[at]).abs() <= 4.5 * 0.025 * se[at],
+            "{fit}\nexact: {estimate:?}"
+        );
+        assert!((fit.se()[at] / se[at] - 1.0).abs() <= 0.15, "{fit}\nexact: {se:?}");
+    }
+}
+
+pub(crate) fn small_network(formula: &str) -> Outcome<Ergm> {
+    let network = Network::undirected(6, [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (1, 3), (4, 5)])?;
+    Ok(Ergm::parse(&network.with_attribute("team", vec!["a", "a", "b", "a", "b", "b"])?, formula)?)
+}

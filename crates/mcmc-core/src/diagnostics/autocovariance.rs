@@ -1,0 +1,94 @@
+//! Autocovariances, averaged over chains and computed as far as they are asked for.
+
+use rustfft::FftPlannerScalar;
+use rustfft::num_complex::Complex;
+
+use super::sample::mean_and_variance;
+
+/// Up to this lag, direct sums cost less than one transform for all lags.
+const DIRECT_LAGS: usize = 96;
+
+/// The biased estimate, with divisor n, that Geyer (1992) recommends.
+pub(super) struct Autocovariance {
+    centred: Vec<Vec<f64>>,
+    length: usize,
+    known: Vec<f64>,
+}
+
+impl Autocovariance {
+    /// Takes chains of one length.
+    pub(super) fn new<'a>(chains: impl Iterator<Item = &'a [f64]>) -> Self {
+        let centre = |chain: &[f64]| {
+            let mean = mean_and_variance(chain.iter().copied()).0;
+            chain.iter().map(|value| value - mean).collect()
+        };
+        let centred: Vec<Vec<f64>> = chains.map(centre).collect();
+        Self { length: centred.first().map_or(0, Vec::len), centred, known: Vec::new() }
+    }
+
+    /// The value at `lag`, which must be less than the chains' length.
+    pub(super) fn at(&mut self, lag: usize) -> f64 {
+        if lag >= self.known.len().max(DIRECT_LAGS) {
+            self.known = self.by_transform();
+        }
+        while self.known.len() <= lag {
+            self.known.push(self.by_direct_sum(self.known.len()));
+        }
+        self.known[lag]
+    }
+
+    fn size(&self) -> f64 {
+        (self.length * self.centred.len()) as f64
+    }
+
+    fn by_direct_sum(&self, lag: usize) -> f64 {
+        let product = |chain: &Vec<f64>| {
+            ndarray::aview1(&chain[lag..]).dot(&ndarray::aview1(&chain[..self.length - lag]))
+        };
+        self.centred.iter().map(product).sum::<f64>() / self.size()
+    }
+
+    fn by_transform(&self) -> Vec<f64> {
+        // Padding keeps the ends from wrapping. The scalar planner rounds alike on every processor.
+        let padded = (2 * self.length).next_power_of_two();
+        let transform = FftPlannerScalar::new().plan_fft_forward(padded);
+        let mut power = vec![Complex::default(); padded];
+        let mut buffer = power.clone();
+        // Two chains share a transform: the real part of the result is the sum of theirs.
+        for pair in self.centred.chunks(2) {
+            buffer.fill(Complex::default());
+            for (index, slot) in buffer.iter_mut().take(self.length).enumerate() {
+                *slot = Complex::new(pair[0][index], pair.get(1).map_or(0.0, |chain| chain[index]));
+            }
+            transform.process(&mut buffer);
+            power.iter_mut().zip(&buffer).for_each(|(sum, value)| sum.re += value.norm_sqr());
+        }
+        transform.process(&mut power);
+        let scale = padded as f64 * self.size();
+        power.iter().take(self.length).map(|value| value.re / scale).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::RngExt;
+
+    use super::*;
+    use crate::Stream;
+
+    #[test]
+    fn the_transform_agrees_with_direct_sums() {
+        let mut rng = Stream::new(1, 0);
+        for chains in 1..=3 {
+            let values: Vec<f64> = (0..chains * 37).map(|_| rng.random()).collect();
+            let autocovariance = Autocovariance::new(values.chunks(37));
+            for (lag, value) in autocovariance.by_transform().into_iter().enumerate() {
+                approx::assert_abs_diff_eq!(
+                    value,
+                    autocovariance.by_direct_sum(lag),
+                    epsilon = 1e-14
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,14 @@
+//! Convergence diagnostics, for draws from any sampler.
+//!
+//! Each function takes one variable as an array indexed by (chain, draw). The definitions are those
+//! of Vehtari, Gelman, Simpson, Carpenter and Bürkner (2021), as in R's `posterior`. Draws that are
+//! constant, not finite or too few give `None`, never a number.
+
+mod autocovariance;
+mod ess;
+mod quantile;
+mod sample;
+
+pub use ess::{ess_bulk, ess_mean, ess_tail, mcse_mean};
+pub use quantile::quantiles;
+pub use sample::{mean, standard_deviation};

@@ -1,0 +1,115 @@
+//! Markov kernels: one step on a state.
+
+mod metropolis;
+mod whole_state;
+
+use std::ops::{Add, AddAssign};
+
+pub use metropolis::{Candidate, LocalMove, MetropolisHastings, accept};
+pub use whole_state::WholeState;
+
+use crate::{Adaptive, Error, Stream};
+
+/// One step of a Markov chain on states of type `S`.
+///
+/// A kernel never loops over draws, stores or prints: the [`Runner`](crate::Runner) does that. It
+/// must stay correct when something else changes the state between its steps, so that it composes.
+pub trait Kernel<S> {
+    /// Moves `state` by one step that leaves the target distribution invariant.
+    ///
+    /// # Errors
+    /// If the target is undefined at a state, or the state does not suit this kernel.
+    fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error>;
+
+    /// Makes the target `density ^ inverse_temperature`, for tempering and annealing.
+    ///
+    /// # Errors
+    /// [`Error::Unsupported`] unless the kernel overrides this method.
+    fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {
+        let _ = inverse_temperature;
+        Err(Error::Unsupported("tempering this kernel"))
+    }
+
+    /// Calls `visit` on each part that learns, always in the same order. A kernel that wraps
+    /// others passes the call on.
+    fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
+        let _ = visit;
+    }
+}
+
+impl<S, K: Kernel<S> + ?Sized> Kernel<S> for Box<K> {
+    #[inline]
+    fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
+        (**self).step(state, rng)
+    }
+
+    fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {
+        (**self).set_inverse_temperature(inverse_temperature)
+    }
+
+    fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
+        (**self).for_each_adaptive(visit);
+    }
+}
+
+/// What a step did: how many updates it tried, and how many it accepted. Reports add up.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The updates tried. Estimators use it as the measure of work.
+    pub proposed: u64,
+    /// The updates accepted.
+    pub accepted: u64,
+}
+
+impl Step {
+    /// One update, accepted.
+    pub const ACCEPTED: Self = Self::new(1, 1);
+    /// One update, rejected.
+    pub const REJECTED: Self = Self::new(1, 0);
+
+    /// The report of a step made of several updates.
+    #[inline]
+    pub const fn new(proposed: u64, accepted: u64) -> Self {
+        Self { proposed, accepted }
+    }
+
+    /// The share of updates accepted, or `None` if there were none.
+    pub fn acceptance_rate(self) -> Option<f64> {
+        (self.proposed > 0).then(|| self.accepted as f64 / self.proposed as f64)
+    }
+}
+
+impl Add for Step {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self::new(self.proposed + other.proposed, self.accepted + other.accepted)
+    }
+}
+
+impl AddAssign for Step {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        *self = *self + other;
+    }
+}
+
+impl std::iter::Sum for Step {
+    fn sum<I: Iterator<Item = Self>>(steps: I) -> Self {
+        steps.fold(Self::default(), Add::add)
+    }
+}
+
+/// Passes a value that [`Kernel::set_inverse_temperature`] can take.
+///
+/// # Errors
+/// Unless it is finite and at least 0.
+pub fn check_inverse_temperature(value: f64) -> Result<f64, Error> {
+    if value.is_finite() && value >= 0.0 {
+        Ok(value)
+    } else {
+        Err(Error::invalid("inverse temperature", format!("{value} is not finite and at least 0")))
+    }
+}

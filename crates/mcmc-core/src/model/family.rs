@@ -1,0 +1,49 @@
+//! Exponential families, linear and curved.
+
+use ndarray::Array2;
+
+use super::Model;
+
+/// A model with `log g(y, θ) = η(θ) · s(y) + h(y)`.
+///
+/// Estimators then keep the statistics `s(y)` of a draw, never the draw itself.
+pub trait ExponentialFamily: Model {
+    /// Writes `s(state)` into `statistics`, which has one place for each statistic.
+    fn statistics(&self, state: &Self::State, statistics: &mut [f64]);
+
+    /// The names of the statistics. The default is those of the parameters.
+    fn statistic_names(&self) -> Vec<String> {
+        self.parameter_names()
+    }
+
+    /// The map `η(θ)`. The default, `None`, stands for `η = θ`.
+    fn curve(&self) -> Option<&dyn Curve> {
+        None
+    }
+
+    /// The statistics of the data.
+    fn observed_statistics(&self) -> Vec<f64> {
+        let mut statistics = vec![0.0; self.statistic_names().len()];
+        self.statistics(self.observed(), &mut statistics);
+        statistics
+    }
+}
+
+/// The map from a model's parameters `θ` to the coefficients `η` of its statistics.
+pub trait Curve: Sync {
+    /// `η(theta)`: one value for each statistic.
+    fn natural(&self, theta: &[f64]) -> Vec<f64>;
+
+    /// `∂η/∂θ` at `theta`, with a row for each statistic and a column for each parameter.
+    fn jacobian(&self, theta: &[f64]) -> Array2<f64>;
+}
+
+/// `η · s`, in which a statistic of 0 adds nothing even under an infinite coefficient. It is NaN if
+/// the lengths differ.
+pub fn dot(coefficients: &[f64], statistics: &[f64]) -> f64 {
+    if coefficients.len() != statistics.len() {
+        return f64::NAN;
+    }
+    let terms = coefficients.iter().zip(statistics).filter(|&(_, &statistic)| statistic != 0.0);
+    terms.map(|(coefficient, statistic)| coefficient * statistic).sum()
+}

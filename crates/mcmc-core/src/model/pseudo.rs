@@ -1,0 +1,40 @@
+//! The pseudo-likelihood (Besag 1975).
+
+use ndarray::{Array1, Array2};
+
+use super::Model;
+use crate::Error;
+
+/// A model that can multiply the conditional probabilities of the parts of its data, each given
+/// the rest. The product is free of the normalizing constant.
+pub trait PseudoLikelihood: Model {
+    /// The log pseudo-likelihood of the data at `theta`, with its derivatives.
+    ///
+    /// # Errors
+    /// If `theta` is not a parameter of the model.
+    fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, Error>;
+
+    /// Whether the parts are independent, which makes this the true likelihood.
+    fn is_likelihood(&self) -> bool {
+        false
+    }
+}
+
+/// A log-likelihood to second order around one parameter.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Expansion {
+    /// Its value.
+    pub value: f64,
+    /// Its gradient.
+    pub gradient: Array1<f64>,
+    /// Minus its Hessian, or the expectation of that.
+    pub information: Array2<f64>,
+}
+
+impl Expansion {
+    /// Gathers the three parts.
+    pub fn new(value: f64, gradient: Array1<f64>, information: Array2<f64>) -> Self {
+        Self { value, gradient, information }
+    }
+}

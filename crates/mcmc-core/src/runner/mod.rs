@@ -1,0 +1,261 @@
+//! The one loop: warm-up, thinning, parallel chains, progress and early stop.
+
+mod batch;
+mod observer;
+mod record;
+mod until;
+
+use std::fmt;
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use batch::{Batch, Pace, Shape};
+pub use observer::{Cancellation, Deadline, Observer, Phase, Progress};
+pub use record::{Everything, Record};
+pub use until::{Stop, Until};
+
+use crate::{Chain, Draws, Error, Kernel, Step, Stream};
+
+/// Runs chains in parallel and keeps their draws.
+///
+/// The draws depend on the seed and the settings only. Chains run on the current [rayon] thread
+/// pool; neither its size nor an interruption changes them. After a stop or an error the runner
+/// still holds the draws made so far.
+pub struct Runner<S, K, R = Everything> {
+    chains: Vec<Chain<S, K>>,
+    record: R,
+    settings: Settings,
+    tally: Tally,
+    draws: Draws,
+}
+
+#[derive(Clone, Debug)]
+struct Settings {
+    warm_up: usize,
+    thin: usize,
+    keeps_draws: bool,
+    names: Option<Vec<String>>,
+}
+
+/// How far a runner has come.
+#[derive(Clone, Copy, Debug, Default)]
+struct Tally {
+    warmed: usize,
+    drawn: usize,
+    warm_up_steps: Step,
+    sampling_steps: Step,
+}
+
+impl<S, K> Runner<S, K> {
+    /// One chain for each start, on its own [`Stream`] of `seed`.
+    pub fn new(kernel: K, starts: impl IntoIterator<Item = S>, seed: u64) -> Self
+    where
+        K: Clone,
+    {
+        let chain = |(start, index)| Chain::new(kernel.clone(), start, Stream::new(seed, index));
+        Self::from_chains(starts.into_iter().zip(0..).map(chain))
+    }
+
+    /// Takes chains that you have built, each with a kernel and a stream of its own.
+    pub fn from_chains(chains: impl IntoIterator<Item = Chain<S, K>>) -> Self {
+        Self {
+            chains: chains.into_iter().collect(),
+            record: Everything,
+            settings: Settings { warm_up: 1000, thin: 1, keeps_draws: true, names: None },
+            tally: Tally::default(),
+            draws: Draws::default(),
+        }
+    }
+}
+
+impl<S, K, R> Runner<S, K, R> {
+    /// The steps that each chain takes, adapting, before its first draw. The default is 1000.
+    #[must_use]
+    pub fn warm_up(mut self, steps: usize) -> Self {
+        self.settings.warm_up = steps;
+        self
+    }
+
+    /// The steps from one draw to the next. The default is 1.
+    #[must_use]
+    pub fn thin(mut self, steps: usize) -> Self {
+        self.settings.thin = steps;
+        self
+    }
+
+    /// With `false`, draws go to the observer only, and the run takes constant memory.
+    #[must_use]
+    pub fn keep_draws(mut self, keep: bool) -> Self {
+        self.settings.keeps_draws = keep;
+        self
+    }
+
+    /// Names the recorded values. The default is `x[1]`, `x[2]` and so on.
+    #[must_use]
+    pub fn names(mut self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.settings.names = Some(names.into_iter().map(Into::into).collect());
+        self
+    }
+
+    /// Keeps of each state what `record` pushes onto the row. The default keeps [`Everything`].
+    pub fn record<F: Fn(&S, &mut Vec<f64>)>(self, record: F) -> Runner<S, K, F> {
+        self.record_with(record)
+    }
+
+    /// As [`record`](Self::record), for a [`Record`] that is not a closure.
+    pub fn record_with<T: Record<S>>(self, record: T) -> Runner<S, K, T> {
+        let Self { chains, settings, tally, draws, .. } = self;
+        Runner { chains, record, settings, tally, draws }
+    }
+
+    /// The draws so far.
+    pub fn draws(&self) -> &Draws {
+        &self.draws
+    }
+
+    /// The chains, with their kernels and current states.
+    pub fn chains(&self) -> &[Chain<S, K>] {
+        &self.chains
+    }
+
+    /// The reports of all steps after warm-up, over all chains.
+    pub fn steps(&self) -> Step {
+        self.tally.sampling_steps
+    }
+
+    /// The chains and the draws.
+    pub fn into_parts(self) -> (Vec<Chain<S, K>>, Draws) {
+        (self.chains, self.draws)
+    }
+}
+
+impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Runner<S, K, R> {
+    /// Warms up, if that is still to do, and samples until the goal.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] for a bad setting; [`Error::InChain`] for the earliest step that fails.
+    pub fn run(&mut self, until: impl Into<Until>) -> Result<Stop, Error> {
+        self.run_observed(until, &mut |_: &Progress<'_>| ControlFlow::Continue(()))
+    }
+
+    /// As [`run`](Self::run), reporting to `observer`.
+    ///
+    /// # Errors
+    /// As [`run`](Self::run).
+    pub fn run_observed(
+        &mut self,
+        until: impl Into<Until>,
+        observer: &mut (impl Observer + ?Sized),
+    ) -> Result<Stop, Error> {
+        let until = until.into();
+        until.validate(self.settings.keeps_draws)?;
+        self.prepare()?;
+        if self.run_warm_up(observer)?.is_break() {
+            return Ok(Stop::Observer);
+        }
+        let mut pace = Pace::new(self.draws.names().len());
+        let mut check = until.next_check(self.tally.drawn);
+        loop {
+            while self.tally.drawn < check {
+                if self.sample(check, until.most_draws, &mut pace, observer)?.is_break() {
+                    return Ok(Stop::Observer);
+                }
+            }
+            if until.is_precise(&self.draws) {
+                return Ok(Stop::EffectiveSize);
+            }
+            if self.tally.drawn >= until.most_draws {
+                return Ok(Stop::Draws);
+            }
+            check = until.next_check(self.tally.drawn + 1);
+        }
+    }
+
+    fn prepare(&mut self) -> Result<(), Error> {
+        let first =
+            self.chains.first().ok_or_else(|| Error::invalid("chains", "there are none"))?;
+        if self.settings.thin == 0 {
+            return Err(Error::invalid("thinning", "draws must be at least 1 step apart"));
+        }
+        if self.tally.drawn == 0 {
+            let mut row = Vec::new();
+            self.record.record(&first.state, &mut row);
+            let numbered = || (1..=row.len()).map(|index| format!("x[{index}]")).collect();
+            let names: Vec<String> = self.settings.names.clone().unwrap_or_else(numbered);
+            Error::check_length("variable names", row.len(), names.len())?;
+            self.draws = Draws::empty(names, self.chains.len());
+        }
+        Ok(())
+    }
+
+    fn run_warm_up(
+        &mut self,
+        observer: &mut (impl Observer + ?Sized),
+    ) -> Result<ControlFlow<()>, Error> {
+        let planned = self.settings.warm_up;
+        if self.tally.warmed >= planned {
+            return Ok(ControlFlow::Continue(()));
+        }
+        self.chains.iter_mut().for_each(|chain| chain.set_adapting(true));
+        let mut pace = Pace::new(0);
+        let mut flow = ControlFlow::Continue(());
+        while self.tally.warmed < planned && flow.is_continue() {
+            let (spacing, started) = (pace.rows(planned - self.tally.warmed), Instant::now());
+            let nothing = |_: &S, _: &mut Vec<f64>| {};
+            let batch =
+                Batch::run(&mut self.chains, &nothing, Shape { rows: 1, spacing, width: 0 });
+            pace.update(spacing, started.elapsed());
+            batch.failure.map_or(Ok(()), Err)?;
+            self.tally.warmed += spacing;
+            self.tally.warm_up_steps += batch.steps;
+            flow = observer.observe(&Progress {
+                phase: Phase::WarmUp,
+                completed: self.tally.warmed,
+                planned,
+                steps: self.tally.warm_up_steps,
+                new_draws: batch.rows.slice(ndarray::s![.., ..0, ..]),
+            });
+        }
+        if self.tally.warmed == planned {
+            self.chains.iter_mut().for_each(|chain| chain.set_adapting(false));
+        }
+        Ok(flow)
+    }
+
+    /// Makes one batch of draws, going no further than draw number `limit`.
+    fn sample(
+        &mut self,
+        limit: usize,
+        planned: usize,
+        pace: &mut Pace,
+        observer: &mut (impl Observer + ?Sized),
+    ) -> Result<ControlFlow<()>, Error> {
+        let (rows, started) = (pace.rows(limit - self.tally.drawn), Instant::now());
+        let shape = Shape { rows, spacing: self.settings.thin, width: self.draws.names().len() };
+        let batch = Batch::run(&mut self.chains, &self.record, shape);
+        pace.update(rows, started.elapsed());
+        self.tally.drawn += batch.rows.dim().1;
+        self.tally.sampling_steps += batch.steps;
+        if self.settings.keeps_draws {
+            self.draws.append(batch.rows.view())?;
+        }
+        let flow = observer.observe(&Progress {
+            phase: Phase::Sampling,
+            completed: self.tally.drawn,
+            planned,
+            steps: self.tally.sampling_steps,
+            new_draws: batch.rows.view(),
+        });
+        batch.failure.map_or(Ok(flow), Err)
+    }
+}
+
+impl<S, K, R> fmt::Debug for Runner<S, K, R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Runner")
+            .field("chains", &self.chains.len())
+            .field("settings", &self.settings)
+            .field("tally", &self.tally)
+            .finish_non_exhaustive()
+    }
+}

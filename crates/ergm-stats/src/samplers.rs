@@ -1,10 +1,12 @@
 //! The samplers of an ERGM, as parts for `mcmc_core`.
 
+use std::fmt;
 use std::sync::Arc;
 
 use mcmc_core::{Candidate, Error, Kernel, LocalMove, Step, Stream};
 use rand::RngExt;
 
+use crate::engine::storage::Growing;
 use crate::engine::{Layout, Weights};
 use crate::state::check_coefficients;
 use crate::{Ergm, NetworkState};
@@ -63,10 +65,10 @@ impl Kernel<NetworkState> for GibbsSweep {
 ///
 /// Half the time it proposes to remove a random tie, and otherwise to add a tie at a random dyad.
 /// One step changes at most one dyad. [`GibbsSweep`] mixes much faster.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct TieNoTie {
     layout: Arc<Layout>,
-    weights: Weights,
+    weights: Weights<Growing>,
 }
 
 /// The dyad that [`TieNoTie`] proposes to toggle.
@@ -81,7 +83,7 @@ impl TieNoTie {
     pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
         let layout = Arc::clone(model.state().layout());
         check_coefficients(&layout, theta)?;
-        let mut weights = Weights::default();
+        let mut weights = Weights::new();
         weights.set(&layout, theta);
         Ok(Self { layout, weights })
     }
@@ -122,5 +124,11 @@ impl LocalMove<NetworkState> for TieNoTie {
         if i != j && Arc::ptr_eq(&self.layout, state.layout()) {
             state.toggle_inner(i, j);
         }
+    }
+}
+
+impl fmt::Debug for TieNoTie {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("TieNoTie").field("statistics", &self.layout.names).finish_non_exhaustive()
     }
 }

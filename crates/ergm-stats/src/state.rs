@@ -7,7 +7,7 @@ use mcmc_core::model::LogisticDesign;
 use mcmc_core::{Step, Stream};
 use rand::RngExt;
 
-use crate::engine::storage::{BitRows, Rows, SortedLists};
+use crate::engine::storage::{BitRows, Growing, Rows, SmallBitRows, SortedLists};
 use crate::engine::{ChangeVector, Graph, Layout, Sweeper, Weights};
 use crate::{Error, Network};
 
@@ -50,10 +50,10 @@ pub struct NetworkState(Form);
 
 #[derive(Clone)]
 enum Form {
-    Bits64(Engine<BitRows<1>>),
-    Bits256(Engine<BitRows<4>>),
-    Bits(Engine<BitRows<0>>),
-    Lists(Engine<SortedLists>),
+    Bits64(Box<Engine<SmallBitRows<1, 64>>>),
+    Bits256(Box<Engine<SmallBitRows<4, 256>>>),
+    Bits(Box<Engine<BitRows>>),
+    Lists(Box<Engine<SortedLists>>),
 }
 
 #[derive(Clone)]
@@ -63,16 +63,19 @@ struct Engine<R: Rows> {
 }
 
 impl<R: Rows> Engine<R> {
-    fn new(layout: Arc<Layout>, network: &Network) -> Self {
+    fn new(layout: Arc<Layout>, network: &Network) -> Box<Self> {
         let inner = |node: usize| layout.inner[node] as usize;
         let ties = network.ties().map(|(i, j)| (inner(i), inner(j)));
-        Self { sweeper: Sweeper::new(&layout), graph: Graph::new(Arc::clone(&layout), ties) }
+        Box::new(Self {
+            sweeper: Sweeper::new(&layout),
+            graph: Graph::new(Arc::clone(&layout), ties),
+        })
     }
 }
 
 /// Runs `$body` on the engine, compiled once for each form.
 macro_rules! with_engine {
-    ($form:expr, |$engine:pat_param| $body:expr) => {
+    ($form:expr, |$engine:ident| $body:expr) => {
         match $form {
             Form::Bits64($engine) => $body,
             Form::Bits256($engine) => $body,
@@ -97,7 +100,7 @@ impl NetworkState {
     }
 
     pub(crate) fn layout(&self) -> &Arc<Layout> {
-        with_engine!(&self.0, |Engine { graph, .. }| &graph.layout)
+        with_engine!(&self.0, |engine| &engine.graph.layout)
     }
 
     /// The model's statistics of this network.
@@ -112,12 +115,12 @@ impl NetworkState {
         if statistics.len() != self.layout().names.len() {
             return statistics.fill(f64::NAN);
         }
-        with_engine!(&self.0, |Engine { graph, .. }| graph.statistics(statistics));
+        with_engine!(&self.0, |engine| engine.graph.statistics(statistics));
     }
 
     /// The number of ties.
     pub fn tie_count(&self) -> usize {
-        with_engine!(&self.0, |Engine { graph, .. }| graph.tie_count() as usize)
+        with_engine!(&self.0, |engine| engine.graph.tie_count() as usize)
     }
 
     /// The engine's numbers for two nodes that can be tied.
@@ -146,8 +149,12 @@ impl NetworkState {
     fn write_change(&self, i: usize, j: usize, values: &mut [f64]) {
         values.fill(0.0);
         let mut change = ChangeVector { layout: self.layout(), values };
-        with_engine!(&self.0, |Engine { graph, .. }| graph
-            .tell::<false>(graph.dyad(i, j), &mut change));
+        with_engine!(&self.0, |engine| engine.graph.tell(
+            engine.graph.layout.forms,
+            engine.graph.dyad(i, j),
+            true,
+            &mut change
+        ));
         change.finish();
     }
 
@@ -164,13 +171,10 @@ impl NetworkState {
     /// The ties, on the observed network's nodes.
     pub fn to_network(&self) -> Network {
         let (layout, mut ties) = (self.layout(), Vec::with_capacity(self.tie_count()));
-        for i in 0..layout.node_count() {
-            with_engine!(&self.0, |Engine { graph, .. }| graph.for_each_neighbour(i, |j| {
-                if i < j {
-                    ties.push((layout.outer[i], layout.outer[j]));
-                }
-            }));
-        }
+        with_engine!(&self.0, |engine| for i in 0..layout.node_count() {
+            let later = engine.graph.rows.members(i).filter(|&j| i < j);
+            ties.extend(later.map(|j| (layout.outer[i], layout.outer[j])));
+        });
         layout.nodes.with_valid_ties(ties)
     }
 
@@ -197,8 +201,8 @@ impl NetworkState {
     ) -> Result<Step, mcmc_core::Error> {
         check_coefficients(self.layout(), coefficients)?;
         let rng = rng.fork_fast();
-        with_engine!(&mut self.0, |Engine { graph, sweeper }| sweeper.sweep(
-            graph,
+        with_engine!(&mut self.0, |engine| engine.sweeper.sweep(
+            &mut engine.graph,
             coefficients,
             tie_limit,
             rng
@@ -212,31 +216,31 @@ impl NetworkState {
     }
 
     pub(crate) fn has_inner_tie(&self, i: usize, j: usize) -> bool {
-        with_engine!(&self.0, |Engine { graph, .. }| graph.dyad(i, j).tied)
+        with_engine!(&self.0, |engine| engine.graph.dyad(i, j).tied)
     }
 
     pub(crate) fn toggle_inner(&mut self, i: usize, j: usize) {
-        with_engine!(&mut self.0, |Engine { graph, .. }| graph.toggle(i, j));
+        with_engine!(&mut self.0, |engine| engine.graph.toggle(i, j));
     }
 
-    pub(crate) fn log_odds(&self, weights: &mut Weights, i: usize, j: usize) -> f64 {
-        with_engine!(&self.0, |Engine { graph, .. }| {
-            weights.cover(&graph.layout, graph.max_degree());
-            weights.log_odds::<false>(graph, graph.dyad(i, j)).0
+    pub(crate) fn log_odds(&self, weights: &mut Weights<Growing>, i: usize, j: usize) -> f64 {
+        with_engine!(&self.0, |engine| {
+            weights.cover(&engine.graph.layout, engine.graph.max_degree());
+            weights
+                .log_odds(&engine.graph, engine.graph.layout.forms, engine.graph.dyad(i, j), true)
+                .0
         })
     }
 
     /// A uniformly chosen tie, in the engine's numbering. There must be one.
     pub(crate) fn random_tie(&self, rng: &mut Stream) -> (usize, usize) {
-        with_engine!(&self.0, |Engine { graph, .. }| loop {
-            let i = rng.random_range(0..graph.layout.node_count());
-            let rank = rng.random_range(0..graph.max_degree());
-            if rank < graph.degree(i) {
-                let (mut passed, mut j) = (0, 0);
-                graph.for_each_neighbour(i, |neighbour| {
-                    j = if passed == rank { neighbour } else { j };
-                    passed += 1;
-                });
+        with_engine!(&self.0, |engine| loop {
+            let i = rng.random_range(0..engine.graph.layout.node_count());
+            let rank = rng.random_range(0..engine.graph.max_degree());
+            if let Some(j) = (rank < engine.graph.degree(i))
+                .then(|| engine.graph.rows.members(i).nth(rank))
+                .flatten()
+            {
                 break (i, j);
             }
         })

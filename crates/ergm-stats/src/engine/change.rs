@@ -9,6 +9,8 @@ pub(crate) struct Dyad {
     pub(crate) i: usize,
     pub(crate) j: usize,
     pub(crate) tied: bool,
+    /// The values of its tabulated covariates.
+    pub(crate) pattern: usize,
 }
 
 /// Hears what a tie adds. Every count is the one without that tie.

@@ -98,10 +98,15 @@ impl Classes {
         a != b || self.starts[a + 1] - self.starts[a] > 1
     }
 
+    /// The patterns of a node's dyads, by the class of their other end.
+    #[inline(always)]
+    pub(super) fn patterns_from(&self, node: usize) -> &[u32] {
+        &self.pattern_of_pair[self.of_node[node] as usize * self.count()..][..self.count()]
+    }
+
     #[inline(always)]
     pub(super) fn pattern(&self, i: usize, j: usize) -> usize {
-        let (a, b) = (self.of_node[i] as usize, self.of_node[j] as usize);
-        self.pattern_of_pair[a * self.count() + b] as usize
+        self.patterns_from(i)[self.of_node[j] as usize] as usize
     }
 }
 

@@ -8,6 +8,7 @@
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
 
+use super::storage::Size;
 use super::{Layout, Weights};
 
 /// Bounds on the odds from the dyad covariates alone, at one set of coefficients.
@@ -50,7 +51,7 @@ impl Hazards {
     /// A point costs about as much as three plain Gibbs updates.
     const MOST_POINTS_PER_DYAD: f64 = 0.3;
 
-    pub(super) fn update(&mut self, layout: &Layout, weights: &Weights) {
+    pub(super) fn update(&mut self, layout: &Layout, weights: &Weights<impl Size>) {
         let classes = &layout.classes;
         self.by_pattern.clear();
         self.by_pattern.extend(weights.by_pattern.iter().map(|log_odds| log_odds.exp()));
@@ -79,7 +80,7 @@ impl Hazards {
 
     #[inline(always)]
     pub(super) fn direct_bound(&self, node: usize) -> f64 {
-        self.direct.get(node).copied().unwrap_or(0.0)
+        self.direct[node]
     }
 
     #[inline(always)]

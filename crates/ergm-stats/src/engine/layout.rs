@@ -1,6 +1,7 @@
 //! The terms of a model, merged by form.
 
 use super::classes::{Classes, Covariate, Folded};
+use super::forms::{DEGREE, DIRECT, DYADWISE, EDGEWISE, Forms};
 use crate::terms::{Count, CountFunction, Part};
 use crate::{Error, Formula, Network};
 
@@ -16,6 +17,8 @@ pub(crate) struct Layout {
     pub(crate) outer: Vec<u32>,
     /// The engine's number for each of the caller's nodes.
     pub(crate) inner: Vec<u32>,
+    /// The set of the forms below that the model has.
+    pub(crate) forms: u8,
     pub(super) classes: Classes,
     pub(super) direct: Vec<Covariate>,
     pub(super) degree: Sums,
@@ -61,12 +64,20 @@ impl Layout {
         let mut inner = vec![0; outer.len()];
         outer.iter().zip(0..).for_each(|(&node, position)| inner[node as usize] = position);
         let nodes = network.with_valid_ties(Vec::new());
+        let counts = [
+            (DEGREE, degree.len()),
+            (EDGEWISE, edgewise.len()),
+            (DYADWISE, dyadwise.len()),
+            (DIRECT, direct.len()),
+        ];
+        let forms = counts.into_iter().filter(|&(_, count)| count > 0).map(|(form, _)| form).sum();
         Ok(Self {
             nodes,
             names,
             whole_numbers,
             outer,
             inner,
+            forms,
             classes,
             direct,
             degree,
@@ -80,14 +91,9 @@ impl Layout {
         self.outer.len()
     }
 
-    #[inline(always)]
-    pub(super) fn counts_partners(&self) -> bool {
-        !(self.edgewise.is_empty() && self.dyadwise.is_empty())
-    }
-
     /// Whether no tie affects the odds of another.
     pub(crate) fn is_dyad_independent(&self) -> bool {
-        self.degree.is_empty() && !self.counts_partners()
+        !self.forms.has(DEGREE | EDGEWISE | DYADWISE)
     }
 
     /// Calls `add` with the values at a dyad of the covariates that are not tabulated.

@@ -6,6 +6,7 @@
 mod change;
 mod classes;
 mod clock;
+mod forms;
 mod graph;
 mod layout;
 mod logistic;

@@ -4,10 +4,13 @@
 //! the ties and the ends of two-paths, and at those other dyads that the [clock](super::clock)
 //! picks, so in a sparse network it costs ties plus two-paths.
 
+use std::sync::Arc;
+
 use mcmc_core::Step;
 use rand::Rng;
 
 use super::clock::{Arrival, Hazards, next_distance};
+use super::forms::{DEGREE, DIRECT, DYADWISE, EDGEWISE, Exactly, Forms};
 use super::logistic::Logistic;
 use super::storage::{Frontier, Rows};
 use super::{Dyad, Graph, Layout, Weights};
@@ -15,7 +18,7 @@ use super::{Dyad, Graph, Layout, Weights};
 /// The tables and the scratch space that sweeps of one graph reuse.
 #[derive(Clone)]
 pub(crate) struct Sweeper<R: Rows> {
-    weights: Weights,
+    weights: Weights<R::Size>,
     hazards: Hazards,
     frontier: R::Frontier,
 }
@@ -27,7 +30,7 @@ pub(crate) struct TooManyTies;
 impl<R: Rows> Sweeper<R> {
     pub(crate) fn new(layout: &Layout) -> Self {
         let frontier = Frontier::new(layout.node_count());
-        Self { weights: Weights::default(), hazards: Hazards::default(), frontier }
+        Self { weights: Weights::new(), hazards: Hazards::default(), frontier }
     }
 
     pub(crate) fn sweep(
@@ -35,42 +38,68 @@ impl<R: Rows> Sweeper<R> {
         graph: &mut Graph<R>,
         coefficients: &[f64],
         tie_limit: u64,
-        mut rng: impl Rng,
+        rng: impl Rng,
     ) -> Result<Step, TooManyTies> {
         if self.weights.set(&graph.layout, coefficients) {
             self.hazards.update(&graph.layout, &self.weights);
         }
-        self.weights.cover(&graph.layout, graph.max_degree);
-        let nodes = graph.layout.node_count();
+        self.weights.cover(&graph.layout, graph.max_degree());
+        const BOTH: u8 = DEGREE | EDGEWISE;
+        let outcome = match graph.layout.forms {
+            DEGREE => self.sweep_with(Exactly::<DEGREE>, graph, tie_limit, rng),
+            EDGEWISE => self.sweep_with(Exactly::<EDGEWISE>, graph, tie_limit, rng),
+            BOTH => self.sweep_with(Exactly::<BOTH>, graph, tie_limit, rng),
+            forms => self.sweep_with(forms, graph, tie_limit, rng),
+        };
+        graph.tighten_max_degree();
+        outcome
+    }
+
+    #[inline(never)]
+    fn sweep_with(
+        &mut self,
+        forms: impl Forms,
+        graph: &mut Graph<R>,
+        tie_limit: u64,
+        mut rng: impl Rng,
+    ) -> Result<Step, TooManyTies> {
+        let layout = &*Arc::clone(&graph.layout);
         let mut pass = Pass {
+            forms,
+            layout,
             graph,
-            weights: &mut self.weights,
-            hazards: &self.hazards,
-            frontier: &mut self.frontier,
+            sweeper: self,
             logistic: Logistic::new(),
             distance: next_distance(&mut rng),
             rng,
+            patterns: &[],
             bound: (0.0, 1.0),
             // A row costs about as much as an update, even if nothing in it is looked at.
-            report: Step::new(nodes as u64, 0),
+            report: Step::new(layout.node_count() as u64, 0),
         };
-        let is_complete = (0..nodes.saturating_sub(1)).all(|i| {
-            pass.row(i);
-            pass.graph.ties <= tie_limit
-        });
-        pass.graph.tighten_max_degree();
-        if is_complete { Ok(pass.report) } else { Err(TooManyTies) }
+        for i in 0..layout.node_count().saturating_sub(1) {
+            pass.patterns = layout.classes.patterns_from(i);
+            for j in pass.skip_through(i)..layout.node_count() {
+                pass.update(i, j);
+            }
+            if pass.graph.tie_count() > tie_limit {
+                return Err(TooManyTies);
+            }
+        }
+        Ok(pass.report)
     }
 }
 
 /// One sweep in progress.
-struct Pass<'a, R: Rows, G> {
+struct Pass<'a, F, R: Rows, G> {
+    forms: F,
+    layout: &'a Layout,
     graph: &'a mut Graph<R>,
-    weights: &'a mut Weights,
-    hazards: &'a Hazards,
-    frontier: &'a mut R::Frontier,
+    sweeper: &'a mut Sweeper<R>,
     logistic: Logistic,
     rng: G,
+    /// The patterns of the current row's dyads, by the class of their other end.
+    patterns: &'a [u32],
     /// From the start of the next row to the clock's next point.
     distance: f64,
     /// The bound in use on what the rest of the model adds to the tabulated log-odds, and its `exp`.
@@ -78,101 +107,114 @@ struct Pass<'a, R: Rows, G> {
     report: Step,
 }
 
-impl<R: Rows, G: Rng> Pass<'_, R, G> {
-    #[inline(always)]
-    fn row(&mut self, i: usize) {
-        let skipped_to = self.skip_through(i);
-        for j in skipped_to..self.graph.layout.node_count() {
-            self.update(i, j);
-        }
-    }
-
+impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
     /// Updates the row for as long as skipping pays, and returns the first node that is left.
     #[inline(always)]
     fn skip_through(&mut self, i: usize) -> usize {
-        let nodes = self.graph.layout.node_count();
-        let follows_paths = self.graph.layout.counts_partners();
+        let nodes = self.layout.node_count();
+        let follows_paths = self.forms.has(EDGEWISE | DYADWISE);
         let mut from = i + 1;
-        let Some(mut arrival) = self.arrival(i, from, self.distance) else { return from };
+        let Some(mut arrival) = self.arrival(i, from) else { return from };
 
-        let rows = &self.graph.rows;
-        self.frontier.clear();
-        self.frontier.extend(rows, i, from);
+        let (rows, frontier) = (&self.graph.rows, &mut self.sweeper.frontier);
+        frontier.clear();
+        frontier.extend(rows, i, from);
         if follows_paths {
-            rows.for_each(i, |middle| self.frontier.extend(rows, middle, from));
+            for middle in rows.members(i) {
+                frontier.extend(rows, middle, from);
+            }
         }
         loop {
-            let related = self.frontier.first(from);
+            let related = self.sweeper.frontier.first(from);
             let j = related.min(arrival.node);
             if j >= nodes {
                 self.distance = arrival.offset;
                 return nodes;
             }
             from = j + 1;
-            let flipped = if j == related {
-                self.frontier.pass(j);
+            let has_flipped = if j == related {
+                self.sweeper.frontier.pass(j);
                 self.update(i, j)
             } else {
                 self.update_unrelated(i, j, arrival)
             };
-            if follows_paths && flipped.is_some_and(|dyad| !dyad.tied) {
-                self.frontier.extend(&self.graph.rows, j, from);
+            if follows_paths && has_flipped && self.graph.rows.contains(i, j) {
+                self.sweeper.frontier.extend(&self.graph.rows, j, from);
             }
-            if j == arrival.node || (flipped.is_some() && self.needed_bound(i) > self.bound.0) {
-                let distance = next_distance(&mut self.rng);
-                match self.arrival(i, from, distance) {
-                    Some(next) => arrival = next,
-                    None => {
-                        self.distance = distance;
-                        return from;
-                    }
-                }
+            let may_rise = self.forms.has(DEGREE | DYADWISE) && has_flipped;
+            if j == arrival.node || (may_rise && self.needed_bound(i) > self.bound.0) {
+                self.distance = next_distance(&mut self.rng);
+                let Some(next) = self.arrival(i, from) else { return from };
+                arrival = next;
             }
         }
     }
 
     #[inline(always)]
     fn needed_bound(&self, i: usize) -> f64 {
-        self.weights.unrelated_bound(self.graph.degree(i), self.graph.max_degree)
-            + self.hazards.direct_bound(i)
+        let bound = self.sweeper.weights.unrelated_bound(
+            self.forms,
+            self.graph.degree(i),
+            self.graph.max_degree(),
+        );
+        if self.forms.has(DIRECT) { bound + self.sweeper.hazards.direct_bound(i) } else { bound }
     }
 
     #[inline(always)]
-    fn arrival(&mut self, i: usize, from: usize, distance: f64) -> Option<Arrival> {
+    fn arrival(&mut self, i: usize, from: usize) -> Option<Arrival> {
         let needed = self.needed_bound(i);
         if needed != self.bound.0 {
             self.bound = (needed, needed.exp());
         }
-        self.hazards.locate(&self.graph.layout, i, from, self.bound.1, distance)
+        self.sweeper.hazards.locate(self.layout, i, from, self.bound.1, self.distance)
     }
 
-    /// The Gibbs update of any dyad. Returns the dyad as it was, if it changed.
     #[inline(always)]
-    fn update(&mut self, i: usize, j: usize) -> Option<Dyad> {
-        let dyad = self.graph.dyad(i, j);
-        let (log_odds, shared) = self.weights.log_odds::<false>(self.graph, dyad);
+    fn dyad(&self, i: usize, j: usize, tied: bool) -> Dyad {
+        Dyad {
+            i,
+            j,
+            tied,
+            pattern: self.patterns[self.layout.classes.of_node[j] as usize] as usize,
+        }
+    }
+
+    /// The Gibbs update of any dyad. Returns whether it changed.
+    #[inline(always)]
+    fn update(&mut self, i: usize, j: usize) -> bool {
+        let dyad = self.dyad(i, j, self.graph.rows.contains(i, j));
+        let (log_odds, shares) = self.sweeper.weights.log_odds(self.graph, self.forms, dyad, true);
         self.report.proposed += 1;
-        let tied = self.logistic.happens(log_odds, self.rng.next_u64());
-        (tied != dyad.tied).then(|| self.flip(dyad, shared > 0))
+        let flips = self.logistic.happens(log_odds, self.rng.next_u64()) != dyad.tied;
+        if flips {
+            self.flip(dyad, shares);
+        }
+        flips
     }
 
     /// The Gibbs update of a dyad with no tie and no shared partner, on which a point has fallen.
     #[inline(always)]
-    fn update_unrelated(&mut self, i: usize, j: usize, arrival: Arrival) -> Option<Dyad> {
-        let dyad = Dyad { i, j, tied: false };
-        let (log_odds, _) = self.weights.log_odds::<true>(self.graph, dyad);
+    fn update_unrelated(&mut self, i: usize, j: usize, arrival: Arrival) -> bool {
+        let (dyad, Sweeper { weights, hazards, .. }) = (self.dyad(i, j, false), &*self.sweeper);
+        let (log_odds, _) = weights.log_odds(self.graph, self.forms, dyad, false);
         self.report.proposed += 1;
-        let pattern = self.graph.layout.classes.pattern(i, j);
-        let is_tabulated = log_odds == self.weights.by_pattern[pattern];
-        let odds = if is_tabulated { self.hazards.odds(pattern) } else { log_odds.exp() };
-        arrival.makes_tie(odds).then(|| self.flip(dyad, false))
+        let is_tabulated = log_odds == weights.by_pattern[dyad.pattern];
+        let flips = arrival.makes_tie(if is_tabulated {
+            hazards.odds(dyad.pattern)
+        } else {
+            log_odds.exp()
+        });
+        if flips {
+            self.flip(dyad, false);
+        }
+        flips
     }
 
     #[inline(always)]
-    fn flip(&mut self, dyad: Dyad, may_share: bool) -> Dyad {
-        self.graph.flip(dyad, may_share);
-        self.weights.cover(&self.graph.layout, self.graph.max_degree);
+    fn flip(&mut self, dyad: Dyad, may_share: bool) {
+        if self.graph.flip(self.forms, dyad, may_share) {
+            self.sweeper.weights.cover(self.layout, self.graph.max_degree());
+        }
         self.report.accepted += 1;
-        dyad
     }
 }

@@ -1,35 +1,43 @@
 //! A model's coefficients, folded into tables of log-odds.
 
 use super::change::{Change, Dyad};
+use super::forms::{DEGREE, DYADWISE, Forms};
 use super::layout::Sums;
-use super::storage::Rows;
+use super::storage::{Rows, Size, Slots};
 use super::{Graph, Layout};
 use crate::terms::CountFunction;
 
 /// What each piece of a change adds to the log-odds of a tie, all terms together.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Weights {
+#[derive(Clone)]
+pub(crate) struct Weights<S: Size> {
     pub(super) coefficients: Vec<f64>,
     pub(super) by_pattern: Vec<f64>,
-    /// Filled as far as the highest degree so far.
-    by_count: Vec<CountWeights>,
+    /// How many counts the tables below hold: one more than the highest degree so far.
+    covered: usize,
+    node_gains_tie: S::Of<f64>,
+    new_tie: S::Of<f64>,
+    tie_gains_partner: S::Of<f64>,
+    dyad_gains_partner: S::Of<f64>,
+    /// The largest `node_gains_tie` and `dyad_gains_partner` up to each count.
+    largest: S::Of<(f64, f64)>,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct CountWeights {
-    node_gains_tie: f64,
-    new_tie: f64,
-    tie_gains_partner: f64,
-    dyad_gains_partner: f64,
-    /// The largest `dyad_gains_partner` up to this count.
-    most_per_dyad: f64,
-    /// The largest `node_gains_tie` up to this count.
-    most_per_node: f64,
-}
-
-impl Weights {
+impl<S: Size> Weights<S> {
     /// Stands in for an infinite coefficient, so that gains and losses of its statistic can cancel.
     const HUGE: f64 = 1e8;
+
+    pub(crate) fn new() -> Self {
+        Self {
+            coefficients: Vec::new(),
+            by_pattern: Vec::new(),
+            covered: 0,
+            node_gains_tie: Slots::with_room(0),
+            new_tie: Slots::with_room(0),
+            tie_gains_partner: Slots::with_room(0),
+            dyad_gains_partner: Slots::with_room(0),
+            largest: Slots::with_room(0),
+        }
+    }
 
     /// Takes one coefficient for each statistic, none of them NaN. Returns whether they are new.
     pub(crate) fn set(&mut self, layout: &Layout, coefficients: &[f64]) -> bool {
@@ -44,47 +52,45 @@ impl Weights {
         self.by_pattern.extend(layout.classes.patterns.iter().map(|pattern| {
             pattern.iter().map(|&(at, value)| self.coefficients[at] * value).sum::<f64>()
         }));
-        self.by_count.clear();
+        self.covered = 0;
         true
     }
 
     /// Fills the tables for every count that a graph with this highest degree can have.
-    #[inline(always)]
     pub(crate) fn cover(&mut self, layout: &Layout, max_degree: usize) {
-        while self.by_count.len() <= max_degree {
-            self.cover_one_more(layout);
+        for count in self.covered..=max_degree {
+            let fold =
+                |table: &mut S::Of<f64>, sums: &Sums, value: fn(&CountFunction, usize) -> f64| {
+                    table.make_room(count + 1);
+                    table[count] = sums
+                        .iter()
+                        .map(|(at, function)| self.coefficients[*at] * value(function, count))
+                        .sum();
+                    table[count]
+                };
+            fold(&mut self.new_tie, &layout.edgewise, CountFunction::at);
+            fold(&mut self.tie_gains_partner, &layout.edgewise, CountFunction::step);
+            let node = fold(&mut self.node_gains_tie, &layout.degree, CountFunction::step);
+            let dyad = fold(&mut self.dyad_gains_partner, &layout.dyadwise, CountFunction::step);
+            let below = count.checked_sub(1).map_or((node, dyad), |below| self.largest[below]);
+            self.largest.make_room(count + 1);
+            self.largest[count] = (below.0.max(node), below.1.max(dyad));
+            self.covered = count + 1;
         }
-    }
-
-    fn cover_one_more(&mut self, layout: &Layout) {
-        let count = self.by_count.len();
-        let fold = |sums: &Sums, value: fn(&CountFunction, usize) -> f64| -> f64 {
-            sums.iter().map(|(at, function)| self.coefficients[*at] * value(function, count)).sum()
-        };
-        let node_gains_tie = fold(&layout.degree, CountFunction::step);
-        let dyad_gains_partner = fold(&layout.dyadwise, CountFunction::step);
-        let below = self.by_count.last();
-        self.by_count.push(CountWeights {
-            node_gains_tie,
-            new_tie: fold(&layout.edgewise, CountFunction::at),
-            tie_gains_partner: fold(&layout.edgewise, CountFunction::step),
-            dyad_gains_partner,
-            most_per_dyad: below
-                .map_or(dyad_gains_partner, |b| b.most_per_dyad.max(dyad_gains_partner)),
-            most_per_node: below.map_or(node_gains_tie, |b| b.most_per_node.max(node_gains_tie)),
-        });
     }
 
     /// The log-odds of the tie at `dyad`, and what [`Graph::tell`] returns.
     #[inline(always)]
-    pub(crate) fn log_odds<const UNRELATED: bool>(
+    pub(crate) fn log_odds(
         &self,
         graph: &Graph<impl Rows>,
+        forms: impl Forms,
         dyad: Dyad,
-    ) -> (f64, usize) {
-        let mut sum = LogOdds { weights: self, total: 0.0 };
-        let shared = graph.tell::<UNRELATED>(dyad, &mut sum);
-        (sum.total, shared)
+        may_share: bool,
+    ) -> (f64, bool) {
+        let mut sum = LogOdds { weights: self, total: -0.0 };
+        let shares = graph.tell(forms, dyad, may_share, &mut sum);
+        (sum.total, shares)
     }
 
     /// A bound on what the dependent terms add to the log-odds of a tie from a node of this degree
@@ -92,20 +98,30 @@ impl Weights {
     ///
     /// Each end adds its degree's step, and makes one more two-path for each of its ties.
     #[inline(always)]
-    pub(super) fn unrelated_bound(&self, degree: usize, max_degree: usize) -> f64 {
-        let highest = &self.by_count[max_degree];
-        let own = self.by_count[degree].node_gains_tie + degree as f64 * highest.most_per_dyad;
-        let other = highest.most_per_node + max_degree as f64 * highest.most_per_dyad.max(0.0);
-        own + other + self.by_count[0].new_tie
+    pub(super) fn unrelated_bound(
+        &self,
+        forms: impl Forms,
+        degree: usize,
+        max_degree: usize,
+    ) -> f64 {
+        let mut bound = self.new_tie[0];
+        if forms.has(DEGREE) {
+            bound += self.node_gains_tie[degree] + self.largest[max_degree].0;
+        }
+        if forms.has(DYADWISE) {
+            let per_path = self.largest[max_degree].1;
+            bound += degree as f64 * per_path + max_degree as f64 * per_path.max(0.0);
+        }
+        bound
     }
 }
 
-struct LogOdds<'a> {
-    weights: &'a Weights,
+struct LogOdds<'a, S: Size> {
+    weights: &'a Weights<S>,
     total: f64,
 }
 
-impl Change for LogOdds<'_> {
+impl<S: Size> Change for LogOdds<'_, S> {
     #[inline(always)]
     fn pattern(&mut self, pattern: usize) {
         self.total += self.weights.by_pattern[pattern];
@@ -118,21 +134,21 @@ impl Change for LogOdds<'_> {
 
     #[inline(always)]
     fn node_gains_tie(&mut self, degree: usize) {
-        self.total += self.weights.by_count[degree].node_gains_tie;
+        self.total += self.weights.node_gains_tie[degree];
     }
 
     #[inline(always)]
     fn new_tie(&mut self, partners: usize) {
-        self.total += self.weights.by_count[partners].new_tie;
+        self.total += self.weights.new_tie[partners];
     }
 
     #[inline(always)]
     fn tie_gains_partner(&mut self, partners: usize) {
-        self.total += self.weights.by_count[partners].tie_gains_partner;
+        self.total += self.weights.tie_gains_partner[partners];
     }
 
     #[inline(always)]
     fn dyad_gains_partner(&mut self, partners: usize) {
-        self.total += self.weights.by_count[partners].dyad_gains_partner;
+        self.total += self.weights.dyad_gains_partner[partners];
     }
 }

@@ -2,24 +2,48 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Frontier, PairCounts, Rows};
+use super::{Frontier, Growing, PairCounts, Rows};
 
 #[derive(Clone, Debug)]
 pub(crate) struct SortedLists {
     rows: Vec<Vec<u32>>,
 }
 
-impl SortedLists {
-    /// Searching the longer list beats a merge once it is this many times as long.
-    const LOPSIDED: usize = 16;
+/// The members of two sorted lists.
+struct Common<'a> {
+    short: &'a [u32],
+    long: &'a [u32],
+}
+
+impl Iterator for Common<'_> {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        /// Searching the longer list beats a merge once it is this many times as long.
+        const LOPSIDED: usize = 16;
+        loop {
+            let &x = self.short.first()?;
+            if self.long.len() > LOPSIDED * self.short.len() {
+                self.long = &self.long[self.long.partition_point(|&y| y < x)..];
+            }
+            let &y = self.long.first()?;
+            self.short = &self.short[usize::from(x <= y)..];
+            self.long = &self.long[usize::from(y <= x)..];
+            if x == y {
+                return Some(x as usize);
+            }
+        }
+    }
 }
 
 impl Rows for SortedLists {
+    type Size = Growing;
     type Counts = CountMap;
     type Frontier = TreeFrontier;
 
-    fn new(rows: usize, _: usize) -> Self {
-        Self { rows: vec![Vec::new(); rows] }
+    fn new(nodes: usize) -> Self {
+        Self { rows: vec![Vec::new(); nodes] }
     }
 
     #[inline(always)]
@@ -39,26 +63,20 @@ impl Rows for SortedLists {
     }
 
     #[inline(always)]
-    fn for_each(&self, row: usize, mut visit: impl FnMut(usize)) {
-        self.rows[row].iter().for_each(|&node| visit(node as usize));
+    fn members(&self, row: usize) -> impl Iterator<Item = usize> {
+        self.rows[row].iter().map(|&node| node as usize)
     }
 
     #[inline(always)]
-    fn for_each_common(&self, a: usize, b: usize, mut visit: impl FnMut(usize)) {
-        let (a, b) = (self.rows[a].as_slice(), self.rows[b].as_slice());
+    fn common<'a>(
+        &'a self,
+        row: usize,
+        other: &'a Self,
+        other_row: usize,
+    ) -> impl Iterator<Item = usize> {
+        let (a, b) = (self.rows[row].as_slice(), other.rows[other_row].as_slice());
         let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-        if long.len() > Self::LOPSIDED * short.len() {
-            let common = short.iter().filter(|node| long.binary_search(node).is_ok());
-            return common.for_each(|&node| visit(node as usize));
-        }
-        let (mut p, mut q) = (0, 0);
-        while let (Some(&x), Some(&y)) = (a.get(p), b.get(q)) {
-            if x == y {
-                visit(x as usize);
-            }
-            p += usize::from(x <= y);
-            q += usize::from(y <= x);
-        }
+        Common { short, long }
     }
 }
 
@@ -117,13 +135,13 @@ impl Frontier<SortedLists> for TreeFrontier {
 
     #[inline(always)]
     fn extend(&mut self, rows: &SortedLists, row: usize, from: usize) {
-        rows.for_each(row, |mut index| {
+        for mut index in rows.members(row) {
             let is_ahead = u64::from(index >= from);
             for layer in &mut self.layers {
                 layer[index / 64] |= is_ahead << (index % 64);
                 index /= 64;
             }
-        });
+        }
     }
 
     #[inline(always)]

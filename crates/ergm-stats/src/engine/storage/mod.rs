@@ -1,27 +1,38 @@
-//! The two forms in which a graph is held, behind one interface.
+//! The forms in which a graph is held, behind one interface.
 
 mod bits;
 mod lists;
+mod slots;
+mod small;
 
 pub(crate) use bits::BitRows;
 pub(crate) use lists::SortedLists;
+pub(crate) use slots::{Growing, Size, Slots};
+pub(crate) use small::SmallBitRows;
 
-/// Sets of nodes, one a row. Every iteration is in ascending order, so that sums round alike and
-/// both forms give the same draws.
+/// A set of nodes for each node. Every iteration is in ascending order, so that sums round alike
+/// and all forms give the same draws.
 pub(crate) trait Rows: Clone + Send + Sync {
+    type Size: Size;
     type Counts: PairCounts;
     type Frontier: Frontier<Self>;
 
-    fn new(rows: usize, nodes: usize) -> Self;
+    fn new(nodes: usize) -> Self;
 
     fn contains(&self, row: usize, node: usize) -> bool;
 
     /// Adds a node that is absent, or removes one that is present.
     fn flip(&mut self, row: usize, node: usize, add: bool);
 
-    fn for_each(&self, row: usize, visit: impl FnMut(usize));
+    fn members(&self, row: usize) -> impl Iterator<Item = usize>;
 
-    fn for_each_common(&self, a: usize, b: usize, visit: impl FnMut(usize));
+    /// The members of both this row and a row of `other`.
+    fn common<'a>(
+        &'a self,
+        row: usize,
+        other: &'a Self,
+        other_row: usize,
+    ) -> impl Iterator<Item = usize>;
 }
 
 /// The shared-partner cache: a count for each unordered pair of nodes, at first 0.

@@ -11,7 +11,7 @@ import numpy
 from common import BUILD, effective_size, header, read_graph, row
 
 SECONDS = 3.0
-REPEATS = 3
+REPEATS = 7
 TRIADIC_WEIGHTS = (0.0, 0.1, 0.25, 0.5, 0.75)
 GWESP = "edges + gwesp(0.25, fixed=TRUE)"
 

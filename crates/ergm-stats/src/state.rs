@@ -7,7 +7,7 @@ use mcmc_core::model::LogisticDesign;
 use mcmc_core::{Step, Stream};
 use rand::RngExt;
 
-use crate::engine::storage::{BitRows, Growing, Rows, SmallBitRows, SortedLists};
+use crate::engine::storage::{BitRows, Growing, Rows, Rows64, Rows256, SortedLists};
 use crate::engine::{ChangeVector, Graph, Layout, Sweeper, Weights};
 use crate::{Error, Network};
 
@@ -50,8 +50,8 @@ pub struct NetworkState(Form);
 
 #[derive(Clone)]
 enum Form {
-    Bits64(Box<Engine<SmallBitRows<1, 64>>>),
-    Bits256(Box<Engine<SmallBitRows<4, 256>>>),
+    Bits64(Box<Engine<Rows64>>),
+    Bits256(Box<Engine<Rows256>>),
     Bits(Box<Engine<BitRows>>),
     Lists(Box<Engine<SortedLists>>),
 }

@@ -72,6 +72,6 @@ impl Report {
         }
         self.lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
         let mut shown = self.warnings.iter().filter(|_| !shared.quiet);
-        shown.try_for_each(|(_, message)| writeln!(out, "\nWarning: {message}"))
+        shown.try_for_each(|(_, message)| writeln!(io::stderr(), "warning: {message}"))
     }
 }

@@ -12,8 +12,8 @@ use crate::Error;
 
 /// The text of a file, whatever its encoding and line ends, and its name for messages.
 ///
-/// A byte-order mark names the encoding. Without one it is UTF-16 if every other byte is 0, UTF-8 if
-/// it is valid as such, and otherwise Windows-1252.
+/// A byte-order mark names the encoding. Without one it is UTF-16 if every other byte is 0, and
+/// otherwise UTF-8, with Windows-1252 for any bytes that are not valid as such.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
@@ -50,7 +50,13 @@ impl Source {
     pub fn from_bytes(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Error> {
         let name = name.into();
         Self::check_size(&name, bytes.len())?;
-        let (text, encoding, is_damaged) = unmarked_encoding(bytes).decode(bytes);
+        let (mut text, encoding, mut is_damaged) = unmarked_encoding(bytes).decode(bytes);
+        if is_damaged && encoding == UTF_8 {
+            let parts = bytes.utf8_chunks().flat_map(|chunk| {
+                [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+            });
+            (text, is_damaged) = (parts.collect::<String>().into(), false);
+        }
         let mut text = text.trim_end_matches(['\u{1a}', '\0']).replace("\r\n", "\n");
         if text.contains(['\r', '\u{feff}', '\u{200b}']) {
             text = text.replace('\r', "\n").replace(['\u{feff}', '\u{200b}'], "");
@@ -97,7 +103,6 @@ fn unmarked_encoding(bytes: &[u8]) -> &'static Encoding {
     match (is_mostly_zero(0), is_mostly_zero(1)) {
         (false, true) => UTF_16LE,
         (true, false) => UTF_16BE,
-        _ if std::str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+        _ => UTF_8,
     }
 }

@@ -30,6 +30,8 @@ pub enum WarningCode {
     WeightsIgnored,
     /// A line that could have been data was taken for a header or a title.
     LineSkipped,
+    /// Two ids or two levels differ only in capitals, spaces or a full stop, and were kept apart.
+    SimilarLabels,
 }
 
 impl WarningCode {
@@ -41,6 +43,7 @@ impl WarningCode {
             Self::DuplicatesMerged => "duplicates_merged",
             Self::WeightsIgnored => "weights_ignored",
             Self::LineSkipped => "line_skipped",
+            Self::SimilarLabels => "similar_labels",
         }
     }
 }

@@ -50,6 +50,7 @@ fn a_node_table_gives_the_order_the_isolates_and_the_attributes() -> Result<(), 
     let tables = [
         "id,age,member\nc,1.5,TRUE\nb,NA,false\nlone,3,\na,4,True\n",
         "Members\n\nName;age;member\nc;1,5;TRUE\nb;;FALSE\nlone;3\na;4;TRUE\n",
+        "age,,id,member\n1.5,,c,TRUE\n,,b,FALSE\n3,,lone,\n4,,a,TRUE\n",
         ",who,age,member\n1,c,1.5,TRUE\n2,b,NA,FALSE\n3,lone,3,NA\n4,a,4,TRUE\n",
     ];
     for table in tables {
@@ -65,12 +66,27 @@ fn a_node_table_gives_the_order_the_isolates_and_the_attributes() -> Result<(), 
 }
 
 #[test]
+fn a_column_of_full_names_is_not_split() -> Result<(), Error> {
+    let read = read("from,to\nAl B,Cy D\n", Some("id\nAl B\nCy D\nEd F\nGus H\n"))?;
+    assert_eq!(read.network.label(3), "Gus H");
+    Ok(())
+}
+
+#[test]
 fn what_is_dropped_or_assumed_gets_a_warning() -> Result<(), Error> {
     use WarningCode::*;
     let read = read("i,j,w\n1,2,3\n2,1,1\n3,3,1\n", None)?;
     let codes: Vec<_> = read.warnings.iter().map(|warning| warning.code).collect();
     assert_eq!(codes, [LineSkipped, NoNodeTable, LoopsDropped, DuplicatesMerged, WeightsIgnored]);
     assert_eq!((ties(&read).as_str(), read.network.node_count()), ("1-2", 3));
+    Ok(())
+}
+
+#[test]
+fn doubtful_values_are_not_misread_in_silence() -> Result<(), Error> {
+    let read = read("from;to\na;b\n", Some("id;pay;team\na;1.040;red\nb;2,5;Red.\n"))?;
+    assert!(matches!(read.network.attribute("pay"), Some(Attribute::Text(_))));
+    assert_eq!(read.warnings[0].code, WarningCode::SimilarLabels);
     Ok(())
 }
 

@@ -27,6 +27,9 @@ struct Cell {
     odds: f64,
     /// The sum of the odds of a tie to each node of the later classes.
     later: f64,
+    /// The nodes of the second class.
+    start: u32,
+    end: u32,
 }
 
 /// A point of the process.
@@ -62,8 +65,9 @@ impl Hazards {
                 let pair = a * classes.count() + b;
                 let pattern = classes.pattern_of_pair[pair] as usize;
                 let odds = if classes.have_dyads(a, b) { self.by_pattern[pattern] } else { 0.0 };
-                self.cells[pair] = Cell { odds, later };
-                later += odds * (classes.starts[b + 1] - classes.starts[b]) as f64;
+                let (start, end) = (classes.starts[b] as u32, classes.starts[b + 1] as u32);
+                self.cells[pair] = Cell { odds, later, start, end };
+                later += odds * f64::from(end - start);
             }
         }
         self.direct.clear();
@@ -103,25 +107,26 @@ impl Hazards {
         let Some(&first) = classes.of_node.get(from) else {
             return Some(Arrival { node: usize::MAX, offset: distance });
         };
-        let row = &self.cells[classes.of_node[i] as usize * classes.count()..][..classes.count()];
-        let (cells, starts) = (&row[first as usize..], &classes.starts[first as usize..]);
-        let remaining = cells[0].later + cells[0].odds * (starts[1] - from) as f64;
+        let row = classes.of_node[i] as usize * classes.count();
+        let cell = &self.cells[row + first as usize];
+        let remaining = cell.later + cell.odds * f64::from(cell.end - from as u32);
         let length = remaining * scale;
         // An overflow makes the length NaN, which fails this test too.
-        let pays = length <= Self::MOST_POINTS_PER_DYAD * (layout.node_count() - from) as f64;
+        let pays =
+            length <= Self::MOST_POINTS_PER_DYAD * f64::from((classes.of_node.len() - from) as u32);
         if !pays {
             return None;
         }
-        let to_end = (length - distance) / scale;
-        if distance >= length || to_end == 0.0 {
+        if distance >= length {
             return Some(Arrival { node: usize::MAX, offset: distance - length });
         }
-        let to_end = to_end.min(remaining);
-        let class = cells.partition_point(|cell| cell.later >= to_end);
-        let (Cell { odds, later }, end) = (cells[class], starts[class + 1]);
-        let dyads_to_end = (to_end - later) / odds;
-        let whole = (dyads_to_end as usize).min(end - starts[class].max(from) - 1) + 1;
-        Some(Arrival { node: end - whole, offset: (whole as f64 - dyads_to_end) * odds * scale })
+        let to_end = ((length - distance) / scale).max(f64::from_bits(1)).min(remaining);
+        let cells = &self.cells[row + first as usize..row + classes.count()];
+        let cell = &cells[cells.partition_point(|cell| cell.later >= to_end)];
+        let dyads_to_end = (to_end - cell.later) / cell.odds;
+        let whole = (dyads_to_end as u32).min(cell.end - cell.start.max(from as u32) - 1) + 1;
+        let offset = (f64::from(whole) - dyads_to_end) * cell.odds * scale;
+        Some(Arrival { node: (cell.end - whole) as usize, offset })
     }
 }
 

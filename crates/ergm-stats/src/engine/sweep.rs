@@ -64,6 +64,7 @@ impl<R: Rows> Sweeper<R> {
         mut rng: impl Rng,
     ) -> Result<Step, TooManyTies> {
         let layout = &*Arc::clone(&graph.layout);
+        let bound = self.weights.unrelated_bound(forms, 0, 0);
         let mut pass = Pass {
             forms,
             layout,
@@ -73,7 +74,7 @@ impl<R: Rows> Sweeper<R> {
             distance: next_distance(&mut rng),
             rng,
             patterns: &[],
-            bound: (0.0, 1.0),
+            bound: (bound, bound.exp()),
             // A row costs about as much as an update, even if nothing in it is looked at.
             report: Step::new(layout.node_count() as u64, 0),
         };
@@ -124,8 +125,8 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
                 frontier.extend(rows, middle, from);
             }
         }
+        let mut related = frontier.first(from);
         loop {
-            let related = self.sweeper.frontier.first(from);
             let j = related.min(arrival.node);
             if j >= nodes {
                 self.distance = arrival.offset;
@@ -133,13 +134,16 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
             }
             from = j + 1;
             let has_flipped = if j == related {
+                // Looking ahead before the update keeps this off the path of a mispredicted branch.
                 self.sweeper.frontier.pass(j);
+                related = self.sweeper.frontier.first(from);
                 self.update(i, j)
             } else {
                 self.update_unrelated(i, j, arrival)
             };
             if follows_paths && has_flipped && self.graph.rows.contains(i, j) {
                 self.sweeper.frontier.extend(&self.graph.rows, j, from);
+                related = self.sweeper.frontier.first(from);
             }
             let may_rise = self.forms.has(DEGREE | DYADWISE) && has_flipped;
             if j == arrival.node || (may_rise && self.needed_bound(i) > self.bound.0) {
@@ -162,9 +166,11 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
 
     #[inline(always)]
     fn arrival(&mut self, i: usize, from: usize) -> Option<Arrival> {
-        let needed = self.needed_bound(i);
-        if needed != self.bound.0 {
-            self.bound = (needed, needed.exp());
+        if self.forms.has(DEGREE | DYADWISE | DIRECT) {
+            let needed = self.needed_bound(i);
+            if needed != self.bound.0 {
+                self.bound = (needed, exp(needed));
+            }
         }
         self.sweeper.hazards.locate(self.layout, i, from, self.bound.1, self.distance)
     }
@@ -202,7 +208,7 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
         let flips = arrival.makes_tie(if is_tabulated {
             hazards.odds(dyad.pattern)
         } else {
-            log_odds.exp()
+            exp(log_odds)
         });
         if flips {
             self.flip(dyad, false);
@@ -217,4 +223,10 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
         }
         self.report.accepted += 1;
     }
+}
+
+/// Kept out of line, or the compiler computes it before the test that makes it needless.
+#[inline(never)]
+fn exp(value: f64) -> f64 {
+    value.exp()
 }

@@ -164,7 +164,12 @@ impl<'a> EdgeList<'a> {
 
     fn weight_of(&self, row: Row<'_>) -> Result<f64, Error> {
         let Some(cell) = self.weight.map(|column| row.cell(column)) else { return Ok(1.0) };
-        self.table.number(cell).ok_or_else(|| {
+        // Only 0 and 1 matter, so the thousands need not be read right.
+        let weight = self
+            .table
+            .number(cell)
+            .or_else(|| self.table.number(&cell.replace([',', '.', ' '], "")));
+        weight.ok_or_else(|| {
             self.table.source.fail(row.line, format!("the weight `{cell}` is not a number"))
         })
     }

@@ -107,20 +107,25 @@ fn header(table: &Table<'_>, tied: &FxHashSet<&str>) -> (usize, Vec<String>) {
     (top + 1, row_names.into_iter().chain(first.cells().map(Into::into)).collect())
 }
 
-/// The first column, unless it holds row names and the next one the ids.
+/// The first column, unless it holds row names, or another is named as ids and fits the ties better.
 fn id_column(
     table: &Table<'_>,
     first_row: usize,
     names: &[String],
     tied: &FxHashSet<&str>,
 ) -> usize {
-    let [first, second, ..] = names else { return 0 };
-    let covered = |column: usize| {
+    let has_row_names = names[0].is_empty();
+    let names_id = |column: usize| ID_NAMES.contains(&word(&names[column]).as_str());
+    let merit = |&column: &usize| {
         let ids: FxHashSet<&str> = table.rows(first_row).map(|row| id(row.cell(column))).collect();
-        (ids.len() == table.len() - first_row).then(|| ids.intersection(tied).count())
+        let covered =
+            (ids.len() == table.len() - first_row).then(|| ids.intersection(tied).count());
+        (covered, has_row_names && names_id(column))
     };
-    let names_id = ID_NAMES.contains(&word(second).as_str());
-    usize::from(first.is_empty() && (covered(1), names_id) > (covered(0), false))
+    let rivals = (0..names.len())
+        .filter(|&column| column == 0 || names_id(column) || (column == 1 && has_row_names));
+    // Among equals, the last wins.
+    rivals.rev().max_by_key(merit).unwrap_or(0)
 }
 
 /// Numbers or logicals if every value that is there is one, and otherwise text.

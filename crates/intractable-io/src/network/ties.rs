@@ -1,6 +1,8 @@
 //! Gathering the ties of a file, with a warning for whatever a simple graph cannot hold.
 
 use ergm_stats::{Attribute, Network};
+use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
 
 use super::ReadNetwork;
 use crate::{Error, Source, Warning, WarningCode};
@@ -37,6 +39,13 @@ impl Ties {
         mut warnings: Vec<Warning>,
     ) -> Result<ReadNetwork, Error> {
         let given = self.pairs.len();
+        warnings.extend(similar("the ids", nodes.labels.iter()));
+        for (name, values) in &nodes.attributes {
+            if let Attribute::Text(values) = values {
+                warnings
+                    .extend(similar(&format!("in `{name}`, the levels"), values.iter().flatten()));
+            }
+        }
         let build = || {
             let network =
                 Network::undirected(nodes.labels.len(), self.pairs)?.with_labels(nodes.labels)?;
@@ -73,4 +82,20 @@ impl Ties {
 
 fn ties(count: usize) -> String {
     format!("{count} {}", if count == 1 { "tie" } else { "ties" })
+}
+
+/// Points out the first two labels that look like one, typed in two ways.
+fn similar<'a>(what: &str, labels: impl Iterator<Item = &'a String>) -> Option<Warning> {
+    let mut seen = FxHashMap::default();
+    labels.filter(|label| label.parse::<u64>().is_err()).find_map(|label| {
+        let letters = label.trim_end_matches('.').nfkc().filter(|c| !c.is_whitespace());
+        let first =
+            *seen.entry(letters.flat_map(char::to_lowercase).collect::<String>()).or_insert(label);
+        let message = || {
+            format!(
+                "{what} `{first}` and `{label}` are kept apart. If they are one, spell them alike."
+            )
+        };
+        (first != label).then(|| Warning::new(WarningCode::SimilarLabels, message()))
+    })
 }

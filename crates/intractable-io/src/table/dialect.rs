@@ -45,6 +45,13 @@ impl Delimiter {
         let mut widths = Vec::new();
         // A sample may end within quotes.
         let _ = self.split(sample, |_, cells| widths.push(cells.count()));
+        match (self, widths.as_mut_slice()) {
+            // One word above pairs of words is a column of names.
+            (Self::Blanks, [1, ..]) => return 0.0,
+            // R leaves its row names out of the header.
+            (_, [header @ (2..), next, ..]) if *header + 1 == *next => *header = *next,
+            _ => {}
+        }
         widths.sort_unstable();
         let commonest =
             widths.chunk_by(usize::eq).filter(|run| run[0] > 1).map(<[usize]>::len).max();

@@ -13,7 +13,7 @@ use crate::{Error, Source};
 /// The rows that hold something, without comments. Cells are trimmed, and so are empty last cells.
 pub(crate) struct Table<'a> {
     pub(crate) source: &'a Source,
-    delimiter: Delimiter,
+    has_decimal_commas: bool,
     /// All cells, end to end.
     text: String,
     /// Where each cell starts in `text`, and then the end.
@@ -47,8 +47,13 @@ impl<'a> Row<'a> {
 impl<'a> Table<'a> {
     pub(crate) fn new(source: &'a Source) -> Result<Self, Error> {
         let (delimiter, skipped) = Delimiter::detect(source.text());
-        let mut table =
-            Self { source, delimiter, text: String::new(), bounds: vec![0], rows: Vec::new() };
+        let mut table = Self {
+            source,
+            has_decimal_commas: false,
+            text: String::new(),
+            bounds: vec![0],
+            rows: Vec::new(),
+        };
         delimiter
             .split(source.text(), |line, cells| {
                 if line > skipped {
@@ -56,6 +61,12 @@ impl<'a> Table<'a> {
                 }
             })
             .map_err(|line| source.fail(line, "a quote opens here and is never closed"))?;
+        let is_decimal = |cell: &str| {
+            cell.contains(',') && values::number(cell, delimiter == Delimiter::Byte(b';')).is_some()
+        };
+        let has_decimal_commas =
+            table.text.contains(',') && table.rows(0).flat_map(Row::cells).any(is_decimal);
+        table.has_decimal_commas = has_decimal_commas;
         table.drop_marked_comments();
         table.drop_empty_columns();
         if table.rows.is_empty() {
@@ -96,11 +107,22 @@ impl<'a> Table<'a> {
         self.rows.retain(|_| keep.next().unwrap_or(true));
     }
 
-    /// A spreadsheet's table may start in any column.
+    /// A spreadsheet's table may start in any column, and have blank ones as spacers.
     fn drop_empty_columns(&mut self) {
-        let indent = |row: Row<'_>| row.cells().take_while(|cell| cell.is_empty()).count();
-        let least = self.rows(0).map(indent).min().unwrap_or(0);
-        self.rows.iter_mut().for_each(|(_, cells)| cells.start += least);
+        let mut is_used = vec![false; self.rows(0).map(Row::len).max().unwrap_or(0)];
+        for row in self.rows(0) {
+            is_used.iter_mut().zip(row.cells()).for_each(|(used, cell)| *used |= !cell.is_empty());
+        }
+        for (_, cells) in &mut self.rows {
+            // An empty cell has no text, so dropping it only drops a bound.
+            let mut end = cells.start;
+            for cell in cells.clone().filter(|cell| is_used[cell - cells.start]) {
+                end += 1;
+                self.bounds[end] = self.bounds[cell + 1];
+            }
+            self.bounds[cells.end] = self.bounds[end];
+            cells.end = end;
+        }
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -136,8 +158,8 @@ impl<'a> Table<'a> {
                 >= self.len() - index
     }
 
-    /// The value of a cell, with a decimal comma if that cannot separate thousands.
+    /// The value of a cell, unless its comma or its point may separate thousands.
     pub(crate) fn number(&self, cell: &str) -> Option<f64> {
-        values::number(cell, self.delimiter == Delimiter::Byte(b';'))
+        values::number(cell, self.has_decimal_commas)
     }
 }

@@ -21,15 +21,16 @@ pub(crate) fn word(cell: &str) -> String {
     cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// A finite number. `1,234` is one only where commas are known to be decimal.
+/// A finite number. `1,234` is one only among decimal commas, and `1.234` only elsewhere.
 pub(super) fn number(cell: &str, has_decimal_commas: bool) -> Option<f64> {
-    let parse = |text: &str| text.parse().ok().filter(|value: &f64| value.is_finite());
-    parse(cell).or_else(|| {
-        let cell = cell.replace('−', "-");
-        let Some((whole, fraction)) = cell.split_once(',') else { return parse(&cell) };
-        let digits = whole.trim_start_matches(['-', '+']);
-        let may_group =
-            fraction.len() == 3 && (1..=3).contains(&digits.len()) && !digits.starts_with('0');
-        (has_decimal_commas || !may_group).then(|| parse(&format!("{whole}.{fraction}")))?
-    })
+    let may_group = |mark: char| {
+        cell.trim_start_matches(['-', '+', '−']).split_once(mark).is_some_and(|(whole, rest)| {
+            rest.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0')
+        })
+    };
+    if may_group(if has_decimal_commas { '.' } else { ',' }) {
+        return None;
+    }
+    let value = cell.parse().or_else(|_| cell.replace(',', ".").replace('−', "-").parse());
+    value.ok().filter(|value: &f64| value.is_finite())
 }

@@ -8,7 +8,7 @@ mod small;
 pub(crate) use bits::BitRows;
 pub(crate) use lists::SortedLists;
 pub(crate) use slots::{Growing, Size, Slots};
-pub(crate) use small::SmallBitRows;
+pub(crate) use small::{Rows64, Rows256};
 
 /// A set of nodes for each node. Every iteration is in ascending order, so that sums round alike
 /// and all forms give the same draws.

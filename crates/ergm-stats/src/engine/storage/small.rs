@@ -158,3 +158,6 @@ impl<const W: usize, const N: usize> Frontier<SmallBitRows<W, N>> for SmallFront
     #[inline(always)]
     fn pass(&mut self, _: usize) {}
 }
+
+pub(crate) type Rows64 = SmallBitRows<1, 64>;
+pub(crate) type Rows256 = SmallBitRows<4, 256>;

@@ -32,6 +32,8 @@ pub(crate) enum Command {
     Fit(Fit),
     /// Draw from a model at given coefficients
     Simulate(Simulate),
+    /// Check draws from any sampler for convergence
+    Diagnose(Diagnose),
 }
 
 #[derive(Debug, Args)]
@@ -112,6 +114,12 @@ pub(crate) struct Simulate {
     pub(crate) draws_out: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) input: Input,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Diagnose {
+    /// A CSV file with `.chain`, `.iteration` and a column for each variable
+    pub(crate) draws: PathBuf,
 }
 
 fn number(text: &str) -> Result<f64, String> {

@@ -36,6 +36,7 @@ pub(crate) fn run(command: &Command, shared: &Shared) -> Result<Report, Error> {
         Command::Stats(input) => input,
         Command::Fit(options) => &options.input,
         Command::Simulate(options) => &options.input,
+        Command::Diagnose(options) => return crate::diagnose::run(options),
     };
     run_on(data::network_model(input)?, command, shared)
 }
@@ -55,7 +56,7 @@ fn run_on<M: Subject>(
         .field("observed", numbers(&model.observed_statistics()));
     warnings.into_iter().for_each(|warning| report.warn(warning.code.as_str(), warning.message));
     match command {
-        Command::Stats(_) => stats(&model, &mut report),
+        Command::Stats(_) | Command::Diagnose(_) => stats(&model, &mut report),
         Command::Fit(options) => fit(&model, options, shared, seed, &mut report)?,
         Command::Simulate(options) => simulate(&model, options, shared, seed, &mut report)?,
     }

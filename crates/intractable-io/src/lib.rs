@@ -18,7 +18,7 @@ mod source;
 mod table;
 mod warning;
 
-pub use draws::write_draws;
+pub use draws::{read_draws, write_draws};
 pub use error::Error;
 pub use network::{NetworkReader, ReadNetwork, write_edge_list};
 pub use output::replace_file;

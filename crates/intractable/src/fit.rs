@@ -2,10 +2,11 @@
 
 use std::fmt;
 
+use mcmc_core::table::{self, Table};
 use ndarray::{Array1, Array2};
 
 use crate::numeric::normal;
-use crate::{Status, Warning, table};
+use crate::{Status, Warning};
 
 /// An estimate with its errors. Look at the [`status`](Self::status) before you use it.
 ///
@@ -66,16 +67,18 @@ impl Fit {
 
 impl fmt::Display for Fit {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let row = |(((name, &estimate), se), &mcse): (((&String, &f64), f64), &f64)| {
+        let mut table =
+            Table::new(["", "Estimate", "Std. Error", "MC Error", "z value", "Pr(>|z|)"]);
+        for (((name, &estimate), se), &mcse) in
+            self.names.iter().zip(&self.estimate).zip(self.se()).zip(&self.mcse)
+        {
             let z = estimate / se;
             let p = normal::two_sided_p(z);
             let p = if p < 1e-4 { "<1e-04".into() } else { table::rounded(p, 4) };
             let [estimate, se, mcse] = [estimate, se, mcse].map(table::number);
-            vec![name.clone(), estimate, se, mcse, table::rounded(z, 2), p]
-        };
-        let rows: Vec<_> =
-            self.names.iter().zip(&self.estimate).zip(self.se()).zip(&self.mcse).map(row).collect();
-        table::write(f, &["", "Estimate", "Std. Error", "MC Error", "z value", "Pr(>|z|)"], &rows)?;
+            table.push([name.clone(), estimate, se, mcse, table::rounded(z, 2), p]);
+        }
+        writeln!(f, "{table}")?;
         if let Some(LogLikelihood { value, mcse, aic, bic }) = self.log_likelihood {
             write!(f, "\nLog-likelihood: {value:.3} (MC error {mcse:.3})  AIC: {aic:.2}")?;
             bic.map_or(Ok(()), |bic| write!(f, "  BIC: {bic:.2}"))?;

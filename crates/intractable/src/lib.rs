@@ -23,7 +23,6 @@ mod problem;
 mod sampling;
 mod simulate;
 mod status;
-mod table;
 
 pub use fit::{Fit, LogLikelihood};
 pub use likelihood::{MaximumLikelihood, Mple, Samcmc};

@@ -1,11 +1,11 @@
 //! A model as the estimators see it: an equation `E[score] = 0` in its parameters.
 
 use mcmc_core::model::{Expansion, Model, check_parameters};
+use mcmc_core::table::number;
 use mcmc_core::{Step, Stream};
 use ndarray::{Array1, Array2, ArrayView1};
 
 use crate::Error;
-use crate::table::number;
 
 pub(crate) struct Problem<'a, M: ?Sized> {
     pub(crate) model: &'a M,

@@ -4,13 +4,14 @@ use std::fmt;
 
 use mcmc_core::diagnostics::{ess_bulk, ess_mean, mean, standard_deviation};
 use mcmc_core::model::{ExponentialFamily, ModelKernel};
+use mcmc_core::table::{self, Table};
 use mcmc_core::{Chain, Draws, Runner, Stream};
 use ndarray::{Array1, ArrayView2, s};
 
 use crate::control::{Control, control_methods};
 use crate::sampling::Budget;
 use crate::status::Verdict;
-use crate::{Error, Status, table};
+use crate::{Error, Status};
 
 /// Nearly independent draws from a model, starting at its data.
 ///
@@ -167,13 +168,12 @@ impl<S> Simulated<S> {
 impl<S> fmt::Display for Simulated<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (mean, sd, ess) = (self.mean(), self.sd(), self.ess_bulk());
-        let row = |(at, (name, &observed)): (usize, (&String, &f64))| {
+        let mut table = Table::new(["", "Observed", "Mean", "SD", "ESS"]);
+        for (at, (name, &observed)) in self.draws.names().iter().zip(&self.observed).enumerate() {
             let [observed, mean, sd] = [observed, mean[at], sd[at]].map(table::number);
-            vec![name.clone(), observed, mean, sd, table::rounded(ess[at], 0)]
-        };
-        let rows: Vec<_> =
-            self.draws.names().iter().zip(&self.observed).enumerate().map(row).collect();
-        table::write(f, &["", "Observed", "Mean", "SD", "ESS"], &rows)?;
+            table.push([name.clone(), observed, mean, sd, table::rounded(ess[at], 0)]);
+        }
+        writeln!(f, "{table}")?;
         let draws = self.draws.len() * self.draws.chains();
         write!(f, "\nDraws: {draws}  Burn-in: {} sweeps  Spacing: {}", self.burn_in, self.spacing)?;
         self.message

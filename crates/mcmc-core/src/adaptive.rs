@@ -1,6 +1,6 @@
 //! Parts of a sampler that learn as it runs.
 
-use crate::Error;
+use crate::{Error, Kernel};
 
 /// A part of a sampler with a memory of its own, such as a proposal that learns its scale.
 ///
@@ -19,4 +19,57 @@ pub trait Adaptive {
     /// # Errors
     /// If the values cannot have come from a part like this one.
     fn restore(&mut self, saved: &[f64]) -> Result<(), Error>;
+}
+
+/// What all the parts of a kernel have learned.
+pub(crate) fn save_all<S>(kernel: &mut impl Kernel<S>) -> Vec<Vec<f64>> {
+    let mut saved = Vec::new();
+    kernel.for_each_adaptive(&mut |part| saved.push(part.save()));
+    saved
+}
+
+pub(crate) fn restore_all<S>(kernel: &mut impl Kernel<S>, saved: &[Vec<f64>]) -> Result<(), Error> {
+    let (mut parts, mut outcome) = (0, Ok(()));
+    kernel.for_each_adaptive(&mut |part| {
+        if let (Ok(()), Some(values)) = (&outcome, saved.get(parts)) {
+            outcome = part.restore(values);
+        }
+        parts += 1;
+    });
+    outcome.and(Error::check_length("adaptive parts", parts, saved.len()))
+}
+
+/// Reads back, in order, what a part saved.
+pub(crate) struct Saved<'a>(pub(crate) &'a [f64]);
+
+impl<'a> Saved<'a> {
+    pub(crate) fn mismatch() -> Error {
+        Error::invalid("saved tuning", "it does not come from a kernel like this one")
+    }
+
+    pub(crate) fn slice(&mut self, length: usize) -> Result<&'a [f64], Error> {
+        self.0.split_off(..length).ok_or_else(Self::mismatch)
+    }
+
+    pub(crate) fn fill(&mut self, values: &mut [f64]) -> Result<(), Error> {
+        self.slice(values.len()).map(|saved| values.copy_from_slice(saved))
+    }
+
+    pub(crate) fn number(&mut self) -> Result<f64, Error> {
+        Ok(self.slice(1)?[0])
+    }
+
+    pub(crate) fn flag(&mut self) -> Result<bool, Error> {
+        Ok(self.count()? == 1)
+    }
+
+    pub(crate) fn count(&mut self) -> Result<u64, Error> {
+        let number = self.number()?;
+        let is_count = (0.0..=2.0_f64.powi(53)).contains(&number) && number.fract() == 0.0;
+        is_count.then_some(number as u64).ok_or_else(Self::mismatch)
+    }
+
+    pub(crate) fn finish(self) -> Result<(), Error> {
+        self.0.is_empty().then_some(()).ok_or_else(Self::mismatch)
+    }
 }

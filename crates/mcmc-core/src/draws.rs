@@ -61,6 +61,25 @@ impl Draws {
         (0..self.names.len()).map(|index| self.view().index_axis_move(Axis(2), index))
     }
 
+    /// Makes each member of a population a chain. The draws must hold that many members one after
+    /// another, and the variables take the first member's names.
+    ///
+    /// # Errors
+    /// [`Error::Invalid`] unless `members` divides the number of variables.
+    pub fn members_as_chains(&self, members: usize) -> Result<Self, Error> {
+        if !(1..=self.names.len()).contains(&members) || !self.names.len().is_multiple_of(members) {
+            return Err(Error::invalid(
+                "members",
+                "their number must divide that of the variables",
+            ));
+        }
+        let width = self.names.len() / members;
+        let value =
+            |(draw, chain, at)| self.values[[draw, chain / members, chain % members * width + at]];
+        let values = Array3::from_shape_fn((self.len(), self.chains() * members, width), value);
+        Ok(Self { names: self.names[..width].to_vec(), values })
+    }
+
     /// Adds further draws of the same chains, indexed by (chain, draw, variable).
     ///
     /// # Errors

@@ -41,6 +41,9 @@ pub enum Error {
     /// A sampler stopped at its limit of effort or memory, rather than return a biased draw.
     #[error("{0}")]
     Limit(String),
+    /// A checkpoint cannot be written, or cannot be resumed by this runner.
+    #[error("unusable checkpoint: {0}")]
+    Checkpoint(String),
     /// A step failed during a run.
     #[error("chain {chain}, step {step}: {cause}")]
     InChain {

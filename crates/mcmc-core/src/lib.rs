@@ -1,22 +1,33 @@
 //! Markov chain Monte Carlo from parts that compose.
 
+#[macro_use]
+mod macros;
+
 mod adaptive;
 mod chain;
+mod cholesky;
 pub mod diagnostics;
 mod draws;
+mod elements;
 mod error;
+mod gain;
 pub mod kernel;
 pub mod model;
 pub mod proposal;
 pub mod runner;
+pub mod samc;
 mod stream;
+pub mod table;
 mod target;
+pub mod tempering;
 pub mod testing;
 
 pub use adaptive::Adaptive;
 pub use chain::Chain;
 pub use draws::Draws;
+pub use elements::{Elements, Real};
 pub use error::Error;
+pub use gain::Gain;
 pub use kernel::{Candidate, Kernel, LocalMove, MetropolisHastings, Step};
 pub use proposal::Proposal;
 pub use runner::Runner;

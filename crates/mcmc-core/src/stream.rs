@@ -41,6 +41,24 @@ impl Stream {
     }
 }
 
+/// A stream's key, index and word, as a checkpoint holds them.
+#[cfg(feature = "serde")]
+pub(crate) type Position = ([u8; 32], u64, u128);
+
+#[cfg(feature = "serde")]
+impl Stream {
+    pub(crate) fn position(&self) -> Position {
+        (self.0.get_seed(), self.0.get_stream(), self.0.get_word_pos())
+    }
+
+    pub(crate) fn at((key, index, word): Position) -> Self {
+        let mut generator = ChaCha8Rng::from_seed(key);
+        generator.set_stream(index);
+        generator.set_word_pos(word);
+        Self(generator)
+    }
+}
+
 impl TryRng for Stream {
     type Error = Infallible;
 

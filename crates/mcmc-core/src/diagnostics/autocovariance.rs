@@ -1,5 +1,6 @@
 //! Autocovariances, averaged over chains and computed as far as they are asked for.
 
+use ndarray::{Array1, ArrayView2};
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex;
 
@@ -7,6 +8,14 @@ use super::sample::mean_and_variance;
 
 /// Up to this lag, direct sums cost less than one transform for all lags.
 const DIRECT_LAGS: usize = 96;
+
+/// The autocorrelations within the chains at every lag from 0, by the fast Fourier transform.
+pub fn autocorrelation(draws: ArrayView2<'_, f64>) -> Option<Array1<f64>> {
+    let values: Vec<f64> = draws.iter().copied().collect();
+    let covariances = Autocovariance::new(values.chunks(draws.ncols().max(1))).by_transform();
+    let variance = *covariances.first().filter(|variance| variance.is_normal())?;
+    Some(Array1::from(covariances) / variance)
+}
 
 /// The biased estimate, with divisor n, that Geyer (1992) recommends.
 pub(super) struct Autocovariance {
@@ -35,6 +44,13 @@ impl Autocovariance {
             self.known.push(self.by_direct_sum(self.known.len()));
         }
         self.known[lag]
+    }
+
+    /// The squares of the draws that far from either end of a chain, on the scale of [`Self::at`].
+    pub(super) fn end_squares(&self, offset: usize) -> f64 {
+        let squares =
+            |chain: &Vec<f64>| chain[offset].powi(2) + chain[self.length - 1 - offset].powi(2);
+        self.centred.iter().map(squares).sum::<f64>() / self.size()
     }
 
     fn size(&self) -> f64 {

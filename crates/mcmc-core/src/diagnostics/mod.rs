@@ -7,8 +7,14 @@
 mod autocovariance;
 mod ess;
 mod quantile;
+mod ranks;
+mod rhat;
 mod sample;
+mod summary;
 
-pub use ess::{ess_bulk, ess_mean, ess_tail, mcse_mean};
+pub use autocovariance::autocorrelation;
+pub use ess::{ess_bulk, ess_mean, ess_tail, ess_variogram, mcse_mean};
 pub use quantile::quantiles;
+pub use rhat::{RHAT_LIMIT, rhat, rhat_basic};
 pub use sample::{mean, standard_deviation};
+pub use summary::{Summary, VariableSummary};

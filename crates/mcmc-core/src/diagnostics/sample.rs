@@ -2,13 +2,12 @@
 
 use ndarray::ArrayView2;
 
-use super::quantile::normal_quantile;
-
 /// Finite draws that are not all equal.
 #[derive(Clone, Debug)]
 pub(super) struct Sample {
-    values: Vec<f64>,
-    length: usize,
+    pub(super) values: Vec<f64>,
+    /// The draws in each chain.
+    pub(super) length: usize,
 }
 
 impl Sample {
@@ -33,29 +32,8 @@ impl Sample {
         Self::checked(self.values.iter().map(|&value| function(value)).collect(), self.length)
     }
 
-    /// Replaces each draw by the normal score of its rank. Ties share their mean rank.
-    pub(super) fn rank_normalized(&self) -> Self {
-        let mut order: Vec<(f64, usize)> = self.values.iter().copied().zip(0..).collect();
-        order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-        let mut values = vec![0.0; order.len()];
-        let mut below = 0;
-        for ties in order.chunk_by(|a, b| a.0 == b.0) {
-            let rank = below as f64 + (ties.len() + 1) as f64 / 2.0;
-            // Blom's (1958) plotting position.
-            let score = normal_quantile((rank - 0.375) / (order.len() as f64 + 0.25));
-            ties.iter().for_each(|&(_, index)| values[index] = score);
-            below += ties.len();
-        }
-        Self { values, length: self.length }
-    }
-
     pub(super) fn chains(&self) -> std::slice::ChunksExact<'_, f64> {
         self.values.chunks_exact(self.length)
-    }
-
-    /// The draws in each chain.
-    pub(super) fn length(&self) -> usize {
-        self.length
     }
 
     /// The draws in all chains.

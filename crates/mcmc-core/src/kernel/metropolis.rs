@@ -116,7 +116,7 @@ pub fn accept(log_ratio: f64, rng: &mut (impl Rng + ?Sized)) -> Result<bool, Err
 /// with [`local`](Self::local). After its first step it allocates nothing.
 #[derive(Clone, Debug)]
 pub struct MetropolisHastings<M> {
-    local_move: M,
+    pub(crate) local_move: M,
     inverse_temperature: f64,
 }
 

@@ -1,11 +1,23 @@
 //! Markov kernels: one step on a state.
 
+mod blockwise;
+mod compose;
+mod conditional;
+mod evolution;
+mod gibbs;
 mod metropolis;
+mod pseudo_marginal;
 mod whole_state;
 
 use std::ops::{Add, AddAssign};
 
+pub use blockwise::Blockwise;
+pub use compose::{BoxedKernel, Cycle, Kernels, Mixture, Repeat};
+pub use conditional::Conditional;
+pub use evolution::DifferentialEvolution;
+pub use gibbs::{Gibbs, Scan, rejection_sample};
 pub use metropolis::{Candidate, LocalMove, MetropolisHastings, accept};
+pub use pseudo_marginal::{Estimated, PseudoMarginal};
 pub use whole_state::WholeState;
 
 use crate::{Adaptive, Error, Stream};

@@ -14,7 +14,7 @@ use crate::{Adaptive, Error, Proposal, Stream, Target};
 #[derive(Clone)]
 pub struct WholeState<S, T, P> {
     target: T,
-    proposal: P,
+    pub(super) proposal: P,
     memory: Option<Memory<S>>,
 }
 
@@ -34,6 +34,11 @@ impl<S, T, P> WholeState<S, T, P> {
     /// The proposal, with whatever it has learned.
     pub fn proposal(&self) -> &P {
         &self.proposal
+    }
+
+    /// The state that was last proposed, until it is committed.
+    pub(crate) fn candidate(&self) -> Option<&S> {
+        self.memory.as_ref().map(|memory| &memory.candidate)
     }
 }
 

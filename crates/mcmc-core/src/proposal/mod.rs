@@ -1,5 +1,19 @@
 //! Proposals for [`MetropolisHastings`](crate::MetropolisHastings).
 
+mod discrete;
+mod independence;
+mod laplace;
+mod positive;
+mod random_walk;
+mod scale;
+mod shape;
+
+pub use discrete::{Flip, Transposition};
+pub use independence::Independence;
+pub use laplace::Laplace;
+pub use positive::{GammaWalk, LogScale};
+pub use random_walk::{Adaptation, RandomWalk};
+
 use crate::{Adaptive, Error, Stream};
 
 /// A way to draw a candidate from the current state.
@@ -35,5 +49,19 @@ pub trait Proposal<S> {
     /// As [`Kernel::for_each_adaptive`](crate::Kernel::for_each_adaptive).
     fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
         let _ = visit;
+    }
+}
+
+impl<S, P: Proposal<S> + ?Sized> Proposal<S> for Box<P> {
+    fn propose(&mut self, current: &S, candidate: &mut S, rng: &mut Stream) -> Result<f64, Error> {
+        (**self).propose(current, candidate, rng)
+    }
+
+    fn feedback(&mut self, state: &S, log_acceptance_ratio: f64) {
+        (**self).feedback(state, log_acceptance_ratio);
+    }
+
+    fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
+        (**self).for_each_adaptive(visit);
     }
 }

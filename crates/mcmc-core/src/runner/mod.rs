@@ -1,6 +1,8 @@
 //! The one loop: warm-up, thinning, parallel chains, progress and early stop.
 
 mod batch;
+#[cfg(feature = "serde")]
+mod checkpoint;
 mod observer;
 mod record;
 mod until;
@@ -129,6 +131,26 @@ impl<S, K, R> Runner<S, K, R> {
     }
 }
 
+impl<S, K, R: Record<S>> Runner<S, K, R> {
+    /// Checks the settings, and names the variables before the first draw.
+    fn prepare(&mut self) -> Result<(), Error> {
+        let first =
+            self.chains.first().ok_or_else(|| Error::invalid("chains", "there are none"))?;
+        if self.settings.thin == 0 {
+            return Err(Error::invalid("thinning", "draws must be at least 1 step apart"));
+        }
+        if self.tally.drawn == 0 {
+            let mut row = Vec::new();
+            self.record.record(&first.state, &mut row);
+            let numbered = || (1..=row.len()).map(|index| format!("x[{index}]")).collect();
+            let names: Vec<String> = self.settings.names.clone().unwrap_or_else(numbered);
+            Error::check_length("variable names", row.len(), names.len())?;
+            self.draws = Draws::empty(names, self.chains.len());
+        }
+        Ok(())
+    }
+}
+
 impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Runner<S, K, R> {
     /// Warms up, if that is still to do, and samples until the goal.
     ///
@@ -169,23 +191,6 @@ impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Runner<S, K, R> {
             }
             check = until.next_check(self.tally.drawn + 1);
         }
-    }
-
-    fn prepare(&mut self) -> Result<(), Error> {
-        let first =
-            self.chains.first().ok_or_else(|| Error::invalid("chains", "there are none"))?;
-        if self.settings.thin == 0 {
-            return Err(Error::invalid("thinning", "draws must be at least 1 step apart"));
-        }
-        if self.tally.drawn == 0 {
-            let mut row = Vec::new();
-            self.record.record(&first.state, &mut row);
-            let numbered = || (1..=row.len()).map(|index| format!("x[{index}]")).collect();
-            let names: Vec<String> = self.settings.names.clone().unwrap_or_else(numbered);
-            Error::check_length("variable names", row.len(), names.len())?;
-            self.draws = Draws::empty(names, self.chains.len());
-        }
-        Ok(())
     }
 
     fn run_warm_up(

@@ -1,0 +1,227 @@
+//! Kernels made of kernels. Each keeps whatever distribution all its parts keep.
+
+use rand::RngExt;
+use rand::distr::weighted::WeightedIndex;
+
+use super::{Kernel, Step};
+use crate::{Adaptive, Error, Stream};
+
+/// Several kernels on one state: a tuple of up to 8 of any types, or a `Vec` or an array of one type.
+pub trait Kernels<S> {
+    /// How many there are.
+    fn count(&self) -> usize;
+
+    /// One of them, if there are that many.
+    fn kernel(&mut self, index: usize) -> Option<&mut dyn Kernel<S>>;
+}
+
+macro_rules! tuples {
+    ($(($($name:ident $index:tt),+))*) => {$(
+        impl<S, $($name: Kernel<S>),+> Kernels<S> for ($($name,)+) {
+            #[inline]
+            fn count(&self) -> usize {
+                [$($index),+].len()
+            }
+
+            #[inline]
+            fn kernel(&mut self, index: usize) -> Option<&mut dyn Kernel<S>> {
+                match index {
+                    $($index => Some(&mut self.$index),)+
+                    _ => None,
+                }
+            }
+        }
+    )*};
+}
+tuples! {
+    (A 0) (A 0, B 1) (A 0, B 1, C 2) (A 0, B 1, C 2, D 3) (A 0, B 1, C 2, D 3, E 4)
+    (A 0, B 1, C 2, D 3, E 4, F 5) (A 0, B 1, C 2, D 3, E 4, F 5, G 6)
+    (A 0, B 1, C 2, D 3, E 4, F 5, G 6, H 7)
+}
+
+macro_rules! lists {
+    ($([$($generics:tt)*] $list:ty),*) => {$(
+        impl<S, K: Kernel<S>, $($generics)*> Kernels<S> for $list {
+            #[inline]
+            fn count(&self) -> usize {
+                self.len()
+            }
+
+            #[inline]
+            fn kernel(&mut self, index: usize) -> Option<&mut dyn Kernel<S>> {
+                Some(self.get_mut(index)?)
+            }
+        }
+    )*};
+}
+lists!([] Vec<K>, [const N: usize] [K; N]);
+
+#[inline]
+fn try_each<S>(
+    kernels: &mut impl Kernels<S>,
+    mut act: impl FnMut(&mut dyn Kernel<S>) -> Result<(), Error>,
+) -> Result<(), Error> {
+    (0..kernels.count()).try_for_each(|index| kernels.kernel(index).map_or(Ok(()), &mut act))
+}
+
+/// Passes tempering and adaptation on to each of `self.kernels`.
+macro_rules! pass_on_to_each {
+    () => {
+        fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {
+            try_each(&mut self.kernels, |kernel| {
+                kernel.set_inverse_temperature(inverse_temperature)
+            })
+        }
+
+        fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
+            for index in 0..self.kernels.count() {
+                self.kernels
+                    .kernel(index)
+                    .into_iter()
+                    .for_each(|kernel| kernel.for_each_adaptive(visit));
+            }
+        }
+    };
+}
+
+/// A step of each kernel in turn.
+#[derive(Clone, Debug)]
+pub struct Cycle<K> {
+    kernels: K,
+}
+
+impl<K> Cycle<K> {
+    /// Takes any [`Kernels`].
+    pub fn new(kernels: K) -> Self {
+        Self { kernels }
+    }
+
+    /// The kernels, with whatever they have learned.
+    pub fn kernels(&self) -> &K {
+        &self.kernels
+    }
+}
+
+impl<S, K: Kernels<S>> Kernel<S> for Cycle<K> {
+    #[inline]
+    fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
+        let mut total = Step::default();
+        try_each(&mut self.kernels, |kernel| kernel.step(state, rng).map(|step| total += step))?;
+        Ok(total)
+    }
+
+    pass_on_to_each!();
+}
+
+/// A step of one kernel, chosen at random with fixed weights.
+#[derive(Clone, Debug)]
+pub struct Mixture<K> {
+    kernels: K,
+    choice: WeightedIndex<f64>,
+}
+
+impl<K> Mixture<K> {
+    /// Takes any [`Kernels`], and a weight for each.
+    ///
+    /// # Errors
+    /// Unless there is one weight a kernel, none negative, with a positive and finite sum.
+    pub fn new<S>(kernels: K, weights: &[f64]) -> Result<Self, Error>
+    where
+        K: Kernels<S>,
+    {
+        Error::check_length("weights", kernels.count(), weights.len())?;
+        let choice = Some(weights)
+            .filter(|weights| weights.iter().sum::<f64>().is_finite())
+            .and_then(|weights| WeightedIndex::new(weights).ok());
+        let choice = choice.ok_or_else(|| {
+            Error::invalid(
+                "weights",
+                "none may be negative, and their sum must be positive and finite",
+            )
+        })?;
+        Ok(Self { kernels, choice })
+    }
+
+    /// The kernels, with whatever they have learned.
+    pub fn kernels(&self) -> &K {
+        &self.kernels
+    }
+}
+
+impl<S, K: Kernels<S>> Kernel<S> for Mixture<K> {
+    #[inline]
+    fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
+        self.kernels
+            .kernel(rng.sample(&self.choice))
+            .map_or(Ok(Step::default()), |kernel| kernel.step(state, rng))
+    }
+
+    pass_on_to_each!();
+}
+
+/// Several steps of one kernel.
+#[derive(Clone, Debug)]
+pub struct Repeat<K> {
+    kernels: [K; 1],
+    times: usize,
+}
+
+impl<K> Repeat<K> {
+    /// Steps `kernel` that many times.
+    pub fn new(kernel: K, times: usize) -> Self {
+        Self { kernels: [kernel], times }
+    }
+
+    /// The kernel, with whatever it has learned.
+    pub fn kernel(&self) -> &K {
+        &self.kernels[0]
+    }
+}
+
+impl<S, K: Kernel<S>> Kernel<S> for Repeat<K> {
+    #[inline]
+    fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
+        (0..self.times).map(|_| self.kernels[0].step(state, rng)).sum()
+    }
+
+    pass_on_to_each!();
+}
+
+/// Any kernel, chosen at run time. Unlike a plain `Box<dyn Kernel>` it can be cloned, which the
+/// [`Runner`](crate::Runner) and tempering need.
+pub struct BoxedKernel<'a, S> {
+    kernels: [Box<dyn CloneKernel<'a, S> + 'a>; 1],
+}
+
+trait CloneKernel<'a, S>: Kernel<S> + Send {
+    fn clone_box(&self) -> Box<dyn CloneKernel<'a, S> + 'a>;
+}
+
+impl<'a, S, K: Kernel<S> + Clone + Send + 'a> CloneKernel<'a, S> for K {
+    fn clone_box(&self) -> Box<dyn CloneKernel<'a, S> + 'a> {
+        Box::new(self.clone())
+    }
+}
+
+impl<'a, S> BoxedKernel<'a, S> {
+    /// Hides the type of `kernel`.
+    pub fn new(kernel: impl Kernel<S> + Clone + Send + 'a) -> Self {
+        Self { kernels: [Box::new(kernel)] }
+    }
+}
+
+impl<S> Kernel<S> for BoxedKernel<'_, S> {
+    fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
+        self.kernels[0].step(state, rng)
+    }
+
+    pass_on_to_each!();
+}
+
+impl<S> Clone for BoxedKernel<'_, S> {
+    fn clone(&self) -> Self {
+        Self { kernels: [(*self.kernels[0]).clone_box()] }
+    }
+}
+
+opaque_debug!(BoxedKernel<'a, S>);

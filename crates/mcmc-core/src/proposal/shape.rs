@@ -1,0 +1,170 @@
+//! The shape of a random walk's steps, learned from the chain (Haario, Saksman and Tamminen 2001).
+
+use crate::Error;
+use crate::adaptive::Saved;
+use crate::cholesky::{Lower, row_start};
+
+/// What turns independent noise into a step.
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Shape {
+    Round,
+    Diagonal(Vec<f64>),
+    Full(Lower),
+}
+
+impl Shape {
+    pub(super) fn dimension(&self) -> Option<usize> {
+        match self {
+            Self::Round => None,
+            Self::Diagonal(widths) => Some(widths.len()),
+            Self::Full(factor) => Some(factor.size),
+        }
+    }
+
+    #[inline]
+    pub(super) fn apply(&self, noise: &mut [f64]) {
+        match self {
+            Self::Round => {}
+            Self::Diagonal(widths) => {
+                noise.iter_mut().zip(widths).for_each(|(z, width)| *z *= width)
+            }
+            Self::Full(factor) => factor.multiply(noise),
+        }
+    }
+
+    pub(super) fn covariance(&self, a: usize, b: usize) -> f64 {
+        match self {
+            Self::Round => f64::from(a == b),
+            Self::Diagonal(widths) => f64::from(a == b) * widths[a] * widths[a],
+            Self::Full(factor) => factor.product(a, b),
+        }
+    }
+
+    fn values_mut(&mut self) -> &mut [f64] {
+        match self {
+            Self::Round => &mut [],
+            Self::Diagonal(widths) => widths,
+            Self::Full(factor) => &mut factor.entries,
+        }
+    }
+
+    /// The geometric mean of the steps' axes.
+    fn size(&self) -> f64 {
+        let logs: f64 = match self {
+            Self::Round => return 1.0,
+            Self::Diagonal(widths) => widths.iter().map(|width| width.ln()).sum(),
+            Self::Full(factor) => (0..factor.size).map(|row| factor.row(row)[row].ln()).sum(),
+        };
+        (logs / self.dimension().unwrap_or(1) as f64).exp()
+    }
+}
+
+/// The covariance of the states since some step, by Welford's recurrence.
+#[derive(Clone, Debug)]
+struct Window {
+    count: u64,
+    mean: Vec<f64>,
+    /// Sums of products: the diagonal, or the lower triangle.
+    sums: Vec<f64>,
+}
+
+impl Window {
+    fn add(&mut self, state: &[f64]) {
+        self.count += 1;
+        let share = 1.0 / self.count as f64;
+        let gap = |at: usize| state[at] - self.mean[at];
+        let is_full = self.sums.len() > state.len();
+        let pairs = (0..state.len()).flat_map(|a| (if is_full { 0 } else { a }..=a).map(move |b| (a, b)));
+        self.sums.iter_mut().zip(pairs).for_each(|(sum, (a, b))| *sum += (1.0 - share) * gap(a) * gap(b));
+        self.mean.iter_mut().zip(state).for_each(|(mean, x)| *mean += share * (x - *mean));
+    }
+}
+
+/// Learns a shape from the last third or so of the chain. Two overlapping windows take turns, so
+/// that the walk in from a far start is forgotten entirely.
+#[derive(Clone, Debug)]
+pub(super) struct Learner {
+    steps: u64,
+    older: Window,
+    newer: Window,
+    /// Room for the next shape.
+    draft: Shape,
+}
+
+impl Learner {
+    /// Gives `shape` the form that will be learned.
+    pub(super) fn new(shape: &mut Shape, dimension: usize, is_full: bool) -> Self {
+        let mut draft = if is_full {
+            let mut factor = Lower::identity(dimension);
+            factor.factorize(|a, b| shape.covariance(a, b));
+            Shape::Full(factor)
+        } else {
+            Shape::Diagonal((0..dimension).map(|a| shape.covariance(a, a).sqrt()).collect())
+        };
+        shape.clone_from(&draft);
+        let empty = Window { count: 0, mean: vec![0.0; dimension], sums: vec![0.0; draft.values_mut().len()] };
+        Self { steps: 0, older: empty.clone(), newer: empty, draft }
+    }
+
+    /// Takes in a state, and now and then renews `shape` at its old size. Returns whether it did.
+    pub(super) fn learn(&mut self, state: &[f64], shape: &mut Shape) -> bool {
+        let dimension = self.older.mean.len() as u64;
+        self.steps += 1;
+        self.older.add(state);
+        self.newer.add(state);
+        if self.newer.count < (self.steps / 5).max(20 * dimension) {
+            return false;
+        }
+        if self.fill_draft() {
+            let ratio = shape.size() / self.draft.size();
+            if ratio.is_normal() {
+                self.draft.values_mut().iter_mut().for_each(|value| *value *= ratio);
+                std::mem::swap(shape, &mut self.draft);
+            }
+        }
+        std::mem::swap(&mut self.older, &mut self.newer);
+        self.newer.count = 0;
+        self.newer.mean.fill(0.0);
+        self.newer.sums.fill(0.0);
+        true
+    }
+
+    fn fill_draft(&mut self) -> bool {
+        let Window { count, mean, sums } = &self.older;
+        // A walk needs some dimension² steps to learn correlations. Before, they would trap it.
+        let maturity = (*count as f64 / (8 * mean.len().pow(2)) as f64).powi(2);
+        let trust = (maturity / (1.0 + maturity)).min(1.0 - 1e-12);
+        match &mut self.draft {
+            Shape::Full(factor) => factor.factorize(|a, b| sums[row_start(a) + b] * if a == b { 1.0 } else { trust }),
+            other => {
+                other.values_mut().iter_mut().zip(sums).for_each(|(width, sum)| *width = sum.sqrt());
+                true
+            }
+        }
+    }
+
+    pub(super) fn save(&self, shape: &Shape, saved: &mut Vec<f64>) {
+        saved.extend([self.older.mean.len() as f64, self.steps as f64]);
+        for window in [&self.older, &self.newer] {
+            saved.push(window.count as f64);
+            saved.extend(window.mean.iter().chain(&window.sums));
+        }
+        saved.extend_from_slice(shape.clone().values_mut());
+    }
+
+    pub(super) fn read(saved: &mut Saved<'_>, shape: &mut Shape, is_full: bool) -> Result<Self, Error> {
+        let (dimension, steps) = (saved.count()? as usize, saved.count()?);
+        let needed = dimension.saturating_mul(if is_full { dimension } else { 1 });
+        if dimension == 0 || needed > saved.0.len() || shape.dimension().is_some_and(|own| own != dimension) {
+            return Err(Saved::mismatch());
+        }
+        let mut learner = Self { steps, ..Self::new(shape, dimension, is_full) };
+        for window in [&mut learner.older, &mut learner.newer] {
+            window.count = saved.count()?;
+            saved.fill(&mut window.mean)?;
+            saved.fill(&mut window.sums)?;
+        }
+        saved.fill(shape.values_mut())?;
+        Ok(learner)
+    }
+}

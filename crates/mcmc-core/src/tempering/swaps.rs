@@ -1,0 +1,180 @@
+//! The swaps between replicas, and what they tell.
+
+use super::{Ladder, Replicas};
+use crate::adaptive::Saved;
+use crate::kernel::accept;
+use crate::{Adaptive, Error, Stream};
+
+/// How the swaps of one [`ParallelTempering`](super::ParallelTempering) kernel went after warm-up.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct TemperingReport {
+    /// The ladder, from 1 down.
+    pub inverse_temperatures: Vec<f64>,
+    /// The mean probability of a swap between each rung and the next. Below 0.2, add rungs.
+    pub swap_rates: Vec<f64>,
+    /// How often a state went from the hottest rung to the coldest and back.
+    pub round_trips: u64,
+    /// `log Z(1) - log Z(hottest)`, where `Z` is the tempered density's normalizing constant, by
+    /// bridge sampling between neighbours. Its spread over chains shows its error.
+    pub log_normalizer_ratio: f64,
+}
+
+/// Where the state on a rung has been.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Journey {
+    NotBegun,
+    FromHottest,
+    FromColdest,
+}
+
+/// Sums over the steps, for two neighbouring rungs.
+#[derive(Clone, Copy, Debug)]
+struct Pair {
+    acceptance: f64,
+    /// The logs of the summed weights that carry each rung to the temperature halfway between.
+    from_cold: f64,
+    from_hot: f64,
+}
+
+const NO_STEPS: Pair =
+    Pair { acceptance: 0.0, from_cold: f64::NEG_INFINITY, from_hot: f64::NEG_INFINITY };
+
+#[derive(Clone, Debug)]
+pub(super) struct Swaps {
+    pub(super) ladder: Ladder,
+    /// Whether the kernels have yet to hear of the ladder.
+    pub(super) has_moved: bool,
+    is_adapting: bool,
+    is_odd: bool,
+    /// The steps in the sums, and the number at which the ladder next moves.
+    steps: u64,
+    round: u64,
+    round_trips: u64,
+    pairs: Vec<Pair>,
+    journeys: Vec<Journey>,
+}
+
+impl Swaps {
+    pub(super) fn new(ladder: Ladder) -> Self {
+        let (pairs, journeys) =
+            (vec![NO_STEPS; ladder.rungs.len() - 1], vec![Journey::NotBegun; ladder.rungs.len()]);
+        Self {
+            ladder,
+            has_moved: true,
+            is_adapting: false,
+            is_odd: false,
+            steps: 0,
+            round: 16,
+            round_trips: 0,
+            pairs,
+            journeys,
+        }
+    }
+
+    /// Tries the even pairs, or on every other call the odd ones, which sends states along the
+    /// ladder rather than on a random walk.
+    pub(super) fn step<S>(
+        &mut self,
+        replicas: &mut Replicas<S>,
+        log_densities: &[f64],
+        rng: &mut Stream,
+    ) -> Result<(), Error> {
+        for (cold, pair) in self.pairs.iter_mut().enumerate() {
+            let gap = self.ladder.rungs[cold] - self.ladder.rungs[cold + 1];
+            let (at_cold, at_hot) = (gap * log_densities[cold], gap * log_densities[cold + 1]);
+            pair.acceptance += (at_hot - at_cold).min(0.0).exp();
+            pair.from_cold = log_add(pair.from_cold, -at_cold / 2.0);
+            pair.from_hot = log_add(pair.from_hot, at_hot / 2.0);
+            if (cold % 2 == 1) == self.is_odd && accept(at_hot - at_cold, rng)? {
+                replicas.swap_with_next(cold);
+                self.journeys.swap(cold, cold + 1);
+            }
+        }
+        if let [coldest, .., hottest] = &mut self.journeys[..] {
+            self.round_trips += u64::from(*hottest == Journey::FromColdest);
+            *hottest = Journey::FromHottest;
+            if *coldest == Journey::FromHottest {
+                *coldest = Journey::FromColdest;
+            }
+        }
+        self.is_odd ^= true;
+        self.steps += 1;
+        if self.is_adapting && self.steps >= self.round {
+            self.ladder
+                .respace(self.pairs.iter().map(|pair| 1.0 - pair.acceptance / self.steps as f64));
+            self.has_moved = true;
+            self.round += self.round / 2;
+            self.forget();
+        }
+        Ok(())
+    }
+
+    fn forget(&mut self) {
+        (self.steps, self.round_trips) = (0, 0);
+        self.pairs.fill(NO_STEPS);
+    }
+
+    pub(super) fn report(&self) -> Option<TemperingReport> {
+        (self.steps > 0).then(|| TemperingReport {
+            inverse_temperatures: self.ladder.rungs.clone(),
+            swap_rates: self.pairs.iter().map(|pair| pair.acceptance / self.steps as f64).collect(),
+            round_trips: self.round_trips,
+            log_normalizer_ratio: self
+                .pairs
+                .iter()
+                .map(|pair| pair.from_hot - pair.from_cold)
+                .sum(),
+        })
+    }
+}
+
+/// `log(exp(a) + exp(b))`.
+fn log_add(a: f64, b: f64) -> f64 {
+    if a.min(b) == f64::NEG_INFINITY { a.max(b) } else { a.max(b) + (-(a - b).abs()).exp().ln_1p() }
+}
+
+impl Adaptive for Swaps {
+    fn set_adapting(&mut self, adapting: bool) {
+        self.is_adapting = adapting && !self.ladder.is_fixed;
+        if !adapting {
+            self.forget();
+        }
+    }
+
+    fn save(&self) -> Vec<f64> {
+        let counts =
+            [self.is_adapting.into(), self.is_odd.into(), self.steps, self.round, self.round_trips];
+        let pairs =
+            self.pairs.iter().flat_map(|pair| [pair.acceptance, pair.from_cold, pair.from_hot]);
+        let journeys = self.journeys.iter().map(|&journey| f64::from(journey as u8));
+        counts
+            .map(|count| count as f64)
+            .into_iter()
+            .chain(self.ladder.rungs.iter().copied())
+            .chain(pairs)
+            .chain(journeys)
+            .collect()
+    }
+
+    fn restore(&mut self, saved: &[f64]) -> Result<(), Error> {
+        let mut saved = Saved(saved);
+        (self.is_adapting, self.is_odd) = (saved.flag()?, saved.flag()?);
+        (self.steps, self.round, self.round_trips) =
+            (saved.count()?, saved.count()?, saved.count()?);
+        self.ladder.rungs = Ladder::new(saved.slice(self.journeys.len())?)?.rungs;
+        self.has_moved = true;
+        for pair in &mut self.pairs {
+            *pair = Pair {
+                acceptance: saved.number()?,
+                from_cold: saved.number()?,
+                from_hot: saved.number()?,
+            };
+        }
+        for journey in &mut self.journeys {
+            let all = [Journey::NotBegun, Journey::FromHottest, Journey::FromColdest];
+            *journey = *all.get(saved.count()? as usize).ok_or_else(Saved::mismatch)?;
+        }
+        saved.finish()
+    }
+}

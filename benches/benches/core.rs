@@ -1,14 +1,15 @@
 //! What the generic kernel costs over a hand-written loop, and what the diagnostics cost.
 
 use std::hint::black_box;
+use std::time::Instant;
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
+use criterion::{Criterion, criterion_group, criterion_main};
 use mcmc_core::diagnostics::Summary;
 use mcmc_core::ndarray::Array1;
 use mcmc_core::proposal::RandomWalk;
 use mcmc_core::rand::RngExt;
 use mcmc_core::rand_distr::{Exp1, StandardNormal};
-use mcmc_core::{Chain, MetropolisHastings, Runner, Stream};
+use mcmc_core::{Chain, Error, MetropolisHastings, Runner, Step, Stream};
 
 const DIMENSION: usize = 10;
 const SCALE: f64 = 0.75;
@@ -34,23 +35,42 @@ fn by_hand(current: &mut Vec<f64>, candidate: &mut Vec<f64>, rng: &mut Stream) -
     accepted
 }
 
+/// Times `generic`, with the hand-written loop between its turns so that both meet the same noise.
+fn against_hand(
+    criterion: &mut Criterion,
+    name: &str,
+    mut generic: impl FnMut() -> Result<Step, Error>,
+) {
+    let mut current = black_box(vec![0.0; DIMENSION]);
+    let (mut candidate, mut rng, mut ratios) = (current.clone(), Stream::new(1, 0), Vec::new());
+    let mut turn = || {
+        let started = Instant::now();
+        black_box(by_hand(&mut current, &mut candidate, &mut rng));
+        let (hand, started) = (started.elapsed(), Instant::now());
+        black_box(generic()).expect("a valid step");
+        let took = started.elapsed();
+        ratios.push(took.div_duration_f64(hand));
+        took
+    };
+    criterion.bench_function(name, |bencher| {
+        bencher.iter_custom(|turns| (0..turns).map(|_| turn()).sum())
+    });
+    ratios.sort_by(f64::total_cmp);
+    if let Some(median) = ratios.get(ratios.len() / 2) {
+        println!("{name}: {median:.3} times the hand-written loop");
+    }
+}
+
 fn metropolis(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("gaussian");
-    group.throughput(Throughput::Elements(STEPS as u64));
     let (start, rng) = (black_box(vec![0.0; DIMENSION]), Stream::new(1, 0));
     let walk = RandomWalk::gaussian(SCALE).expect("a positive scale");
-
-    let (mut current, mut candidate, mut stream) = (start.clone(), start.clone(), rng.clone());
-    group.bench_function("by hand", |bencher| {
-        bencher.iter(|| by_hand(&mut current, &mut candidate, &mut stream))
-    });
     let kernel = MetropolisHastings::new(|x: &Vec<f64>| gaussian(x), walk.clone());
     let mut chain = Chain::new(kernel, start.clone(), rng.clone());
-    group.bench_function("generic on Vec", |bencher| bencher.iter(|| chain.advance(STEPS)));
+    against_hand(criterion, "gaussian/1000 steps on a Vec", || chain.advance(STEPS));
     let kernel =
         MetropolisHastings::new(|x: &Array1<f64>| x.as_slice().map_or(f64::NAN, gaussian), walk);
     let mut chain = Chain::new(kernel, Array1::from(start), rng);
-    group.bench_function("generic on Array1", |bencher| bencher.iter(|| chain.advance(STEPS)));
+    against_hand(criterion, "gaussian/1000 steps on an Array1", || chain.advance(STEPS));
 }
 
 fn diagnostics(criterion: &mut Criterion) {

@@ -12,7 +12,7 @@ use crate::{Error, Source};
 /// Reads a table with a header and a row for each draw.
 ///
 /// The columns `.chain` and `.iteration`, with or without the dot, say where a row belongs. Without
-/// them the rows are one chain, in order. `.draw` and row names are ignored, and `NA` is NaN.
+/// them the rows are one chain, in order. `.draw`, row names and columns of text are ignored, and `NA` is NaN.
 ///
 /// # Errors
 /// If a cell is no number, an iteration repeats, or the chains differ in length.
@@ -40,8 +40,15 @@ pub fn read_draws(source: &Source) -> Result<Draws, Error> {
             .or_else(|| names.iter().position(fits))
     };
     let [chain, iteration, draw] = [&["chain"][..], &["iteration", "iter"], &["draw"]].map(find);
+    let is_text = |column: usize| {
+        let mut cells = table.rows(first_row).map(|row| row.cell(column));
+        cells.clone().all(|cell| table.number(cell).is_none())
+            && cells.any(|cell| value(&table, cell).is_none())
+    };
     let is_variable = |&column: &usize| {
-        ![chain, iteration, draw].contains(&Some(column)) && !names[column].is_empty()
+        ![chain, iteration, draw].contains(&Some(column))
+            && !names[column].is_empty()
+            && !is_text(column)
     };
     let variables: Vec<usize> = (0..names.len()).filter(is_variable).collect();
     if variables.is_empty() || first_row == table.len() {

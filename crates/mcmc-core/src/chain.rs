@@ -13,12 +13,14 @@ pub struct Chain<S, K> {
     pub(crate) state: S,
     pub(crate) rng: Stream,
     pub(crate) steps: u64,
+    /// Whether the kernel has stepped this state. Nothing else can change it afterwards.
+    has_begun: bool,
 }
 
 impl<S, K> Chain<S, K> {
     /// A chain at `start`.
     pub fn new(kernel: K, start: S, rng: Stream) -> Self {
-        Self { kernel, state: start, rng, steps: 0 }
+        Self { kernel, state: start, rng, steps: 0, has_begun: false }
     }
 
     /// The current state.
@@ -50,8 +52,13 @@ impl<S, K: Kernel<S>> Chain<S, K> {
     #[inline]
     pub fn advance(&mut self, steps: usize) -> Result<Step, Error> {
         let mut total = Step::default();
-        for _ in 0..steps {
-            total += self.kernel.step(&mut self.state, &mut self.rng)?;
+        let is_first = steps > 0 && !self.has_begun;
+        if is_first {
+            total = self.kernel.step(&mut self.state, &mut self.rng)?;
+            (self.steps, self.has_begun) = (self.steps + 1, true);
+        }
+        for _ in usize::from(is_first)..steps {
+            total += self.kernel.step_again(&mut self.state, &mut self.rng)?;
             self.steps += 1;
         }
         Ok(total)

@@ -1,4 +1,4 @@
-//! Markov chain Monte Carlo from parts that compose.
+#![doc = include_str!("../README.md")]
 
 #[macro_use]
 mod macros;

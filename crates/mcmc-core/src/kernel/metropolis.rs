@@ -46,6 +46,19 @@ pub trait LocalMove<S> {
     /// If the density is undefined, or the state does not suit this move.
     fn propose(&mut self, state: &S, rng: &mut Stream) -> Result<Candidate<Self::Change>, Error>;
 
+    /// As [`propose`](Self::propose), in a [`Kernel::step_again`].
+    ///
+    /// # Errors
+    /// As [`propose`](Self::propose).
+    #[inline]
+    fn propose_again(
+        &mut self,
+        state: &S,
+        rng: &mut Stream,
+    ) -> Result<Candidate<Self::Change>, Error> {
+        self.propose(state, rng)
+    }
+
     /// Makes the change that was last proposed for `state`.
     fn commit(&mut self, state: &mut S, change: Self::Change);
 
@@ -90,10 +103,12 @@ impl<C> Candidate<C> {
     /// The log acceptance ratio. Zero density rejects at every temperature, whatever the proposal.
     #[inline]
     fn log_acceptance_ratio(&self, inverse_temperature: f64) -> f64 {
-        if self.log_density_ratio == f64::NEG_INFINITY {
-            return f64::NEG_INFINITY;
+        #[cold]
+        fn unless_outside(log_density_ratio: f64) -> f64 {
+            if log_density_ratio == f64::NEG_INFINITY { log_density_ratio } else { f64::NAN }
         }
-        inverse_temperature * self.log_density_ratio + self.log_hastings_ratio
+        let log_ratio = inverse_temperature * self.log_density_ratio + self.log_hastings_ratio;
+        if log_ratio.is_nan() { unless_outside(self.log_density_ratio) } else { log_ratio }
     }
 }
 
@@ -142,12 +157,17 @@ impl<M> MetropolisHastings<M> {
     pub fn local_move(&self) -> &M {
         &self.local_move
     }
-}
 
-impl<S, M: LocalMove<S>> Kernel<S> for MetropolisHastings<M> {
-    #[inline]
-    fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
-        let candidate = self.local_move.propose(state, rng)?;
+    #[inline(always)]
+    fn decide<S>(
+        &mut self,
+        candidate: Candidate<M::Change>,
+        state: &mut S,
+        rng: &mut Stream,
+    ) -> Result<Step, Error>
+    where
+        M: LocalMove<S>,
+    {
         let log_ratio = candidate.log_acceptance_ratio(self.inverse_temperature);
         let accepted = accept(log_ratio, rng)?;
         if accepted {
@@ -155,6 +175,20 @@ impl<S, M: LocalMove<S>> Kernel<S> for MetropolisHastings<M> {
         }
         self.local_move.feedback(state, log_ratio);
         Ok(Step::new(1, accepted.into()))
+    }
+}
+
+impl<S, M: LocalMove<S>> Kernel<S> for MetropolisHastings<M> {
+    #[inline]
+    fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
+        let candidate = self.local_move.propose(state, rng)?;
+        self.decide(candidate, state, rng)
+    }
+
+    #[inline]
+    fn step_again(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
+        let candidate = self.local_move.propose_again(state, rng)?;
+        self.decide(candidate, state, rng)
     }
 
     fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {

@@ -33,6 +33,16 @@ pub trait Kernel<S> {
     /// If the target is undefined at a state, or the state does not suit this kernel.
     fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error>;
 
+    /// As [`step`](Self::step), when the caller vouches that `state` is as this kernel's last step
+    /// left it. A kernel that remembers something of the state can then skip checking it.
+    ///
+    /// # Errors
+    /// As [`step`](Self::step).
+    #[inline]
+    fn step_again(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
+        self.step(state, rng)
+    }
+
     /// Makes the target `density ^ inverse_temperature`, for tempering and annealing.
     ///
     /// # Errors

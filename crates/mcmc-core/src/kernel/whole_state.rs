@@ -20,8 +20,10 @@ pub struct WholeState<S, T, P> {
 
 #[derive(Clone)]
 struct Memory<S> {
-    current: S,
     log_density: f64,
+    /// The state that `log_density` belongs to, unless the caller vouches for the state instead.
+    current: S,
+    keeps_current: bool,
     candidate: S,
 }
 
@@ -49,25 +51,29 @@ impl<S: Clone + PartialEq, T: Target<S>, P: Proposal<S>> LocalMove<S> for WholeS
     #[inline]
     fn propose(&mut self, state: &S, rng: &mut Stream) -> Result<Candidate<f64>, Error> {
         let memory = match &mut self.memory {
-            Some(memory) if memory.current == *state => memory,
+            Some(memory) if memory.keeps_current && memory.current == *state => memory,
             stale => Memory::refresh(stale, state, occupied(self.target.log_density(state))?),
         };
         let log_hastings_ratio = self.proposal.propose(state, &mut memory.candidate, rng)?;
-        let log_density = if log_hastings_ratio == f64::NEG_INFINITY {
-            f64::NEG_INFINITY
-        } else {
-            defined("the log density of the candidate", self.target.log_density(&memory.candidate))?
-        };
-        Ok(Candidate::new(log_density, log_density - memory.log_density)
-            .with_log_hastings_ratio(log_hastings_ratio))
+        memory.score(&self.target, log_hastings_ratio)
+    }
+
+    #[inline(always)]
+    fn propose_again(&mut self, state: &S, rng: &mut Stream) -> Result<Candidate<f64>, Error> {
+        let Some(memory) = &mut self.memory else { return self.propose(state, rng) };
+        memory.keeps_current = false;
+        let log_hastings_ratio = self.proposal.propose(state, &mut memory.candidate, rng)?;
+        memory.score(&self.target, log_hastings_ratio)
     }
 
     #[inline]
     fn commit(&mut self, state: &mut S, log_density: f64) {
         if let Some(memory) = &mut self.memory {
-            state.clone_from(&memory.candidate);
-            std::mem::swap(&mut memory.current, &mut memory.candidate);
+            std::mem::swap(state, &mut memory.candidate);
             memory.log_density = log_density;
+            if memory.keeps_current {
+                memory.current.clone_from(state);
+            }
         }
     }
 
@@ -82,16 +88,33 @@ impl<S: Clone + PartialEq, T: Target<S>, P: Proposal<S>> LocalMove<S> for WholeS
 }
 
 impl<S: Clone> Memory<S> {
+    #[cold]
     fn refresh<'a>(slot: &'a mut Option<Self>, state: &S, log_density: f64) -> &'a mut Self {
         let memory = slot.get_or_insert_with(|| Self {
             current: state.clone(),
+            keeps_current: true,
             log_density,
             candidate: state.clone(),
         });
         memory.current.clone_from(state);
         memory.candidate.clone_from(state);
-        memory.log_density = log_density;
+        (memory.log_density, memory.keeps_current) = (log_density, true);
         memory
+    }
+
+    #[inline(always)]
+    fn score(
+        &self,
+        target: &impl Target<S>,
+        log_hastings_ratio: f64,
+    ) -> Result<Candidate<f64>, Error> {
+        let log_density = if log_hastings_ratio == f64::NEG_INFINITY {
+            f64::NEG_INFINITY
+        } else {
+            defined("the log density of the candidate", target.log_density(&self.candidate))?
+        };
+        Ok(Candidate::new(log_density, log_density - self.log_density)
+            .with_log_hastings_ratio(log_hastings_ratio))
     }
 }
 

@@ -1,7 +1,6 @@
 //! Random walks on real states.
 
 use ndarray::{Array2, ArrayView2};
-use num_traits::AsPrimitive;
 use rand::RngExt;
 use rand_distr::{Open01, StandardNormal};
 
@@ -104,13 +103,26 @@ impl RandomWalk {
         Some(Array2::from_shape_fn((size, size), |(a, b)| variance * self.shape.covariance(a, b)))
     }
 
-    #[inline]
-    fn noise(&self, rng: &mut Stream) -> f64 {
+    /// Any walk but the round Gaussian one, which needs no scratch space.
+    fn walk<F: Real>(
+        &mut self,
+        current: &[F],
+        candidate: &mut [F],
+        rng: &mut Stream,
+    ) -> Result<(), Error> {
+        let dimension = self.shape.dimension().unwrap_or(current.len());
+        Error::check_length("coordinates in the state", dimension, current.len())?;
+        self.scratch.clear();
         if self.is_uniform {
-            2.0 * rng.sample::<f64, _>(Open01) - 1.0
+            self.scratch.resize_with(dimension, || 2.0 * rng.sample::<f64, _>(Open01) - 1.0);
         } else {
-            rng.sample(StandardNormal)
+            self.scratch.resize_with(dimension, || rng.sample(StandardNormal));
         }
+        self.shape.apply(&mut self.scratch);
+        for ((to, from), step) in candidate.iter_mut().zip(current).zip(&self.scratch) {
+            *to = round(from.as_() + self.scale.value * step);
+        }
+        Ok(())
     }
 
     fn learn(&mut self, state: &[impl Real], log_acceptance_ratio: f64) {
@@ -118,9 +130,9 @@ impl RandomWalk {
         let fits = self.shape.dimension().is_none_or(|size| size == state.len());
         if self.adaptation != Adaptation::Scale && state.len() > 1 && fits {
             let is_full = self.adaptation == Adaptation::Covariance;
-            let learner = self.learner.get_or_insert_with(|| {
-                Learner::new(&mut self.shape, state.len(), is_full)
-            });
+            let learner = self
+                .learner
+                .get_or_insert_with(|| Learner::new(&mut self.shape, state.len(), is_full));
             self.scratch.clear();
             self.scratch.extend(state.iter().map(|value| value.as_()));
             if learner.learn(&self.scratch, &mut self.shape) {
@@ -130,26 +142,23 @@ impl RandomWalk {
     }
 }
 
+/// On its own, this loop keeps everything in registers across the calls for noise.
+#[inline(never)]
+fn add_gaussian_noise<F: Real>(current: &[F], candidate: &mut [F], scale: f64, rng: &mut Stream) {
+    for (to, from) in candidate.iter_mut().zip(current) {
+        let noise: f64 = rng.sample(StandardNormal);
+        *to = round(from.as_() + scale * noise);
+    }
+}
+
 impl<S: Elements<Element: Real>> Proposal<S> for RandomWalk {
-    #[inline]
+    #[inline(always)]
     fn propose(&mut self, current: &S, candidate: &mut S, rng: &mut Stream) -> Result<f64, Error> {
         let (current, candidate) = elements::pair(current, candidate)?;
-        let scale = self.scale.value;
-        let Some(dimension) = self.shape.dimension() else {
-            for (to, from) in candidate.iter_mut().zip(current) {
-                *to = round(from.as_() + scale * self.noise(rng));
-            }
-            return Ok(0.0);
-        };
-        Error::check_length("coordinates in the state", dimension, current.len())?;
-        self.scratch.resize(dimension, 0.0);
-        for at in 0..dimension {
-            self.scratch[at] = self.noise(rng);
+        if self.is_uniform || self.shape.dimension().is_some() {
+            return self.walk(current, candidate, rng).map(|()| 0.0);
         }
-        self.shape.apply(&mut self.scratch);
-        for ((to, from), step) in candidate.iter_mut().zip(current).zip(&self.scratch) {
-            *to = round(from.as_() + scale * step);
-        }
+        add_gaussian_noise(current, candidate, self.scale.value, rng);
         Ok(0.0)
     }
 

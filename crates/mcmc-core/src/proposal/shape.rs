@@ -13,6 +13,7 @@ pub(super) enum Shape {
 }
 
 impl Shape {
+    #[inline]
     pub(super) fn dimension(&self) -> Option<usize> {
         match self {
             Self::Round => None,
@@ -74,8 +75,12 @@ impl Window {
         let share = 1.0 / self.count as f64;
         let gap = |at: usize| state[at] - self.mean[at];
         let is_full = self.sums.len() > state.len();
-        let pairs = (0..state.len()).flat_map(|a| (if is_full { 0 } else { a }..=a).map(move |b| (a, b)));
-        self.sums.iter_mut().zip(pairs).for_each(|(sum, (a, b))| *sum += (1.0 - share) * gap(a) * gap(b));
+        let pairs =
+            (0..state.len()).flat_map(|a| (if is_full { 0 } else { a }..=a).map(move |b| (a, b)));
+        self.sums
+            .iter_mut()
+            .zip(pairs)
+            .for_each(|(sum, (a, b))| *sum += (1.0 - share) * gap(a) * gap(b));
         self.mean.iter_mut().zip(state).for_each(|(mean, x)| *mean += share * (x - *mean));
     }
 }
@@ -102,7 +107,11 @@ impl Learner {
             Shape::Diagonal((0..dimension).map(|a| shape.covariance(a, a).sqrt()).collect())
         };
         shape.clone_from(&draft);
-        let empty = Window { count: 0, mean: vec![0.0; dimension], sums: vec![0.0; draft.values_mut().len()] };
+        let empty = Window {
+            count: 0,
+            mean: vec![0.0; dimension],
+            sums: vec![0.0; draft.values_mut().len()],
+        };
         Self { steps: 0, older: empty.clone(), newer: empty, draft }
     }
 
@@ -135,9 +144,15 @@ impl Learner {
         let maturity = (*count as f64 / (8 * mean.len().pow(2)) as f64).powi(2);
         let trust = (maturity / (1.0 + maturity)).min(1.0 - 1e-12);
         match &mut self.draft {
-            Shape::Full(factor) => factor.factorize(|a, b| sums[row_start(a) + b] * if a == b { 1.0 } else { trust }),
+            Shape::Full(factor) => {
+                factor.factorize(|a, b| sums[row_start(a) + b] * if a == b { 1.0 } else { trust })
+            }
             other => {
-                other.values_mut().iter_mut().zip(sums).for_each(|(width, sum)| *width = sum.sqrt());
+                other
+                    .values_mut()
+                    .iter_mut()
+                    .zip(sums)
+                    .for_each(|(width, sum)| *width = sum.sqrt());
                 true
             }
         }
@@ -152,10 +167,17 @@ impl Learner {
         saved.extend_from_slice(shape.clone().values_mut());
     }
 
-    pub(super) fn read(saved: &mut Saved<'_>, shape: &mut Shape, is_full: bool) -> Result<Self, Error> {
+    pub(super) fn read(
+        saved: &mut Saved<'_>,
+        shape: &mut Shape,
+        is_full: bool,
+    ) -> Result<Self, Error> {
         let (dimension, steps) = (saved.count()? as usize, saved.count()?);
         let needed = dimension.saturating_mul(if is_full { dimension } else { 1 });
-        if dimension == 0 || needed > saved.0.len() || shape.dimension().is_some_and(|own| own != dimension) {
+        if dimension == 0
+            || needed > saved.0.len()
+            || shape.dimension().is_some_and(|own| own != dimension)
+        {
             return Err(Saved::mismatch());
         }
         let mut learner = Self { steps, ..Self::new(shape, dimension, is_full) };

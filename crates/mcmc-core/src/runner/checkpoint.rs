@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::{Record, Runner, Tally};
 use crate::adaptive::{restore_all, save_all};
 use crate::stream::Position;
-use crate::{Draws, Error, Kernel, Step, Stream};
+use crate::{Chain, Draws, Error, Kernel, Step, Stream};
 
 const MAGIC: &[u8; 8] = b"MCMCCKPT";
 const VERSION: u32 = 1;
@@ -152,16 +152,13 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
                 .ok_or_else(|| refuse("its counts contradict each other"))?,
         )?;
 
-        let restore = |(saved, own): (SavedChain<T>, &crate::Chain<S, K>)| {
+        let restore = |(saved, own): (SavedChain<T>, &Chain<S, K>)| {
             let mut kernel = own.kernel.clone();
             restore_all(&mut kernel, &saved.learned)
                 .map_err(|_| refuse("it comes from another kernel"))?;
-            Ok(crate::Chain {
-                kernel,
-                state: decode(saved.state)?,
-                rng: Stream::at(saved.rng),
-                steps: saved.steps,
-            })
+            let mut chain = Chain::new(kernel, decode(saved.state)?, Stream::at(saved.rng));
+            chain.steps = saved.steps;
+            Ok(chain)
         };
         self.chains =
             body.chains.into_iter().zip(&self.chains).map(restore).collect::<Result<_, Error>>()?;

@@ -51,12 +51,7 @@ impl Kernel<NetworkState> for GibbsSweep {
     }
 
     fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {
-        let factor = mcmc_core::kernel::check_inverse_temperature(inverse_temperature)?;
-        for (tempered, &value) in self.tempered.iter_mut().zip(&self.coefficients) {
-            // What an infinite coefficient forbids stays forbidden at every temperature.
-            *tempered = if value.is_finite() { factor * value } else { value };
-        }
-        Ok(())
+        mcmc_core::model::temper(&self.coefficients, inverse_temperature, &mut self.tempered)
     }
 }
 

@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::builder::BoolishValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-/// Fit and simulate exponential random graph models, with nothing to tune.
+/// Fit and simulate exponential random graph models and lattice models, with nothing to tune.
 #[derive(Debug, Parser)]
 #[command(name = "intractable", version, after_help = EXAMPLES)]
 pub(crate) struct Arguments {
@@ -61,16 +61,69 @@ pub(crate) struct Shared {
 
 #[derive(Debug, Args)]
 pub(crate) struct Input {
-    /// An edge list, or `example:karate` or `example:florentine`
+    /// A network or lattice file, or `example:karate`, `example:florentine` or `example:wheat`
     pub(crate) data: String,
-    /// A formula, such as "edges + gwesp(0.5, fixed=TRUE)"
+    /// A formula such as "edges + triangle", or ising, autologistic, autonormal or potts
     pub(crate) model: String,
+    #[command(flatten)]
+    pub(crate) network: NetworkOptions,
+    #[command(flatten)]
+    pub(crate) lattice: LatticeOptions,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Networks")]
+pub(crate) struct NetworkOptions {
     /// A node table: ids in the first column, attributes in the others
-    #[arg(long, value_name = "FILE", help_heading = "Reading the data")]
+    #[arg(long, value_name = "FILE")]
     pub(crate) nodes: Option<PathBuf>,
     /// Whether the first row of DATA is a header, where that is unclear
-    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true, help_heading = "Reading the data")]
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     pub(crate) header: Option<bool>,
+}
+
+impl NetworkOptions {
+    pub(crate) fn given(&self) -> Vec<(&'static str, bool)> {
+        vec![("nodes", self.nodes.is_some()), ("header", self.header.is_some())]
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Lattices")]
+pub(crate) struct LatticeOptions {
+    /// The column of values in a row/col table
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) response: Option<String>,
+    /// What lies past the grid's edge [default: free]
+    #[arg(long, value_enum)]
+    pub(crate) boundary: Option<Boundary>,
+    /// The neighbours of a site [default: 4]
+    #[arg(long, alias = "neighbors", value_enum)]
+    pub(crate) neighbours: Option<Neighbours>,
+}
+
+impl LatticeOptions {
+    pub(crate) fn given(&self) -> [(&'static str, bool); 3] {
+        [
+            ("response", self.response.is_some()),
+            ("boundary", self.boundary.is_some()),
+            ("neighbours", self.neighbours.is_some()),
+        ]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Boundary {
+    Free,
+    Periodic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Neighbours {
+    #[value(name = "4")]
+    Four,
+    #[value(name = "8")]
+    Eight,
 }
 
 #[derive(Debug, Args)]
@@ -96,6 +149,8 @@ pub(crate) enum FitMethod {
     Mple,
     /// Varying-truncation stochastic approximation
     Samcmc,
+    /// The exact likelihood, for lattices that allow it
+    Exact,
 }
 
 #[derive(Debug, Args)]

@@ -1,35 +1,12 @@
 //! The subcommands.
 
-use intractable::{MaximumLikelihood, Mple, Samcmc, Simulation};
+use intractable::{Exact, MaximumLikelihood, Mple, Samcmc, Simulation};
 use intractable_io::{replace_file, write_draws};
 
 use crate::Error;
 use crate::arguments::{self, Command, FitMethod, Shared};
-use crate::data::{self, Loaded, Subject};
+use crate::data::{self, Loaded, Subject, Task};
 use crate::report::{Report, number, numbers};
-
-/// Applies to a builder each option that was given.
-macro_rules! with_options {
-    ($builder:expr, $($method:ident = $option:expr),*) => {{
-        let builder = $builder;
-        $(let builder = match $option {
-            Some(value) => builder.$method(value),
-            None => builder,
-        };)*
-        builder
-    }};
-}
-
-/// Applies the options that every simulating method has.
-macro_rules! controlled {
-    ($builder:expr, $shared:expr, $seed:expr) => {
-        with_options!(
-            $builder.seed($seed),
-            precision = $shared.precision,
-            time_limit = $shared.time_limit
-        )
-    };
-}
 
 pub(crate) fn run(command: &Command, shared: &Shared) -> Result<Report, Error> {
     let input = match command {
@@ -38,32 +15,40 @@ pub(crate) fn run(command: &Command, shared: &Shared) -> Result<Report, Error> {
         Command::Simulate(options) => &options.input,
         Command::Diagnose(options) => return crate::diagnose::run(options),
     };
-    run_on(data::network_model(input)?, command, shared)
+    data::load(input, Request { command, shared })
 }
 
-fn run_on<M: Subject>(
-    loaded: Loaded<M>,
-    command: &Command,
-    shared: &Shared,
-) -> Result<Report, Error> {
-    let Loaded { model, size, warnings } = loaded;
-    // Few enough bits to type again, and for any JSON reader to keep.
-    let seed = shared.seed.unwrap_or_else(|| rand::random::<u32>().into());
-    let mut report = Report::default();
-    report
-        .field("names", model.statistic_names())
-        .field("size", size)
-        .field("observed", numbers(&model.observed_statistics()));
-    warnings.into_iter().for_each(|warning| report.warn(warning.code.as_str(), warning.message));
-    match command {
-        Command::Stats(_) | Command::Diagnose(_) => stats(&model, &mut report),
-        Command::Fit(options) => fit(&model, options, shared, seed, &mut report)?,
-        Command::Simulate(options) => simulate(&model, options, shared, seed, &mut report)?,
+struct Request<'a> {
+    command: &'a Command,
+    shared: &'a Shared,
+}
+
+impl Task for Request<'_> {
+    type Output = Report;
+
+    fn run<S: Clone + Send + Sync>(self, mut loaded: Loaded<'_, S>) -> Result<Report, Error> {
+        let (Self { command, shared }, model) = (self, loaded.model);
+        // Few enough bits to type again, and for any JSON reader to keep.
+        let seed = shared.seed.unwrap_or_else(|| rand::random::<u32>().into());
+        let mut report = Report::default();
+        report
+            .field("names", model.statistic_names())
+            .field("size", loaded.size)
+            .field("observed", numbers(&model.observed_statistics()));
+        loaded
+            .warnings
+            .drain(..)
+            .for_each(|warning| report.warn(warning.code.as_str(), warning.message));
+        match command {
+            Command::Stats(_) | Command::Diagnose(_) => stats(model, &mut report),
+            Command::Fit(options) => fit(model, options, shared, seed, &mut report)?,
+            Command::Simulate(options) => simulate(&loaded, options, shared, seed, &mut report)?,
+        }
+        Ok(report)
     }
-    Ok(report)
 }
 
-fn stats(model: &impl Subject, report: &mut Report) {
+fn stats(model: &(impl Subject + ?Sized), report: &mut Report) {
     let names = model.statistic_names();
     let values: Vec<String> = (model.observed_statistics().into_iter())
         .map(|value| format!("{value:.9e}").parse().unwrap_or(value).to_string())
@@ -76,7 +61,7 @@ fn stats(model: &impl Subject, report: &mut Report) {
 }
 
 fn fit(
-    model: &impl Subject,
+    model: &(impl Subject + ?Sized),
     options: &arguments::Fit,
     shared: &Shared,
     seed: u64,
@@ -92,6 +77,17 @@ fn fit(
         FitMethod::Mple => {
             with_options!(Mple::default(), start = start).log_likelihood(loglik).fit(model)
         }
+        FitMethod::Exact => match model.as_exact_normalizer() {
+            Some(model) => {
+                with_options!(Exact::default(), start = start).log_likelihood(loglik).fit(model)
+            }
+            None if model.is_likelihood() => Mple::default().log_likelihood(loglik).fit(model),
+            None => {
+                return Err(Error::Usage(
+                    "this model has no exact likelihood; use --method auto".into(),
+                ));
+            }
+        },
         FitMethod::Samcmc => {
             with_options!(controlled!(Samcmc::default(), shared, seed), start = start).fit(model)
         }
@@ -117,8 +113,8 @@ fn fit(
     Ok(())
 }
 
-fn simulate(
-    model: &impl Subject,
+fn simulate<S: Clone + Send + Sync>(
+    loaded: &Loaded<'_, S>,
     options: &arguments::Simulate,
     shared: &Shared,
     seed: u64,
@@ -126,9 +122,9 @@ fn simulate(
 ) -> Result<(), Error> {
     let simulation =
         with_options!(controlled!(Simulation::default(), shared, seed), draws = options.draws);
-    let simulated = simulation.run(model, &options.coef)?;
+    let simulated = simulation.run(loaded.model, &options.coef)?;
     if let Some(path) = &options.out {
-        replace_file(path, |out| model.write(&simulated.last, out))?;
+        replace_file(path, |out| (loaded.write)(&simulated.last, out))?;
     }
     if let Some(path) = &options.draws_out {
         replace_file(path, |out| write_draws(&simulated.draws, out))?;

@@ -8,6 +8,8 @@ pub(crate) enum Error {
     File(#[from] intractable_io::Error),
     #[error(transparent)]
     Network(#[from] ergm_stats::Error),
+    #[error(transparent)]
+    Lattice(#[from] lattice_models::Error),
     #[error("{}", .0.root())]
     Method(#[from] intractable::Error),
     #[error("cannot start threads: {0}")]

@@ -1,5 +1,8 @@
 //! The `intractable` command. Each subcommand reads files, makes one library call and prints.
 
+#[macro_use]
+mod macros;
+
 mod arguments;
 mod commands;
 mod data;

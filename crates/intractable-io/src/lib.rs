@@ -12,6 +12,7 @@
 mod draws;
 mod error;
 pub mod examples;
+mod lattice;
 mod network;
 mod output;
 mod source;
@@ -20,6 +21,7 @@ mod warning;
 
 pub use draws::{read_draws, write_draws};
 pub use error::Error;
+pub use lattice::{Lattice, LatticeReader};
 pub use network::{NetworkReader, ReadNetwork, write_edge_list};
 pub use output::replace_file;
 pub use source::Source;

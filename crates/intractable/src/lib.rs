@@ -25,7 +25,7 @@ mod simulate;
 mod status;
 
 pub use fit::{Fit, LogLikelihood};
-pub use likelihood::{MaximumLikelihood, Mple, Samcmc};
+pub use likelihood::{Exact, MaximumLikelihood, Mple, Samcmc};
 pub use mcmc_core::Error;
 pub use simulate::{Simulated, Simulation};
 pub use status::{Status, Warning, WarningCode};

@@ -54,7 +54,8 @@ impl<'a, M: Model + ?Sized> Problem<'a, M> {
     }
 
     pub(crate) fn admits(&self, theta: ArrayView1<'_, f64>) -> bool {
-        theta.iter().all(|value| value.is_finite()) && self.model.admits(&theta.to_vec())
+        theta.iter().all(|value| value.is_finite())
+            && self.model.check_domain(&theta.to_vec()).is_ok()
     }
 
     /// `from + step`, with the step halved until the model is defined there.
@@ -69,12 +70,16 @@ impl<'a, M: Model + ?Sized> Problem<'a, M> {
         from.clone()
     }
 
-    /// `None` where the model is not defined, or if it has no pseudo-likelihood.
+    /// `None` if the model has no pseudo-likelihood.
     pub(crate) fn pseudo_likelihood(
         &self,
         theta: ArrayView1<'_, f64>,
     ) -> Result<Option<Expansion>, Error> {
-        let Some(pseudo) = self.model.as_pseudo_likelihood().filter(|_| self.admits(theta)) else {
+        let Some(pseudo) = self
+            .model
+            .as_pseudo_likelihood()
+            .filter(|_| theta.iter().all(|value| value.is_finite()))
+        else {
             return Ok(None);
         };
         let expansion = pseudo.pseudo_likelihood(&theta.to_vec())?;
@@ -83,6 +88,20 @@ impl<'a, M: Model + ?Sized> Problem<'a, M> {
             Error::check_length("pseudo-likelihood derivatives", self.dimension(), found)?;
         }
         Ok(Some(expansion))
+    }
+
+    pub(crate) fn exact_log_likelihood(&self, theta: ArrayView1<'_, f64>) -> Result<f64, Error> {
+        let exact = self
+            .model
+            .as_exact_normalizer()
+            .ok_or(Error::Unsupported("an exact likelihood of this model"))?;
+        let theta = theta.to_vec();
+        Ok(self.model.log_density(self.model.observed(), &theta) - exact.log_normalizer(&theta)?)
+    }
+
+    /// Whether that many exact constants take under about half a second.
+    pub(crate) fn affords_exact(&self, constants: usize) -> bool {
+        self.model.as_exact_normalizer().is_some_and(|exact| exact.cost() * constants as f64 <= 5e8)
     }
 
     /// The model at one parameter.
@@ -172,7 +191,7 @@ impl<M: Model + ?Sized> Point<'_, M> {
         let width = 1e-5 * centre.abs().max(1e-2);
         let [(low, below), (high, above)] = [centre - width, centre + width].map(|value| {
             self.theta[at] = value;
-            if !model.admits(&self.theta) {
+            if model.check_domain(&self.theta).is_err() {
                 self.theta[at] = centre;
             }
             let log_g = |state| model.log_density(state, &self.theta);

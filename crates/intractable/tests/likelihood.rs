@@ -109,8 +109,8 @@ impl Model for BarePoisson {
         Ok(Step::ACCEPTED)
     }
 
-    fn admits(&self, theta: &[f64]) -> bool {
-        theta[0] > 0.0
+    fn check_domain(&self, theta: &[f64]) -> Result<(), Error> {
+        if theta[0] > 0.0 { Ok(()) } else { Err(Error::invalid("rate", "it must be positive")) }
     }
 
     fn safe_parameters(&self) -> Vec<f64> {

@@ -48,13 +48,17 @@ impl Survey {
             round.gaps.rows().into_iter().map(|gap| metric.gap_length(gap)).fold(0.0, f64::max);
         let noise = (size as f64).sqrt() + 2.0;
         let fence = Fence { metric, radius: (20.0 * noise).max(3.0 * scale) };
-        Ok(Self { start, fence, reach: (2.0 * noise).max(scale / 4.0) })
+        Ok(Self {
+            start: problem.step_within(&problem.safe(), start - problem.safe()),
+            fence,
+            reach: (2.0 * noise).max(scale / 4.0),
+        })
     }
 }
 
 /// The maximum of the pseudo-likelihood and its curvature. Without a maximum, a pull towards the
 /// safe parameter makes one.
-fn pseudo_likelihood_guess<M: Model + ?Sized>(
+pub(super) fn pseudo_likelihood_guess<M: Model + ?Sized>(
     problem: &Problem<'_, M>,
 ) -> Result<Option<Ascent>, Error> {
     let safe = problem.safe();

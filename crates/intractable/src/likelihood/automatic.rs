@@ -5,7 +5,7 @@ use ndarray::Array1;
 
 use super::approach::{Survey, approach};
 use super::refine::{Pacing, refine};
-use super::{Estimate, mple, verdict};
+use super::{Estimate, exact, mple, verdict};
 use crate::control::{Control, control_methods};
 use crate::problem::Problem;
 use crate::sampling::{Ensemble, Halt};
@@ -28,15 +28,7 @@ pub struct MaximumLikelihood {
 impl MaximumLikelihood {
     control_methods!();
 
-    /// Where to start. A start that leads nowhere is given up for the default one.
-    pub fn start(self, theta: impl Into<Vec<f64>>) -> Self {
-        Self { start: Some(theta.into()), ..self }
-    }
-
-    /// Whether to report the log-likelihood too.
-    pub fn log_likelihood(self, log_likelihood: bool) -> Self {
-        Self { log_likelihood, ..self }
-    }
+    start_and_log_likelihood!();
 
     /// Fits `model`. A model that cannot be fitted is not an error: see [`Fit::status`].
     ///
@@ -48,6 +40,9 @@ impl MaximumLikelihood {
         let start = problem.start(self.start.as_deref())?;
         if model.as_pseudo_likelihood().is_some_and(|pseudo| pseudo.is_likelihood()) {
             return mple::fit(&problem, start, self.log_likelihood);
+        }
+        if problem.affords_exact(5 * (problem.dimension() + 1).pow(2)) {
+            return exact::fit(&problem, start, self.log_likelihood);
         }
         let mut pacing = Pacing::new(precision, problem.dimension(), self.control.chains);
         let mut ensemble = Ensemble::new(&problem, &self.control, pacing.goal);

@@ -1,12 +1,30 @@
 //! Maximum likelihood.
 
+/// The builder methods of an estimator with `start` and `log_likelihood` fields.
+macro_rules! start_and_log_likelihood {
+    () => {
+        /// Where to start. The default is the pseudo-likelihood estimate, if the model has one.
+        pub fn start(self, theta: impl Into<Vec<f64>>) -> Self {
+            Self { start: Some(theta.into()), ..self }
+        }
+
+        /// Whether to report the log-likelihood too.
+        pub fn log_likelihood(self, log_likelihood: bool) -> Self {
+            Self { log_likelihood, ..self }
+        }
+    };
+}
+
 mod approach;
 mod automatic;
+mod exact;
 mod mple;
+mod optimum;
 mod refine;
 mod samcmc;
 
 pub use automatic::MaximumLikelihood;
+pub use exact::Exact;
 use mcmc_core::model::Model;
 pub use mple::Mple;
 use ndarray::{Array1, Array2};

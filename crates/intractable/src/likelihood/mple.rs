@@ -3,12 +3,11 @@
 use mcmc_core::model::{Model, PseudoLikelihood};
 use ndarray::Array1;
 
-use super::Estimate;
-use crate::numeric::newton::{self, Ascent, End};
-use crate::numeric::{Metric, null_direction};
+use super::{Estimate, optimum};
+use crate::numeric::null_direction;
 use crate::problem::Problem;
 use crate::status::Verdict;
-use crate::{Error, Fit, LogLikelihood, Status, Warning, WarningCode};
+use crate::{Error, Fit, Status, Warning, WarningCode};
 
 /// The maximum pseudo-likelihood estimator. It does not simulate.
 ///
@@ -70,32 +69,5 @@ pub(super) fn fit<M: Model + ?Sized>(
         let nothing = Estimate::bare(start * f64::NAN);
         return Ok(nothing.into_fit(problem, "mple", Verdict::new(Status::Collinear, message)));
     }
-    let Ascent { theta, expansion, end } =
-        newton::maximize(|theta| problem.pseudo_likelihood(theta), start.view())?;
-    let mut estimate = Estimate::bare(theta);
-    let verdict = match (end, Metric::new(expansion.information)) {
-        (End::Maximum, Some(information)) => {
-            estimate.covariance.assign(information.inverse());
-            estimate.mcse.fill(0.0);
-            Verdict::CONVERGED
-        }
-        (End::Unbounded(mut direction), _) => {
-            let sizes = &direction.abs() * &at_start.information.diag().sqrt();
-            let largest = sizes.fold(0.0, |most: f64, &size| most.max(size));
-            direction.zip_mut_with(&sizes, |x, &size| *x *= f64::from(size > 1e-4 * largest));
-            let direction = problem.describe(direction.view());
-            Verdict::new(
-                Status::NoFiniteMle,
-                format!(
-                    "There is no finite maximum: the fit improves without end in the direction {direction}."
-                ),
-            )
-        }
-        _ => Verdict::new(Status::NotConverged, "Newton's method found no maximum."),
-    };
-    let mut fit = estimate.into_fit(problem, "mple", verdict);
-    fit.log_likelihood = (log_likelihood && fit.status == Status::Converged).then(|| {
-        LogLikelihood::new(expansion.value, 0.0, problem.dimension(), problem.model.observations())
-    });
-    Ok(fit)
+    optimum::fit(problem, "mple", |theta| problem.pseudo_likelihood(theta), start, log_likelihood)
 }

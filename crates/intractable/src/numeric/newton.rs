@@ -46,7 +46,10 @@ pub(crate) fn maximize(
             break;
         }
         if level_steps == 3 {
-            ascent.end = End::Unbounded(step);
+            // Coordinates that have all but settled are no part of the direction.
+            let sizes = step.abs() * ruler.matrix().diag().sqrt();
+            let largest = sizes.fold(0.0, |most: f64, &size| most.max(size));
+            ascent.end = End::Unbounded(step * sizes.mapv(|size| f64::from(size > 1e-4 * largest)));
             break;
         }
         last_length = length;

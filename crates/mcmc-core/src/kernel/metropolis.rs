@@ -74,6 +74,29 @@ pub trait LocalMove<S> {
     }
 }
 
+impl<S, M: LocalMove<S> + ?Sized> LocalMove<S> for Box<M> {
+    type Change = M::Change;
+
+    #[inline]
+    fn propose(&mut self, state: &S, rng: &mut Stream) -> Result<Candidate<M::Change>, Error> {
+        (**self).propose(state, rng)
+    }
+
+    #[inline]
+    fn commit(&mut self, state: &mut S, change: M::Change) {
+        (**self).commit(state, change);
+    }
+
+    #[inline]
+    fn feedback(&mut self, state: &S, log_acceptance_ratio: f64) {
+        (**self).feedback(state, log_acceptance_ratio);
+    }
+
+    fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
+        (**self).for_each_adaptive(visit);
+    }
+}
+
 /// A proposed change with its score.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]

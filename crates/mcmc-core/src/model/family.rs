@@ -1,8 +1,12 @@
 //! Exponential families, linear and curved.
 
+use std::ops::RangeInclusive;
+
 use ndarray::Array2;
 
 use super::Model;
+use crate::Error;
+use crate::kernel::check_inverse_temperature;
 
 /// A model with `log g(y, θ) = η(θ) · s(y) + h(y)`.
 ///
@@ -19,6 +23,12 @@ pub trait ExponentialFamily: Model {
     /// The map `η(θ)`. The default, `None`, stands for `η = θ`.
     fn curve(&self) -> Option<&dyn Curve> {
         None
+    }
+
+    /// For each statistic, an interval that it never leaves. Data at an end of one have an infinite
+    /// estimate. The default is the whole line.
+    fn bounds(&self) -> Vec<RangeInclusive<f64>> {
+        vec![f64::NEG_INFINITY..=f64::INFINITY; self.statistic_names().len()]
     }
 
     /// The statistics of the data.
@@ -46,4 +56,21 @@ pub fn dot(coefficients: &[f64], statistics: &[f64]) -> f64 {
     }
     let terms = coefficients.iter().zip(statistics).filter(|&(_, &statistic)| statistic != 0.0);
     terms.map(|(coefficient, statistic)| coefficient * statistic).sum()
+}
+
+/// Writes the coefficients of a family at an inverse temperature into `tempered`. What an infinite
+/// coefficient forbids stays forbidden.
+///
+/// # Errors
+/// Unless the inverse temperature is finite and at least 0.
+pub fn temper(
+    coefficients: &[f64],
+    inverse_temperature: f64,
+    tempered: &mut [f64],
+) -> Result<(), Error> {
+    let factor = check_inverse_temperature(inverse_temperature)?;
+    for (tempered, &value) in tempered.iter_mut().zip(coefficients) {
+        *tempered = if value.is_finite() { factor * value } else { value };
+    }
+    Ok(())
 }

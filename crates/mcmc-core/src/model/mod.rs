@@ -8,12 +8,14 @@
 //! run time, so a model that implements an ability also overrides the matching `as_` method of
 //! [`Model`] to return `Some(self)`.
 
+mod abilities;
 mod family;
 mod kernel;
 mod logistic;
 mod pseudo;
 
-pub use family::{Curve, ExponentialFamily, dot};
+pub use abilities::{BoxedMoves, ExactNormalizer, LocalMoves, PerfectSampler, Shift};
+pub use family::{Curve, ExponentialFamily, dot, temper};
 pub use kernel::ModelKernel;
 pub use logistic::{LogisticDesign, LogisticDesignBuilder};
 pub use pseudo::{Expansion, PseudoLikelihood};
@@ -50,13 +52,16 @@ pub trait Model: Sync {
         rng: &mut Stream,
     ) -> Result<Step, Error>;
 
-    /// Whether `Z(theta)` is finite. The default admits everything.
-    fn admits(&self, theta: &[f64]) -> bool {
+    /// Checks that the model exists at `theta`: that `Z(theta)` is finite. By default it always does.
+    ///
+    /// # Errors
+    /// With the reason why not.
+    fn check_domain(&self, theta: &[f64]) -> Result<(), Error> {
         let _ = theta;
-        true
+        Ok(())
     }
 
-    /// An admitted parameter at which chains are well behaved, such as a fit without dependence.
+    /// A parameter at which chains are well behaved, such as a fit without dependence.
     /// Estimators retreat to it. The default is all zeros.
     fn safe_parameters(&self) -> Vec<f64> {
         vec![0.0; self.parameter_names().len()]
@@ -64,6 +69,29 @@ pub trait Model: Sync {
 
     /// The number of observations (dyads, sites), for the Bayesian information criterion.
     fn observations(&self) -> Option<u64> {
+        None
+    }
+
+    /// The log of the prior density that is used when none is given, up to a constant. The default
+    /// makes the parameters independent normals with mean 0 and standard deviation 10.
+    fn log_prior(&self, theta: &[f64]) -> f64 {
+        -theta.iter().map(|value| value * value).sum::<f64>() / 200.0
+    }
+
+    /// States as unlike the data as can be, each with a description such as "the empty network".
+    /// Estimators start chains there to look for a second phase.
+    fn extreme_states(&self) -> Vec<(String, Self::State)> {
+        Vec::new()
+    }
+
+    /// The opposite of `state`, if the model has such a thing. Taken twice, it must give `state` back.
+    fn complement(&self, state: &Self::State) -> Option<Self::State> {
+        let _ = state;
+        None
+    }
+
+    /// A sentence on how to change the model if it turns out to be degenerate.
+    fn advice(&self) -> Option<String> {
         None
     }
 
@@ -76,12 +104,27 @@ pub trait Model: Sync {
     fn as_pseudo_likelihood(&self) -> Option<&dyn PseudoLikelihood<State = Self::State>> {
         None
     }
+
+    /// `Some(self)` for a [`PerfectSampler`].
+    fn as_perfect_sampler(&self) -> Option<&dyn PerfectSampler<State = Self::State>> {
+        None
+    }
+
+    /// `Some(self)` for a model with an [`ExactNormalizer`].
+    fn as_exact_normalizer(&self) -> Option<&dyn ExactNormalizer<State = Self::State>> {
+        None
+    }
+
+    /// `Some(self)` for a model with [`LocalMoves`].
+    fn as_local_moves(&self) -> Option<&dyn LocalMoves<State = Self::State>> {
+        None
+    }
 }
 
 /// Checks that `theta` is a parameter of `model`.
 ///
 /// # Errors
-/// If it has the wrong length, holds NaN, or is not admitted.
+/// If it has the wrong length, holds NaN, or lies outside the domain.
 pub fn check_parameters(model: &(impl Model + ?Sized), theta: &[f64]) -> Result<(), Error> {
     let names = model.parameter_names();
     if names.len() != theta.len() {
@@ -91,11 +134,5 @@ pub fn check_parameters(model: &(impl Model + ?Sized), theta: &[f64]) -> Result<
     if let Some((name, _)) = names.iter().zip(theta).find(|(_, value)| value.is_nan()) {
         return Err(Error::invalid("coefficients", format!("that of {name} is NaN")));
     }
-    if !model.admits(theta) {
-        return Err(Error::invalid(
-            "coefficients",
-            format!("the model is not defined at {theta:?}"),
-        ));
-    }
-    Ok(())
+    model.check_domain(theta)
 }

@@ -8,10 +8,11 @@ use crate::Error;
 /// A model that can multiply the conditional probabilities of the parts of its data, each given
 /// the rest. The product is free of the normalizing constant.
 pub trait PseudoLikelihood: Model {
-    /// The log pseudo-likelihood of the data at `theta`, with its derivatives.
+    /// The log pseudo-likelihood of the data at `theta`, with its derivatives. The value is minus
+    /// infinity where the conditionals are not defined. They may be where the model itself is not.
     ///
     /// # Errors
-    /// If `theta` is not a parameter of the model.
+    /// If `theta` has the wrong length.
     fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, Error>;
 
     /// Whether the parts are independent, which makes this the true likelihood.

@@ -1,0 +1,140 @@
+//! Lattice models.
+
+use intractable_io::{LatticeReader, Source, examples};
+use lattice_models::{
+    Autologistic, Autonormal, Boundary, Colours, Field, Ising, Neighbourhood, Potts, Spins,
+};
+
+use super::{Loaded, Subject, Task, no_example, refuse_options};
+use crate::Error;
+use crate::arguments::{self, Input};
+
+const NAMES: [&str; 4] = ["ising", "autologistic", "autonormal", "potts"];
+
+pub(super) enum Choice {
+    Ising,
+    Autologistic(Vec<String>),
+    Autonormal,
+    Potts(Option<usize>),
+}
+
+impl Choice {
+    /// `None` unless `model` starts with the name of a lattice model.
+    pub(super) fn parse(model: &str) -> Result<Option<Self>, Error> {
+        let (name, rest) = model.split_once('(').unwrap_or((model, ")"));
+        let name = name.trim().to_lowercase();
+        let unquoted = |text: &str| text.trim().trim_matches(['\'', '"']).to_owned();
+        let arguments: Option<Vec<String>> = rest
+            .trim_end()
+            .strip_suffix(')')
+            .map(|list| list.split(',').map(unquoted).filter(|text| !text.is_empty()).collect());
+        Ok(Some(match (name.as_str(), arguments.as_deref()) {
+            ("ising", Some([])) => Self::Ising,
+            ("autonormal", Some([])) => Self::Autonormal,
+            ("autologistic", Some(covariates)) => Self::Autologistic(covariates.into()),
+            ("potts", Some([])) => Self::Potts(None),
+            ("potts", Some([count])) if count.parse::<usize>().is_ok() => {
+                Self::Potts(count.parse().ok())
+            }
+            _ if NAMES.contains(&name.as_str()) => {
+                let forms =
+                    "ising, autologistic, autologistic(x, y), autonormal, potts and potts(3)";
+                return Err(Error::Usage(format!(
+                    "cannot read `{model}`: lattice models are written like {forms}"
+                )));
+            }
+            _ => return Ok(None),
+        }))
+    }
+}
+
+/// Points an unknown term to the lattice model that it may have meant.
+pub(super) fn suggest(error: ergm_stats::Error) -> Error {
+    let near =
+        |name: &str| NAMES.into_iter().find(|known| strsim::damerau_levenshtein(name, known) <= 2);
+    match &error {
+        ergm_stats::Error::UnknownTerm { name, .. } => near(name).map(|known| {
+            Error::Usage(format!("unknown model `{name}`; did you mean `{known}`, on its own?"))
+        }),
+        _ => None,
+    }
+    .unwrap_or_else(|| error.into())
+}
+
+pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T::Output, Error> {
+    refuse_options("a lattice model", &input.network.given())?;
+    let (options, mut reader) = (
+        &input.lattice,
+        with_options!(LatticeReader::default(), response = input.lattice.response.as_ref()),
+    );
+    if let Choice::Autologistic(covariates) = &choice {
+        reader = covariates.iter().fold(reader, LatticeReader::covariate);
+    }
+    let lattice = match input.data.strip_prefix("example:") {
+        Some("wheat") => examples::wheat(),
+        Some(name) => return Err(no_example(name)),
+        None => reader.read(&Source::open(&input.data)?)?,
+    };
+    let is_periodic = options.boundary == Some(arguments::Boundary::Periodic);
+    let is_eight = options.neighbours == Some(arguments::Neighbours::Eight);
+    let sites = (lattice.grid())
+        .boundary(if is_periodic { Boundary::Periodic } else { Boundary::Free })
+        .neighbourhood(if is_eight { Neighbourhood::Eight } else { Neighbourhood::Four })
+        .sites()?;
+    let (size, warnings) = (sites.count(), Vec::new());
+    match choice {
+        Choice::Ising | Choice::Autologistic(_) => {
+            let (spins, names) = lattice.spins()?;
+            let model: Box<dyn Subject<State = Spins>> =
+                if let Choice::Ising = choice {
+                    Box::new(Ising::new(&sites, spins.view())?)
+                } else {
+                    let plain = Autologistic::new(&sites, spins.view())?;
+                    Box::new(lattice.covariates().try_fold(plain, |model, (name, values)| {
+                        model.with_covariate(name, values)
+                    })?)
+                };
+            task.run(Loaded {
+                model: &*model,
+                size,
+                warnings,
+                write: &|state: &Spins, out| {
+                    let spins = state.to_array();
+                    lattice.write_like(|cell| names[usize::from(spins[cell] > 0)].clone(), out)
+                },
+            })
+        }
+        Choice::Potts(count) => {
+            let (colours, mut names) = lattice.colours(count.unwrap_or(usize::MAX).max(2))?;
+            let model = &Potts::new(&sites, count.unwrap_or(names.len()), colours.view())?;
+            if let Some(count) = count.filter(|&count| count > names.len()) {
+                names = (1..=count).map(|colour| colour.to_string()).collect();
+            }
+            task.run(Loaded {
+                model,
+                size,
+                warnings,
+                write: &|state: &Colours, out| {
+                    let colours = state.to_array();
+                    lattice.write_like(|cell| names[usize::from(colours[cell])].clone(), out)
+                },
+            })
+        }
+        Choice::Autonormal => {
+            refuse_options(
+                "the autonormal model, which has 8",
+                &[("neighbours", options.neighbours.is_some() && !is_eight)],
+            )?;
+            let model = &Autonormal::new(&sites, lattice.values()?)?;
+            task.run(Loaded {
+                model,
+                size,
+                warnings,
+                write: &|state: &Field, out| {
+                    let values = state.to_array() + model.mean();
+                    lattice.write_like(|cell| values[cell].to_string(), out)
+                },
+            })
+        }
+    }
+}

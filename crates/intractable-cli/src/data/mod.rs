@@ -1,0 +1,57 @@
+//! From DATA and MODEL to a model.
+
+mod lattice;
+mod network;
+
+use std::io::{self, Write};
+
+use intractable_io::Warning;
+use mcmc_core::model::{ExponentialFamily, PseudoLikelihood};
+
+use crate::Error;
+use crate::arguments::Input;
+
+/// What every model of the command can do.
+pub(crate) trait Subject: ExponentialFamily + PseudoLikelihood {}
+
+impl<M: ExponentialFamily + PseudoLikelihood> Subject for M {}
+
+/// Writes a state in a form that can be read as DATA.
+type Writer<'a, S> = &'a dyn Fn(&S, &mut dyn Write) -> io::Result<()>;
+
+pub(crate) struct Loaded<'a, S> {
+    /// As a trait object, so that the methods are compiled once for each kind of state.
+    pub(crate) model: &'a dyn Subject<State = S>,
+    /// The nodes or the sites.
+    pub(crate) size: usize,
+    pub(crate) warnings: Vec<Warning>,
+    pub(crate) write: Writer<'a, S>,
+}
+
+/// Work on a model of any kind.
+pub(crate) trait Task {
+    type Output;
+
+    fn run<S: Clone + Send + Sync>(self, loaded: Loaded<'_, S>) -> Result<Self::Output, Error>;
+}
+
+pub(crate) fn load<T: Task>(input: &Input, task: T) -> Result<T::Output, Error> {
+    match lattice::Choice::parse(&input.model)? {
+        Some(choice) => lattice::load(input, choice, task),
+        None => network::load(input, task),
+    }
+}
+
+/// Refuses the first option that was given although it does not apply.
+fn refuse_options(kind: &str, options: &[(&str, bool)]) -> Result<(), Error> {
+    match options.iter().find(|(_, is_given)| *is_given) {
+        Some((name, _)) => Err(Error::Usage(format!("--{name} does not apply to {kind}"))),
+        None => Ok(()),
+    }
+}
+
+fn no_example(name: &str) -> Error {
+    Error::Usage(format!(
+        "there is no example `{name}` for this model: the networks are karate and florentine, and the lattice is wheat"
+    ))
+}

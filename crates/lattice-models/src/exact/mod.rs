@@ -1,0 +1,33 @@
+//! Exact log normalizing constants of spins and colours.
+
+mod pfaffian;
+mod transfer;
+
+use mcmc_core::Error;
+pub(crate) use transfer::{cost as cost_of_colours, log_normalizer as of_colours};
+
+use crate::discrete::Energy;
+use crate::{Grid, Neighbourhood, Sites};
+
+/// The grid, if the Pfaffian applies.
+fn planar(sites: &Sites, has_field: bool) -> Option<&Grid> {
+    let is_planar = |grid: &&Grid| {
+        grid.neighbourhood == Neighbourhood::Four
+            && !grid.wraps(grid.rows)
+            && !grid.wraps(grid.columns)
+    };
+    sites.grid().filter(|_| !has_field).filter(is_planar)
+}
+
+/// That of a model of spins, whose `energy` is in terms of colours.
+pub(crate) fn of_spins(sites: &Sites, energy: &Energy, has_field: bool) -> Result<f64, Error> {
+    if let Some(grid) = planar(sites, has_field) {
+        return pfaffian::log_normalizer(grid, energy.coupling / 2.0);
+    }
+    let fields: f64 = (0..sites.count()).map(|site| energy.field(site)).sum();
+    Ok(of_colours(sites, 2, energy)? - (energy.coupling * sites.pair_count() as f64 + fields) / 2.0)
+}
+
+pub(crate) fn cost_of_spins(sites: &Sites, has_field: bool) -> f64 {
+    planar(sites, has_field).map_or_else(|| cost_of_colours(sites, 2), pfaffian::cost)
+}

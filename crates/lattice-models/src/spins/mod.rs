@@ -1,0 +1,9 @@
+//! Models of spins, which are -1 or +1.
+
+mod model;
+mod packed;
+mod perfect;
+mod state;
+
+pub use model::{Autologistic, Ising};
+pub use state::Spins;

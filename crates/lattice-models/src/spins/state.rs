@@ -1,0 +1,328 @@
+//! Spins as the state of a chain, one bit each.
+
+use std::fmt;
+use std::sync::{Arc, OnceLock};
+
+use mcmc_core::{Error, Step, Stream};
+use ndarray::{Array1, Array2};
+use rand::RngExt;
+
+use super::packed::{self, Packing, Thresholds, get, set};
+use crate::discrete::{Colouring, Energy, Workspace, finite, is_strong};
+use crate::sites::Cell;
+use crate::{Neighbourhood, Sampler, Sites};
+
+/// What the states of one model share.
+#[derive(Debug)]
+pub(super) struct Terms {
+    pub(super) sites: Sites,
+    pub(super) has_alpha: bool,
+    pub(super) covariates: Vec<(String, Vec<f64>)>,
+    /// On a 4-neighbour grid. Elsewhere a site's bit is its cell's place, row by row.
+    pub(super) packing: Option<Packing>,
+    bits: OnceLock<Vec<u32>>,
+    all_up: OnceLock<Vec<u64>>,
+}
+
+impl Terms {
+    pub(super) fn new(
+        sites: &Sites,
+        has_alpha: bool,
+        covariates: Vec<(String, Vec<f64>)>,
+    ) -> Arc<Self> {
+        let packing =
+            sites.grid().filter(|grid| grid.neighbourhood == Neighbourhood::Four).map(Packing::new);
+        Arc::new(Self {
+            sites: sites.clone(),
+            has_alpha,
+            covariates,
+            packing,
+            bits: OnceLock::new(),
+            all_up: OnceLock::new(),
+        })
+    }
+
+    pub(super) fn dimension(&self) -> usize {
+        usize::from(self.has_alpha) + self.covariates.len() + 1
+    }
+
+    #[inline]
+    fn bit_of_cell(&self, cell: Cell) -> usize {
+        self.packing
+            .as_ref()
+            .map_or_else(|| cell.0 * self.sites.shape().1 + cell.1, |packing| packing.bit(cell))
+    }
+
+    /// Each site's bit.
+    #[inline]
+    pub(super) fn bits(&self) -> &[u32] {
+        self.bits
+            .get_or_init(|| self.sites.cells().map(|cell| self.bit_of_cell(cell) as u32).collect())
+    }
+
+    /// The words of a state with every site down.
+    fn all_down(&self) -> Vec<u64> {
+        let (rows, columns) = self.sites.shape();
+        vec![0; self.packing.as_ref().map_or((rows * columns).div_ceil(64), Packing::words)]
+    }
+
+    pub(super) fn all_up(&self) -> &[u64] {
+        self.all_up.get_or_init(|| {
+            let mut words = self.all_down();
+            self.sites.cells().for_each(|cell| set(&mut words, self.bit_of_cell(cell), true));
+            words
+        })
+    }
+
+    /// The energy at `theta`, in terms of the colours 0 and 1, in which everything counts twice.
+    pub(super) fn write_energy(&self, theta: &[f64], energy: &mut Energy) -> Result<(), Error> {
+        let mut doubled = finite(theta, self.dimension())?.map(|value| 2.0 * value);
+        energy.field = if self.has_alpha { doubled.next().unwrap_or(0.0) } else { 0.0 };
+        energy.fields.clear();
+        for ((_, values), coefficient) in self.covariates.iter().zip(&mut doubled) {
+            energy.fields.resize(values.len(), energy.field);
+            energy
+                .fields
+                .iter_mut()
+                .zip(values)
+                .for_each(|(field, value)| *field += coefficient * value);
+        }
+        energy.coupling = doubled.next().unwrap_or(0.0);
+        Ok(())
+    }
+}
+
+/// A spin at each site, with the statistics of its model.
+#[derive(Clone)]
+pub struct Spins {
+    pub(super) bits: Bits,
+    pub(super) tuning: Tuning,
+    workspace: Workspace,
+}
+
+#[derive(Clone)]
+pub(super) struct Bits {
+    pub(super) terms: Arc<Terms>,
+    pub(super) words: Vec<u64>,
+    pub(super) ups: i64,
+    pub(super) agreements: i64,
+    covariate_sums: Vec<f64>,
+}
+
+/// What follows from the last parameter.
+#[derive(Clone, Default)]
+pub(super) struct Tuning {
+    theta: Vec<f64>,
+    pub(super) energy: Energy,
+    /// Where the checkerboard sweep applies.
+    pub(super) thresholds: Option<Box<Thresholds>>,
+}
+
+impl Tuning {
+    pub(super) fn set(&mut self, terms: &Terms, theta: &[f64]) -> Result<(), Error> {
+        if self.theta != theta || theta.is_empty() {
+            terms.write_energy(theta, &mut self.energy)?;
+            theta.clone_into(&mut self.theta);
+            match &mut self.thresholds {
+                Some(thresholds) => **thresholds = Thresholds::new(&self.energy),
+                none => {
+                    *none = (terms.packing.is_some() && terms.covariates.is_empty())
+                        .then(|| Box::new(Thresholds::new(&self.energy)))
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Bits {
+    /// Makes each site, in order, up or down.
+    pub(super) fn fill(&mut self, mut is_up: impl FnMut() -> bool) {
+        self.terms
+            .sites
+            .cells()
+            .for_each(|cell| set(&mut self.words, self.terms.bit_of_cell(cell), is_up()));
+    }
+
+    fn is_up(&self, cell: Cell) -> bool {
+        get(&self.words, self.terms.bit_of_cell(cell))
+    }
+
+    pub(super) fn recount(&mut self) {
+        let (terms, sites) = (&*self.terms, &self.terms.sites);
+        if let Some(packing) = terms.packing.as_ref().filter(|_| terms.covariates.is_empty()) {
+            let (ups, disagreements) = packing.tally(&mut self.words);
+            (self.ups, self.agreements) = (ups, sites.pair_count() as i64 - disagreements);
+            return;
+        }
+        self.ups = sites.cells().filter(|&cell| self.is_up(cell)).count() as i64;
+        self.agreements = match sites.grid() {
+            Some(grid) => grid.pairs().filter(|&(a, b, _)| self.is_up(a) == self.is_up(b)).count(),
+            None => {
+                let agree = |site| {
+                    sites
+                        .neighbours()
+                        .of(site)
+                        .filter(|&other| self.colour(other) == self.colour(site))
+                        .count()
+                };
+                (0..sites.count()).map(agree).sum::<usize>() / 2
+            }
+        } as i64;
+        for (at, (_, values)) in terms.covariates.iter().enumerate() {
+            self.covariate_sums[at] =
+                values.iter().zip(self.spins()).map(|(value, spin)| value * f64::from(spin)).sum();
+        }
+    }
+
+    fn spins(&self) -> impl Iterator<Item = i8> {
+        self.terms.sites.cells().map(|cell| 2 * i8::from(self.is_up(cell)) - 1)
+    }
+
+    /// One checkerboard sweep, if that applies.
+    pub(super) fn checkerboard(
+        &mut self,
+        tuning: &Tuning,
+        rng: &mut impl rand::Rng,
+    ) -> Option<Step> {
+        let changes = packed::sweep(
+            self.terms.packing.as_ref()?,
+            tuning.thresholds.as_ref()?,
+            &mut self.words,
+            rng,
+        );
+        self.ups += changes.raised - changes.lowered;
+        self.agreements += changes.agreements;
+        Some(Step::new(self.terms.sites.count() as u64, (changes.raised + changes.lowered) as u64))
+    }
+}
+
+impl Spins {
+    /// A cluster step would need some 50 bytes a site, so larger grids go without.
+    const MOST_SITES_FOR_CLUSTERS: usize = 1 << 22;
+
+    pub(super) fn new(terms: Arc<Terms>, is_up: impl FnMut() -> bool) -> Self {
+        let words = terms.all_down();
+        let mut bits = Bits {
+            words,
+            ups: 0,
+            agreements: 0,
+            covariate_sums: vec![0.0; terms.covariates.len()],
+            terms,
+        };
+        bits.fill(is_up);
+        bits.recount();
+        Self { bits, tuning: Tuning::default(), workspace: Workspace::default() }
+    }
+
+    /// The spin of each site.
+    pub fn values(&self) -> Array1<i8> {
+        self.bits.spins().collect()
+    }
+
+    /// The spins in the grid's shape, with 0 outside the mask.
+    pub fn to_array(&self) -> Array2<i8> {
+        self.bits.terms.sites.arrange(self.bits.spins(), 0)
+    }
+
+    /// The sum of the spins.
+    pub fn magnetization(&self) -> i64 {
+        2 * self.bits.ups - self.bits.terms.sites.count() as i64
+    }
+
+    /// The sum over pairs of neighbours of the product of their spins.
+    pub fn interaction(&self) -> i64 {
+        2 * self.bits.agreements - self.bits.terms.sites.pair_count() as i64
+    }
+
+    pub(super) fn statistics(&self) -> impl Iterator<Item = f64> {
+        let magnetization = self.bits.terms.has_alpha.then(|| self.magnetization() as f64);
+        magnetization
+            .into_iter()
+            .chain(self.bits.covariate_sums.iter().copied())
+            .chain([self.interaction() as f64])
+    }
+
+    pub(super) fn step(
+        &mut self,
+        sampler: Sampler,
+        theta: &[f64],
+        rng: &mut Stream,
+    ) -> Result<Step, Error> {
+        let Self { bits, tuning, workspace } = self;
+        tuning.set(&bits.terms, theta)?;
+        let may_pack = matches!(sampler, Sampler::Automatic | Sampler::Checkerboard);
+        let packed = may_pack.then(|| bits.checkerboard(tuning, &mut rng.fork_fast())).flatten();
+        let mut report =
+            packed.map_or_else(|| workspace.step(sampler, bits, &tuning.energy, rng), Ok)?;
+        // At these rates the cluster steps take about as long as the sweeps.
+        if sampler == Sampler::Automatic
+            && is_strong(bits, tuning.energy.coupling)
+            && bits.sites().count() <= Self::MOST_SITES_FOR_CLUSTERS
+            && rng.random_ratio(1, if packed.is_some() { 64 } else { 2 })
+        {
+            report += workspace.step(Sampler::SwendsenWang, bits, &tuning.energy, rng)?;
+        }
+        Ok(report)
+    }
+}
+
+impl Colouring for Bits {
+    #[inline]
+    fn sites(&self) -> &Sites {
+        &self.terms.sites
+    }
+
+    #[inline]
+    fn colour_count(&self) -> usize {
+        2
+    }
+
+    #[inline]
+    fn colour(&self, site: usize) -> u8 {
+        get(&self.words, self.terms.bits()[site] as usize).into()
+    }
+
+    #[inline]
+    fn recolour(&mut self, site: usize, colour: u8, gained: i64) {
+        set(&mut self.words, self.terms.bits()[site] as usize, colour == 1);
+        let spin = 2 * i64::from(colour) - 1;
+        self.ups += spin;
+        self.agreements += gained;
+        for (sum, (_, values)) in self.covariate_sums.iter_mut().zip(&self.terms.covariates) {
+            *sum += 2.0 * spin as f64 * values[site];
+        }
+    }
+}
+
+impl Colouring for Spins {
+    #[inline]
+    fn sites(&self) -> &Sites {
+        self.bits.sites()
+    }
+
+    #[inline]
+    fn colour_count(&self) -> usize {
+        2
+    }
+
+    #[inline]
+    fn colour(&self, site: usize) -> u8 {
+        self.bits.colour(site)
+    }
+
+    #[inline]
+    fn recolour(&mut self, site: usize, colour: u8, gained: i64) {
+        self.bits.recolour(site, colour, gained);
+    }
+}
+
+impl fmt::Debug for Spins {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Spins")
+            .field("shape", &self.sites().shape())
+            .field("magnetization", &self.magnetization())
+            .field("interaction", &self.interaction())
+            .finish()
+    }
+}

@@ -2,11 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
-use mcmc_core::model::{Expansion, ExponentialFamily, LogisticDesign, Model, PseudoLikelihood};
+use mcmc_core::model::{BoxedMoves, Expansion, ExponentialFamily, LocalMoves, LogisticDesign, Model, PseudoLikelihood};
 use mcmc_core::{Step, Stream};
 
 use crate::engine::Layout;
-use crate::{Error, Formula, Network, NetworkState, Storage};
+use crate::samplers::CountingTies;
+use crate::{Error, Formula, Network, NetworkState, Storage, TieNoTie};
+
+/// Building a dense network takes a time cubic in its nodes, so it is done only up to this many.
+const MOST_DENSE_NODES: usize = 256;
 
 /// An exponential random graph model, with the network that was observed.
 #[derive(Clone, Debug)]
@@ -127,6 +131,34 @@ impl Model for Ergm {
         Some(self.observed.layout().nodes.dyad_count())
     }
 
+    /// `theta` without its dependent terms, and with the intercept that then suits the data.
+    fn anchor(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let (layout, mut anchor) = (self.observed.layout(), theta.to_vec());
+        for at in layout.dependent_statistics() {
+            *anchor.get_mut(at)? = 0.0;
+        }
+        let mut expansion = self.pseudo_likelihood(&anchor).ok()?;
+        if let Some((at, value)) = layout.intercept() {
+            for _ in 0..20 {
+                let step = value * expansion.gradient[at] / expansion.information[[at, at]];
+                if step.is_nan() || step.abs() < 0.05 {
+                    break;
+                }
+                anchor[at] += step.clamp(-1.0, 1.0) / value;
+                expansion = self.pseudo_likelihood(&anchor).ok()?;
+            }
+        }
+        Some((anchor, expansion.value))
+    }
+
+    fn complement(&self, state: &NetworkState) -> Option<NetworkState> {
+        (state.layout().node_count() <= MOST_DENSE_NODES).then(|| state.complement())
+    }
+
+    fn as_local_moves(&self) -> Option<&dyn LocalMoves<State = NetworkState>> {
+        Some(self)
+    }
+
     fn as_exponential_family(&self) -> Option<&dyn ExponentialFamily<State = NetworkState>> {
         Some(self)
     }
@@ -156,5 +188,20 @@ impl PseudoLikelihood for Ergm {
 
     fn is_likelihood(&self) -> bool {
         self.observed.layout().is_dyad_independent()
+    }
+}
+
+impl LocalMoves for Ergm {
+    fn local_moves(&self, theta: &[f64]) -> Result<BoxedMoves<'_, NetworkState>, mcmc_core::Error> {
+        Ok(Box::new(CountingTies::new(TieNoTie::new(self, theta)?)))
+    }
+
+    fn moves_per_sweep(&self) -> usize {
+        usize::try_from(self.observed.layout().nodes.dyad_count()).unwrap_or(usize::MAX)
+    }
+
+    /// The number of ties.
+    fn order(&self, state: &NetworkState) -> f64 {
+        state.tie_count() as f64
     }
 }

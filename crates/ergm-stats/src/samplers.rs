@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use mcmc_core::model::Shift;
 use mcmc_core::{Candidate, Error, Kernel, LocalMove, Step, Stream};
 use rand::RngExt;
 
@@ -125,5 +126,37 @@ impl LocalMove<NetworkState> for TieNoTie {
 impl fmt::Debug for TieNoTie {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("TieNoTie").field("statistics", &self.layout.names).finish_non_exhaustive()
+    }
+}
+
+/// [`TieNoTie`] as a model's moves, whose order is the number of ties.
+pub(crate) struct CountingTies {
+    moves: TieNoTie,
+    proposed: Toggle,
+}
+
+impl CountingTies {
+    pub(crate) fn new(moves: TieNoTie) -> Self {
+        Self { moves, proposed: Toggle(0, 0) }
+    }
+}
+
+impl LocalMove<NetworkState> for CountingTies {
+    type Change = Shift;
+
+    fn propose(&mut self, state: &NetworkState, rng: &mut Stream) -> Result<Candidate<Shift>, Error> {
+        let candidate = self.moves.propose(state, rng)?;
+        self.proposed = candidate.change;
+        let rise = match self.proposed {
+            Toggle(i, j) if i == j => 0.0,
+            Toggle(i, j) if state.has_inner_tie(i, j) => -1.0,
+            _ => 1.0,
+        };
+        Ok(Candidate::new(Shift::new(rise), candidate.log_density_ratio)
+            .with_log_hastings_ratio(candidate.log_hastings_ratio))
+    }
+
+    fn commit(&mut self, state: &mut NetworkState, _: Shift) {
+        self.moves.commit(state, self.proposed);
     }
 }

@@ -178,6 +178,13 @@ impl NetworkState {
         layout.nodes.with_valid_ties(ties)
     }
 
+    /// The network with every dyad toggled.
+    pub(crate) fn complement(&self) -> Self {
+        let (mut complement, nodes) = (self.clone(), self.layout().node_count());
+        (0..nodes).for_each(|i| (0..i).for_each(|j| complement.toggle_inner(j, i)));
+        complement
+    }
+
     /// Every dyad's change statistics and outcome.
     pub(crate) fn logistic_design(&self) -> Result<LogisticDesign, mcmc_core::Error> {
         let layout = self.layout();

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use intractable::posterior::Prior;
 
 /// Fit and simulate exponential random graph models and lattice models, with nothing to tune.
 #[derive(Debug, Parser)]
@@ -19,6 +20,7 @@ pub(crate) struct Arguments {
 const EXAMPLES: &str = "\
 Examples:
   intractable fit example:karate \"edges + nodematch('club') + gwesp(0.5, fixed=TRUE)\"
+  intractable posterior example:wheat autonormal --draws-out draws.csv
   intractable stats ties.csv \"edges + triangle\" --nodes people.csv
   intractable simulate example:karate edges --coef=-2 --out drawn.csv
 
@@ -30,6 +32,8 @@ pub(crate) enum Command {
     Stats(Input),
     /// Estimate a model's coefficients by maximum likelihood
     Fit(Fit),
+    /// Sample the posterior of a model's coefficients
+    Posterior(Posterior),
     /// Draw from a model at given coefficients
     Simulate(Simulate),
     /// Check draws from any sampler for convergence
@@ -54,7 +58,7 @@ pub(crate) struct Shared {
     /// Stop after this long and report what there is
     #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) time_limit: Option<Duration>,
-    /// The largest Monte Carlo error, as a share of the standard error [default: 0.025]
+    /// The largest Monte Carlo error, as a share of the standard error [default: 0.025; 0.04 for a posterior]
     #[arg(long, global = true, value_name = "X", allow_negative_numbers = true)]
     pub(crate) precision: Option<f64>,
 }
@@ -147,10 +151,68 @@ pub(crate) enum FitMethod {
     Auto,
     /// Maximum pseudo-likelihood: quick, and exact only for independent data
     Mple,
+    /// Iterated Monte Carlo maximum likelihood
+    Mcmle,
+    /// Snijders' stochastic approximation
+    Ssa,
     /// Varying-truncation stochastic approximation
     Samcmc,
     /// The exact likelihood, for lattices that allow it
     Exact,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Posterior {
+    /// The sampler
+    #[arg(long, value_enum, default_value_t = PosteriorMethod::Auto)]
+    pub(crate) method: PosteriorMethod,
+    /// Coefficients to start from; for bsamc, also the trial parameter
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) start: Option<Vec<f64>>,
+    /// "normal(MEAN, SD)" or "uniform(LOWER, UPPER)", each value a number or a list such as c(-3, 0)
+    /// [default: the model's]
+    #[arg(long, value_parser = crate::prior::parse)]
+    pub(crate) prior: Option<Prior>,
+    /// The sweeps for each auxiliary draw of dmh and mcmh [default: from the measured mixing]
+    #[arg(long, value_name = "N")]
+    pub(crate) aux_sweeps: Option<usize>,
+    /// The auxiliary draws for each step of mcmh [default: 50]
+    #[arg(long, value_name = "N")]
+    pub(crate) aux_draws: Option<usize>,
+    /// Write the draws to this CSV file
+    #[arg(long, value_name = "FILE")]
+    pub(crate) draws_out: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum PosteriorMethod {
+    /// Whatever suits the model
+    Auto,
+    /// The exchange algorithm on perfect draws, for lattices: exact
+    Exchange,
+    /// Moller's auxiliary variable method, for lattices: exact
+    Moller,
+    /// Double Metropolis-Hastings
+    Dmh,
+    /// Monte Carlo Metropolis-Hastings, which keeps its draws until it moves
+    #[value(name = "mcmh-1")]
+    Mcmh1,
+    /// The same, with new draws at every step
+    #[value(name = "mcmh-2")]
+    Mcmh2,
+    /// The same, with draws at the proposal
+    #[value(name = "mcmh-3")]
+    Mcmh3,
+    /// The same, with bridge sampling
+    McmhBridge,
+    /// The same, with ratio importance sampling
+    McmhRatio,
+    /// Bayesian stochastic approximation Monte Carlo
+    Bsamc,
+    /// Its grid form, for more than three or four coefficients
+    BsamcGrid,
 }
 
 #[derive(Debug, Args)]
@@ -177,7 +239,7 @@ pub(crate) struct Diagnose {
     pub(crate) draws: PathBuf,
 }
 
-fn number(text: &str) -> Result<f64, String> {
+pub(crate) fn number(text: &str) -> Result<f64, String> {
     text.trim().parse().map_err(|_| "it is not a number".into())
 }
 

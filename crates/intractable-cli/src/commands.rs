@@ -1,17 +1,18 @@
 //! The subcommands.
 
-use intractable::{Exact, MaximumLikelihood, Mple, Samcmc, Simulation};
+use intractable::Simulation;
 use intractable_io::{replace_file, write_draws};
 
 use crate::Error;
-use crate::arguments::{self, Command, FitMethod, Shared};
+use crate::arguments::{self, Command, Shared};
 use crate::data::{self, Loaded, Subject, Task};
-use crate::report::{Report, number, numbers};
+use crate::report::{Report, numbers};
 
 pub(crate) fn run(command: &Command, shared: &Shared) -> Result<Report, Error> {
     let input = match command {
         Command::Stats(input) => input,
         Command::Fit(options) => &options.input,
+        Command::Posterior(options) => &options.input,
         Command::Simulate(options) => &options.input,
         Command::Diagnose(options) => return crate::diagnose::run(options),
     };
@@ -41,7 +42,8 @@ impl Task for Request<'_> {
             .for_each(|warning| report.warn(warning.code.as_str(), warning.message));
         match command {
             Command::Stats(_) | Command::Diagnose(_) => stats(model, &mut report),
-            Command::Fit(options) => fit(model, options, shared, seed, &mut report)?,
+            Command::Fit(options) => crate::fit::run(model, options, shared, seed, &mut report)?,
+Command::Posterior(options) => crate::posterior::run(model, options, shared, seed, &mut report)?,
             Command::Simulate(options) => simulate(&loaded, options, shared, seed, &mut report)?,
         }
         Ok(report)
@@ -58,59 +60,6 @@ fn stats(model: &(impl Subject + ?Sized), report: &mut Report) {
     for (name, value) in names.iter().zip(&values) {
         report.text(format_args!("{name:<left$}  {value:>right$}"));
     }
-}
-
-fn fit(
-    model: &(impl Subject + ?Sized),
-    options: &arguments::Fit,
-    shared: &Shared,
-    seed: u64,
-    report: &mut Report,
-) -> Result<(), Error> {
-    let (start, loglik) = (options.start.as_deref(), options.loglik);
-    let mut fit = match options.method {
-        FitMethod::Auto => {
-            with_options!(controlled!(MaximumLikelihood::default(), shared, seed), start = start)
-                .log_likelihood(loglik)
-                .fit(model)
-        }
-        FitMethod::Mple => {
-            with_options!(Mple::default(), start = start).log_likelihood(loglik).fit(model)
-        }
-        FitMethod::Exact => match model.as_exact_normalizer() {
-            Some(model) => {
-                with_options!(Exact::default(), start = start).log_likelihood(loglik).fit(model)
-            }
-            None if model.is_likelihood() => Mple::default().log_likelihood(loglik).fit(model),
-            None => {
-                return Err(Error::Usage(
-                    "this model has no exact likelihood; use --method auto".into(),
-                ));
-            }
-        },
-        FitMethod::Samcmc => {
-            with_options!(controlled!(Samcmc::default(), shared, seed), start = start).fit(model)
-        }
-    }?;
-    fit.warnings.drain(..).for_each(|warning| report.warn(warning.code.as_str(), warning.message));
-    report.text(&fit).seed(seed).status(fit.status, fit.message.as_deref());
-    report
-        .field("method", fit.method)
-        .field("names", fit.names.clone())
-        .field("sweeps", fit.sweeps);
-    report
-        .field("estimate", numbers(&fit.estimate))
-        .field("se", numbers(&fit.se()))
-        .field("mcse", numbers(&fit.mcse));
-    if loglik {
-        let likelihood = fit.log_likelihood;
-        report
-            .field("log_likelihood", likelihood.map(|at| number(at.value)))
-            .field("log_likelihood_mcse", likelihood.map(|at| number(at.mcse)))
-            .field("aic", likelihood.map(|at| number(at.aic)))
-            .field("bic", likelihood.and_then(|at| at.bic).map(number));
-    }
-    Ok(())
 }
 
 fn simulate<S: Clone + Send + Sync>(

@@ -8,6 +8,9 @@ mod commands;
 mod data;
 mod diagnose;
 mod error;
+mod fit;
+mod posterior;
+mod prior;
 mod report;
 
 use std::io::{self, Write};

@@ -4,7 +4,8 @@ use std::fmt::Display;
 use std::io::{self, Write};
 use std::time::Duration;
 
-use intractable::Status;
+use intractable::{Status, Warning};
+use ndarray::Array2;
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Shared;
@@ -31,6 +32,10 @@ pub(crate) fn numbers<'a>(values: impl IntoIterator<Item = &'a f64>) -> Value {
     values.into_iter().copied().map(number).collect()
 }
 
+pub(crate) fn rows(matrix: &Array2<f64>) -> Value {
+ matrix.rows().into_iter().map(numbers).collect()
+}
+
 impl Report {
     pub(crate) fn field(&mut self, name: &str, value: impl Into<Value>) -> &mut Self {
         self.fields.insert(name.into(), value.into());
@@ -44,6 +49,11 @@ impl Report {
 
     pub(crate) fn warn(&mut self, code: &'static str, message: String) {
         self.warnings.push((code, message));
+    }
+
+    /// Takes a result's warnings, so that they are not printed with it as well.
+    pub(crate) fn take_warnings(&mut self, warnings: &mut Vec<Warning>) {
+        warnings.drain(..).for_each(|warning| self.warn(warning.code.as_str(), warning.message));
     }
 
     pub(crate) fn status(&mut self, status: Status, message: Option<&str>) -> &mut Self {

@@ -31,6 +31,9 @@ impl Control {
     /// The default Monte Carlo error of an estimate, as a share of its standard error.
     pub(crate) const ESTIMATE_PRECISION: f64 = 0.025;
 
+    /// That of a posterior mean, as a share of the standard deviation.
+    pub(crate) const POSTERIOR_PRECISION: f64 = 0.04;
+
     /// Checks the settings, and returns the precision.
     pub(crate) fn precision_or(&self, default: f64) -> Result<f64, Error> {
         if !(1..=1024).contains(&self.chains) {
@@ -47,39 +50,39 @@ impl Control {
     }
 }
 
-/// The builder methods of a type with a `control` field.
+/// The builder methods of a type that has a [`Control`] at this field.
 macro_rules! control_methods {
-    () => {
+    ($($control:ident).+) => {
         /// The seed, 0 by default. The result depends on it and on the settings, never on the
         /// number of threads.
         pub fn seed(mut self, seed: u64) -> Self {
-            self.control.seed = seed;
+            self.$($control).+.seed = seed;
             self
         }
 
         /// The number of chains, 4 by default. They share the current `rayon` thread pool.
         pub fn chains(mut self, chains: usize) -> Self {
-            self.control.chains = chains;
+            self.$($control).+.chains = chains;
             self
         }
 
         /// The largest Monte Carlo error allowed, as a share of the statistical error. Halving it
         /// takes four times as long.
         pub fn precision(mut self, precision: f64) -> Self {
-            self.control.precision = Some(precision);
+            self.$($control).+.precision = Some(precision);
             self
         }
 
         /// Replaces the default budget of work by a time. A run that reaches either returns what it
         /// has, marked as not converged.
         pub fn time_limit(mut self, limit: std::time::Duration) -> Self {
-            self.control.time_limit = Some(limit);
+            self.$($control).+.time_limit = Some(limit);
             self
         }
 
         /// Lets another thread end the run, which then returns what it has.
         pub fn cancellation(mut self, cancellation: mcmc_core::runner::Cancellation) -> Self {
-            self.control.cancellation = cancellation;
+            self.$($control).+.cancellation = cancellation;
             self
         }
     };

@@ -6,7 +6,7 @@ use mcmc_core::table::{self, Table};
 use ndarray::{Array1, Array2};
 
 use crate::numeric::normal;
-use crate::{Status, Warning};
+use crate::{Error, Status, Trajectory, Warning};
 
 /// An estimate with its errors. Look at the [`status`](Self::status) before you use it.
 ///
@@ -30,6 +30,8 @@ pub struct Fit {
     pub mcse: Array1<f64>,
     /// The log-likelihood at the estimate, if it was asked for.
     pub log_likelihood: Option<LogLikelihood>,
+    /// The path of a stochastic approximation.
+    pub trajectory: Option<Trajectory>,
     /// What else to know.
     pub warnings: Vec<Warning>,
     /// The steps of the model's sampler that the fit took, over all chains.
@@ -63,6 +65,23 @@ impl Fit {
     pub fn se(&self) -> Array1<f64> {
         self.covariance.diag().mapv(f64::sqrt)
     }
+
+    /// Wald confidence intervals at a level such as 0.95: a row for each parameter, the lower end first.
+    ///
+    /// # Errors
+    /// Unless the level lies between 0 and 1.
+    pub fn confidence_intervals(&self, level: f64) -> Result<Array2<f64>, Error> {
+        if !(level > 0.0 && level < 1.0) {
+            return Err(Error::invalid(
+                "confidence level",
+                format!("{level} is not between 0 and 1"),
+            ));
+        }
+        let margins = self.se() * normal::two_sided_quantile(1.0 - level);
+        Ok(Array2::from_shape_fn((margins.len(), 2), |(at, end)| {
+            self.estimate[at] + [-1.0, 1.0][end] * margins[at]
+        }))
+    }
 }
 
 impl fmt::Display for Fit {
@@ -83,8 +102,12 @@ impl fmt::Display for Fit {
             write!(f, "\nLog-likelihood: {value:.3} (MC error {mcse:.3})  AIC: {aic:.2}")?;
             bic.map_or(Ok(()), |bic| write!(f, "  BIC: {bic:.2}"))?;
         }
-        write!(f, "\nStatus: {} (method: {})", self.status, self.method)?;
-        self.message.iter().try_for_each(|message| write!(f, "\n{message}"))?;
-        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {}", warning.message))
+        crate::status::write_outcome(
+            f,
+            self.status,
+            self.method,
+            self.message.as_deref(),
+            &self.warnings,
+        )
     }
 }

@@ -19,13 +19,17 @@ mod control;
 mod fit;
 mod likelihood;
 mod numeric;
+pub mod posterior;
 mod problem;
+mod restricted;
 mod sampling;
 mod simulate;
 mod status;
 
 pub use fit::{Fit, LogLikelihood};
-pub use likelihood::{Exact, MaximumLikelihood, Mple, Samcmc};
+pub use likelihood::{
+    Exact, MaximumLikelihood, Mcmle, Mple, PublishedSettings, Samcmc, Ssa, Trajectory, Truncation,
+};
 pub use mcmc_core::Error;
 pub use simulate::{Simulated, Simulation};
 pub use status::{Status, Warning, WarningCode};

@@ -1,11 +1,13 @@
 //! A model as the estimators see it: an equation `E[score] = 0` in its parameters.
 
-use mcmc_core::model::{Expansion, Model, check_parameters};
+use mcmc_core::model::{Expansion, Model};
 use mcmc_core::table::number;
 use mcmc_core::{Step, Stream};
 use ndarray::{Array1, Array2, ArrayView1};
 
-use crate::Error;
+use crate::sampling::{Fence, Walker};
+use crate::status::Verdict;
+use crate::{Error, Status};
 
 pub(crate) struct Problem<'a, M: ?Sized> {
     pub(crate) model: &'a M,
@@ -15,19 +17,11 @@ pub(crate) struct Problem<'a, M: ?Sized> {
 }
 
 impl<'a, M: Model + ?Sized> Problem<'a, M> {
-    pub(crate) fn new(model: &'a M) -> Result<Self, Error> {
-        let names = model.parameter_names();
-        if names.is_empty() {
-            return Err(Error::invalid("model", "it has no parameters"));
-        }
-        check_parameters(model, &model.safe_parameters())?;
+    pub(crate) fn new(model: &'a M) -> Self {
         let family = model.as_exponential_family();
         let observed_statistics =
             family.map_or_else(Vec::new, |family| family.observed_statistics());
-        if family.is_some_and(|family| family.curve().is_none()) {
-            Error::check_length("statistics", names.len(), observed_statistics.len())?;
-        }
-        Ok(Self { model, names, observed_statistics })
+        Self { model, names: model.parameter_names(), observed_statistics }
     }
 
     pub(crate) fn dimension(&self) -> usize {
@@ -44,13 +38,43 @@ impl<'a, M: Model + ?Sized> Problem<'a, M> {
     }
 
     /// Checks a start given by the user.
-    pub(crate) fn start(&self, start: Option<&[f64]>) -> Result<Option<Array1<f64>>, Error> {
-        let Some(start) = start else { return Ok(None) };
-        check_parameters(self.model, start)?;
-        if start.iter().any(|value| value.is_infinite()) {
-            return Err(Error::invalid("start", "every value must be finite"));
-        }
-        Ok(Some(start.to_vec().into()))
+    pub(crate) fn start(&self, start: Vec<f64>) -> Result<Array1<f64>, Error> {
+        let is_finite = start.iter().all(|value| value.is_finite());
+        is_finite
+            .then(|| start.into())
+            .ok_or_else(|| Error::invalid("start", "every value must be finite"))
+    }
+
+    /// Whether the pseudo-likelihood is the likelihood.
+    pub(crate) fn is_independent(&self) -> bool {
+        self.model.as_pseudo_likelihood().is_some_and(|pseudo| pseudo.is_likelihood())
+    }
+
+    /// The coefficients of a family's statistics.
+    pub(crate) fn natural(&self, theta: &[f64]) -> Array1<f64> {
+        let curve = self.model.as_exponential_family().and_then(|family| family.curve());
+        let mut natural = curve.map_or_else(|| theta.to_vec(), |curve| curve.natural(theta));
+        natural.resize(self.observed_statistics.len(), f64::NAN);
+        natural.into()
+    }
+
+    /// Pushes a family's statistics of `state`, less the data's.
+    pub(crate) fn push_statistic_gaps(&self, state: &M::State, row: &mut Vec<f64>) {
+        let start = row.len();
+        row.extend(&self.observed_statistics);
+        self.model
+            .as_exponential_family()
+            .iter()
+            .for_each(|family| family.statistics(state, &mut row[start..]));
+        row[start..]
+            .iter_mut()
+            .zip(&self.observed_statistics)
+            .for_each(|(value, data)| *value -= data);
+    }
+
+    /// The model's order parameter, or 0 if it has none.
+    pub(crate) fn order(&self, state: &M::State) -> f64 {
+        self.model.as_local_moves().map_or(0.0, |moves| moves.order(state))
     }
 
     pub(crate) fn admits(&self, theta: ArrayView1<'_, f64>) -> bool {
@@ -82,15 +106,13 @@ impl<'a, M: Model + ?Sized> Problem<'a, M> {
         else {
             return Ok(None);
         };
-        let expansion = pseudo.pseudo_likelihood(&theta.to_vec())?;
-        let (rows, columns) = expansion.information.dim();
-        for found in [expansion.gradient.len(), rows, columns] {
-            Error::check_length("pseudo-likelihood derivatives", self.dimension(), found)?;
-        }
-        Ok(Some(expansion))
+        pseudo.pseudo_likelihood(&theta.to_vec()).map(Some)
     }
 
     pub(crate) fn exact_log_likelihood(&self, theta: ArrayView1<'_, f64>) -> Result<f64, Error> {
+        if let Some(pseudo) = self.model.as_pseudo_likelihood().filter(|_| self.is_independent()) {
+            return Ok(pseudo.pseudo_likelihood(&theta.to_vec())?.value);
+        }
         let exact = self
             .model
             .as_exact_normalizer()
@@ -114,6 +136,23 @@ impl<'a, M: Model + ?Sized> Problem<'a, M> {
             Error::check_length("Jacobian columns", theta.len(), jacobian.ncols())?;
         }
         Ok(Point { problem: self, theta, jacobian, statistics: self.observed_statistics.clone() })
+    }
+
+    pub(crate) fn collinear(&self, direction: ArrayView1<'_, f64>) -> Verdict {
+        let combination = self.describe(direction);
+        Verdict::new(
+            Status::Collinear,
+            format!("The statistics are collinear: {combination} never varies. Drop a term of it."),
+        )
+    }
+
+    pub(crate) fn no_finite_mle(&self, direction: ArrayView1<'_, f64>) -> Verdict {
+        let message = format!(
+            "There is no finite estimate: the data have the largest possible {}, so the fit improves \
+             without end in that direction. Drop a term of it, or use a posterior.",
+            self.describe(direction)
+        );
+        Verdict::new(Status::NoFiniteMle, message)
     }
 
     /// A combination of parameters in words, such as `kstar1 - 2 edges`.
@@ -152,8 +191,20 @@ pub(crate) struct Point<'a, M: ?Sized> {
 }
 
 impl<M: Model + ?Sized> Point<'_, M> {
-    pub(crate) fn advance(&self, state: &mut M::State, rng: &mut Stream) -> Result<Step, Error> {
-        self.problem.model.advance(state, &self.theta, rng)
+    /// Takes that many sweeps, and brings the walker's gap up to date.
+    pub(crate) fn walk(
+        &mut self,
+        walker: &mut Walker<M::State>,
+        sweeps: usize,
+        fence: Option<&Fence>,
+        rng: &mut Stream,
+    ) -> Result<Step, Error> {
+        let report = (0..sweeps)
+            .map(|_| self.problem.model.advance(&mut walker.state, &self.theta, rng))
+            .sum::<Result<_, _>>()?;
+        self.gap(&walker.state, &mut walker.gap)?;
+        fence.map(|fence| fence.check(walker.gap.view())).transpose()?;
+        Ok(report)
     }
 
     /// Writes the gradient of `log g(state, θ) - log g(data, θ)`. In a linear family that is the
@@ -161,10 +212,9 @@ impl<M: Model + ?Sized> Point<'_, M> {
     /// and its covariance is the Fisher information.
     pub(crate) fn gap(&mut self, state: &M::State, gap: &mut Array1<f64>) -> Result<(), Error> {
         match self.problem.model.as_exponential_family() {
-            Some(family) => {
-                family.statistics(state, &mut self.statistics);
-                let observed = &self.problem.observed_statistics;
-                self.statistics.iter_mut().zip(observed).for_each(|(value, data)| *value -= data);
+            Some(_) => {
+                self.statistics.clear();
+                self.problem.push_statistic_gaps(state, &mut self.statistics);
                 let statistics = ArrayView1::from(&self.statistics);
                 match &self.jacobian {
                     None => gap.assign(&statistics),

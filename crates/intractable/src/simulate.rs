@@ -9,6 +9,7 @@ use mcmc_core::{Chain, Draws, Runner, Stream};
 use ndarray::{Array1, ArrayView2, s};
 
 use crate::control::{Control, control_methods};
+use crate::restricted::Restricted;
 use crate::sampling::Budget;
 use crate::status::Verdict;
 use crate::{Error, Status};
@@ -45,7 +46,7 @@ pub struct Simulated<S> {
 }
 
 impl Simulation {
-    control_methods!();
+    control_methods!(control);
 
     /// The number of draws over all chains. The default, `1 / precision²`, is 1600.
     pub fn draws(self, draws: usize) -> Self {
@@ -69,7 +70,10 @@ impl Simulation {
         // Chains are of one length, so their number must divide the draws.
         let chains =
             (1..=self.control.chains).rfind(|chains| draws.is_multiple_of(*chains)).unwrap_or(1);
-        let (kernel, names) = (ModelKernel::new(model, theta)?, model.statistic_names());
+        let (kernel, names) = (
+            ModelKernel::new(model, &Restricted::complete(model, theta)?)?,
+            model.statistic_names(),
+        );
         let record = |state: &M::State, row: &mut Vec<f64>| {
             let start = row.len();
             row.resize(start + names.len(), 0.0);

@@ -62,6 +62,8 @@ pub enum WarningCode {
     PseudoLikelihood,
     /// The log-likelihood was asked for and could not be given.
     NoLogLikelihood,
+    /// The auxiliary chains are too short for the model, or too long for the budget.
+    AuxiliaryChain,
 }
 
 impl WarningCode {
@@ -70,6 +72,7 @@ impl WarningCode {
         match self {
             Self::PseudoLikelihood => "pseudo_likelihood",
             Self::NoLogLikelihood => "no_log_likelihood",
+            Self::AuxiliaryChain => "auxiliary_chain",
         }
     }
 }
@@ -87,4 +90,25 @@ impl Verdict {
     pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
         Self { status, message: Some(message.into()) }
     }
+
+    /// With the model's advice after the message.
+    pub(crate) fn degenerate(message: &str, advice: Option<String>) -> Self {
+        Self::new(
+            Status::Degenerate,
+            advice.map_or_else(|| message.into(), |advice| format!("{message} {advice}")),
+        )
+    }
+}
+
+/// The last lines of a result's `Display`.
+pub(crate) fn write_outcome(
+    f: &mut fmt::Formatter<'_>,
+    status: Status,
+    method: &str,
+    message: Option<&str>,
+    warnings: &[Warning],
+) -> fmt::Result {
+    write!(f, "\nStatus: {status} (method: {method})")?;
+    message.iter().try_for_each(|message| write!(f, "\n{message}"))?;
+    warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {}", warning.message))
 }

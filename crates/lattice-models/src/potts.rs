@@ -173,6 +173,10 @@ impl Model for Potts {
         Some(self.observed.sites.count() as u64)
     }
 
+    fn anchor(&self, _: &[f64]) -> Option<(Vec<f64>, f64)> {
+        Some((vec![0.0], -(self.observed.sites.count() as f64) * (self.observed.count as f64).ln()))
+    }
+
     fn log_prior(&self, theta: &[f64]) -> f64 {
         f64::from(theta.iter().all(|beta| (0.0..=3.0).contains(beta))).ln()
     }

@@ -59,7 +59,7 @@ fn steps_do_not_allocate() -> Result<(), Error> {
             0
         );
         let estimate =
-            PseudoMarginal::new(|x: &Vector, _: &mut Stream| target(x), RandomWalk::default());
+            PseudoMarginal::new(|x: &Vector, _: &mut Stream| Ok(target(x)), RandomWalk::default());
         assert_eq!(
             allocations(
                 MetropolisHastings::local(estimate),

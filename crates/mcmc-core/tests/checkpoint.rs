@@ -71,7 +71,7 @@ fn every_kernel_resumes_bit_for_bit() -> Result<(), Error> {
         Samc::new(target, RandomWalk::default(), |x: &Vector| x[0].min(3.0) as usize, histogram);
     assert_resumes(samc.draws_per_update(4), Weighted::new(start.clone()))?;
     let noisy = PseudoMarginal::new(
-        |x: &Vector, rng: &mut Stream| target(x) + rng.random::<f64>(),
+        |x: &Vector, rng: &mut Stream| Ok(target(x) + rng.random::<f64>()),
         RandomWalk::default(),
     );
     assert_resumes(MetropolisHastings::local(noisy), Estimated::new(start.clone()))?;

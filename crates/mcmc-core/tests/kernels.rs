@@ -251,7 +251,7 @@ fn a_pseudo_marginal_chain_keeps_the_target_through_its_noise() -> Result<(), Er
         .flat_map(|state| estimates(state).map(|log| Estimated::with_log_estimate(state, log)));
     let extended = |state: &Estimated<u8>| state.log_estimate().unwrap();
     assert!(tells_right_from_wrong(|ring| {
-        let estimate = |state: &u8, rng: &mut Stream| estimates(*state)[rng.random_range(0..2)];
+        let estimate = |state: &u8, rng: &mut Stream| Ok(estimates(*state)[rng.random_range(0..2)]);
         let mut kernel = MetropolisHastings::local(PseudoMarginal::new(estimate, ring));
         let key = |state: &Estimated<u8>| (*state.value(), extended(state).to_bits());
         Ok(InvarianceTest::default()

@@ -96,6 +96,11 @@ impl Layout {
         !self.forms.has(DEGREE | EDGEWISE | DYADWISE)
     }
 
+    /// The statistics through which one tie affects the odds of another.
+    pub(crate) fn dependent_statistics(&self) -> impl Iterator<Item = usize> {
+        [&self.degree, &self.edgewise, &self.dyadwise].into_iter().flatten().map(|sum| sum.0)
+    }
+
     /// Calls `add` with the values at a dyad of the covariates that are not tabulated.
     #[inline(always)]
     pub(super) fn for_each_direct(&self, i: usize, j: usize, mut add: impl FnMut(usize, f64)) {

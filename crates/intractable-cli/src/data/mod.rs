@@ -6,15 +6,15 @@ mod network;
 use std::io::{self, Write};
 
 use intractable_io::Warning;
-use mcmc_core::model::{ExponentialFamily, PseudoLikelihood};
+use mcmc_core::model::{ExponentialFamily, LocalMoves, PseudoLikelihood};
 
 use crate::Error;
 use crate::arguments::Input;
 
 /// What every model of the command can do.
-pub(crate) trait Subject: ExponentialFamily + PseudoLikelihood {}
+pub(crate) trait Subject: ExponentialFamily + PseudoLikelihood + LocalMoves {}
 
-impl<M: ExponentialFamily + PseudoLikelihood> Subject for M {}
+impl<M: ExponentialFamily + PseudoLikelihood + LocalMoves> Subject for M {}
 
 /// Writes a state in a form that can be read as DATA.
 type Writer<'a, S> = &'a dyn Fn(&S, &mut dyn Write) -> io::Result<()>;

@@ -18,17 +18,17 @@ use crate::problem::Problem;
 use crate::sampling::{Ensemble, Fence, Halt, Plan, Walker};
 
 /// What is known of a problem before any serious simulation.
-pub(super) struct Survey {
+pub(crate) struct Survey {
     /// The maximum pseudo-likelihood estimate, or the best stand-in for it.
     pub(super) start: Array1<f64>,
     /// Its metric is a first guess at the response of one sweep.
-    pub(super) fence: Fence,
+    pub(crate) fence: Fence,
     /// The longest gap that a step answers in full.
     reach: f64,
 }
 
 impl Survey {
-    pub(super) fn new<M: Model + ?Sized>(ensemble: &mut Ensemble<'_, M>) -> Result<Self, Halt> {
+    pub(crate) fn new<M: Model + ?Sized>(ensemble: &mut Ensemble<'_, M>) -> Result<Self, Halt> {
         let (problem, size) = (ensemble.problem, ensemble.problem.dimension());
         let guess =
             pseudo_likelihood_guess(problem)?.map(|at| (at.theta, at.expansion.information));
@@ -95,7 +95,7 @@ fn response(gaps: ArrayView3<'_, f64>) -> Array2<f64> {
 
 /// Moves `theta` close to the estimate, and leaves the chains there. It tries the user's start if
 /// there is one, then the survey's, then points ever closer to the safe parameter.
-pub(super) fn approach<M: Model + ?Sized>(
+pub(crate) fn approach<M: Model + ?Sized>(
     ensemble: &mut Ensemble<'_, M>,
     survey: &Survey,
     start: Option<Array1<f64>>,
@@ -196,10 +196,6 @@ impl<M: Model + ?Sized> Kernel<Walker<M::State>> for Steering<'_, M> {
         let newton_step = self.response.solve(walker.gap.view()) * -answered;
         self.centre = self.problem.step_within(&self.centre, &newton_step * self.gain);
         walker.theta = self.problem.step_within(&self.centre, newton_step * Self::PULL);
-        let mut point = self.problem.at(walker.theta.view())?;
-        let report = point.advance(&mut walker.state, rng)?;
-        point.gap(&walker.state, &mut walker.gap)?;
-        self.survey.fence.check(walker.gap.view())?;
-        Ok(report)
+        self.problem.at(walker.theta.view())?.walk(walker, 1, Some(&self.survey.fence), rng)
     }
 }

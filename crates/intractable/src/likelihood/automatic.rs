@@ -1,14 +1,12 @@
 //! The default estimator.
 
 use mcmc_core::model::Model;
-use ndarray::Array1;
 
 use super::approach::{Survey, approach};
-use super::refine::{Pacing, refine};
-use super::{Estimate, exact, mple, verdict};
-use crate::control::{Control, control_methods};
-use crate::problem::Problem;
-use crate::sampling::{Ensemble, Halt};
+use super::pipeline::{self, Method, Settings, Work, estimator_methods};
+use super::refine::refine;
+use super::{Estimate, Exact, Mple};
+use crate::sampling::Halt;
 use crate::{Error, Fit};
 
 /// Maximum likelihood for any [`Model`], with nothing to tune.
@@ -20,53 +18,44 @@ use crate::{Error, Fit};
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct MaximumLikelihood {
-    control: Control,
-    start: Option<Vec<f64>>,
-    log_likelihood: bool,
+    settings: Settings,
 }
 
 impl MaximumLikelihood {
-    control_methods!();
-
-    start_and_log_likelihood!();
+    estimator_methods!();
 
     /// Fits `model`. A model that cannot be fitted is not an error: see [`Fit::status`].
     ///
     /// # Errors
     /// If a setting is bad, or the model fails.
     pub fn fit<M: Model + ?Sized>(&self, model: &M) -> Result<Fit, Error> {
-        let precision = self.control.precision_or(Control::ESTIMATE_PRECISION)?;
-        let problem = Problem::new(model)?;
-        let start = problem.start(self.start.as_deref())?;
-        if model.as_pseudo_likelihood().is_some_and(|pseudo| pseudo.is_likelihood()) {
-            return mple::fit(&problem, start, self.log_likelihood);
-        }
-        if problem.affords_exact(5 * (problem.dimension() + 1).pow(2)) {
-            return exact::fit(&problem, start, self.log_likelihood);
-        }
-        let mut pacing = Pacing::new(precision, problem.dimension(), self.control.chains);
-        let mut ensemble = Ensemble::new(&problem, &self.control, pacing.goal);
-        let mut best = Estimate::bare(problem.safe());
-        let outcome = solve(&mut ensemble, &mut pacing, start, &mut best);
-        let fit = best.into_fit(&problem, "auto", verdict(outcome, &ensemble.budget)?);
-        Ok(Fit { sweeps: ensemble.budget.sweeps(), ..fit })
+        pipeline::fit(self, &self.settings, model)
     }
 }
 
-fn solve<M: Model + ?Sized>(
-    ensemble: &mut Ensemble<'_, M>,
-    pacing: &mut Pacing,
-    mut start: Option<Array1<f64>>,
-    best: &mut Estimate,
-) -> Result<(), Halt> {
-    const ATTEMPTS: usize = 3;
-    let survey = Survey::new(ensemble)?;
-    for _ in 0..ATTEMPTS {
-        approach(ensemble, &survey, start.take(), &mut best.theta)?;
-        match refine(ensemble, &survey.fence, pacing, best) {
-            Err(Halt::Runaway) => *best = Estimate::bare(best.theta.clone()),
-            outcome => return outcome,
+impl Method for MaximumLikelihood {
+    const NAME: &'static str = "auto";
+
+    fn solve<M: Model + ?Sized>(&self, work: &mut Work<'_, M>) -> Result<(), Halt> {
+        const ATTEMPTS: usize = 3;
+        let problem = work.ensemble.problem;
+        if problem.is_independent() {
+            work.method = Mple::NAME;
+            return Mple::default().solve(work);
         }
+        if problem.affords_exact(5 * (problem.dimension() + 1).pow(2)) {
+            work.method = Exact::NAME;
+            return Exact::default().solve(work);
+        }
+        let Work { ensemble, pacing, start, best, .. } = work;
+        let survey = Survey::new(ensemble)?;
+        for _ in 0..ATTEMPTS {
+            approach(ensemble, &survey, start.take(), &mut best.theta)?;
+            match refine(ensemble, &survey.fence, pacing, best) {
+                Err(Halt::Runaway) => *best = Estimate::bare(best.theta.clone()),
+                outcome => return outcome,
+            }
+        }
+        Err(Halt::Runaway)
     }
-    Err(Halt::Runaway)
 }

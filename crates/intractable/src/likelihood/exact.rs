@@ -6,7 +6,9 @@ use rayon::prelude::*;
 
 use super::approach::pseudo_likelihood_guess;
 use super::optimum;
+use super::pipeline::{self, Method, Settings, Work, estimator_methods};
 use crate::problem::Problem;
+use crate::sampling::Halt;
 use crate::{Error, Fit};
 
 /// The exact maximum likelihood estimate, by Newton's method on a model's [`ExactNormalizer`].
@@ -16,45 +18,39 @@ use crate::{Error, Fit};
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Exact {
-    start: Option<Vec<f64>>,
-    log_likelihood: bool,
+    settings: Settings,
 }
 
 impl Exact {
-    start_and_log_likelihood!();
+    estimator_methods!();
 
     /// Fits `model`.
     ///
     /// # Errors
-    /// If the start is not a parameter of the model, or [`Error::Limit`] if the data are too large.
+    /// If a setting is bad, or [`Error::Limit`] if the data are too large.
     pub fn fit<M: ExactNormalizer + ?Sized>(&self, model: &M) -> Result<Fit, Error> {
-        let problem = Problem::new(model)?;
-        fit(&problem, problem.start(self.start.as_deref())?, self.log_likelihood)
+        pipeline::fit(self, &self.settings, model)
     }
 }
 
-pub(super) fn fit<M: Model + ?Sized>(
-    problem: &Problem<'_, M>,
-    start: Option<Array1<f64>>,
-    log_likelihood: bool,
-) -> Result<Fit, Error> {
-    let (safe, guess) = (problem.safe(), pseudo_likelihood_guess(problem)?);
-    let mut widths = match &guess {
-        Some(guess) => {
-            guess.expansion.information.diag().mapv(|curvature| width(curvature).unwrap_or(1e-3))
-        }
-        None => safe.mapv(|value| 1e-4 * value.abs().max(1.0)),
-    };
-    let guess =
-        guess.map_or_else(|| safe.clone(), |guess| problem.step_within(&safe, guess.theta - &safe));
-    let start = start.filter(|_| !problem.is_linear()).unwrap_or(guess);
-    optimum::fit(
-        problem,
-        "exact",
-        |theta| differentiate(problem, theta, &mut widths),
-        start,
-        log_likelihood,
-    )
+impl Method for Exact {
+    const NAME: &'static str = "exact";
+
+    fn solve<M: Model + ?Sized>(&self, work: &mut Work<'_, M>) -> Result<(), Halt> {
+        let problem = work.ensemble.problem;
+        let (safe, guess) = (problem.safe(), pseudo_likelihood_guess(problem)?);
+        let mut widths = match &guess {
+            Some(guess) => guess
+                .expansion
+                .information
+                .diag()
+                .mapv(|curvature| width(curvature).unwrap_or(1e-3)),
+            None => safe.mapv(|value| 1e-4 * value.abs().max(1.0)),
+        };
+        let guess = guess
+            .map_or_else(|| safe.clone(), |guess| problem.step_within(&safe, guess.theta - &safe));
+        optimum::solve(work, |theta| differentiate(problem, theta, &mut widths), guess)
+    }
 }
 
 /// A small share of a standard error, where the error of a difference is near its least.

@@ -1,39 +1,29 @@
 //! Maximum likelihood.
 
-/// The builder methods of an estimator with `start` and `log_likelihood` fields.
-macro_rules! start_and_log_likelihood {
-    () => {
-        /// Where to start. The default is the pseudo-likelihood estimate, if the model has one.
-        pub fn start(self, theta: impl Into<Vec<f64>>) -> Self {
-            Self { start: Some(theta.into()), ..self }
-        }
-
-        /// Whether to report the log-likelihood too.
-        pub fn log_likelihood(self, log_likelihood: bool) -> Self {
-            Self { log_likelihood, ..self }
-        }
-    };
-}
-
 mod approach;
 mod automatic;
 mod exact;
+mod log_likelihood;
+mod mcmle;
 mod mple;
 mod optimum;
+mod pipeline;
 mod refine;
 mod samcmc;
+mod ssa;
+mod trajectory;
 
+pub(crate) use approach::{Survey, approach};
 pub use automatic::MaximumLikelihood;
 pub use exact::Exact;
-use mcmc_core::model::Model;
+pub use mcmle::Mcmle;
 pub use mple::Mple;
 use ndarray::{Array1, Array2};
-pub use samcmc::Samcmc;
+pub use samcmc::{PublishedSettings, Samcmc};
+pub use ssa::Ssa;
+pub use trajectory::{Trajectory, Truncation};
 
-use crate::problem::Problem;
-use crate::sampling::{Budget, Halt, Solution};
-use crate::status::Verdict;
-use crate::{Error, Fit, Status};
+use crate::sampling::Solution;
 
 /// The best that a method knows so far.
 #[derive(Clone, Debug)]
@@ -50,26 +40,6 @@ impl Estimate {
         let covariance = Array2::from_elem((size, size), f64::NAN);
         Self { theta, covariance, mcse: Array1::from_elem(size, f64::NAN) }
     }
-
-    fn into_fit<M: Model + ?Sized>(
-        self,
-        problem: &Problem<'_, M>,
-        method: &'static str,
-        verdict: Verdict,
-    ) -> Fit {
-        Fit {
-            status: verdict.status,
-            message: verdict.message,
-            method,
-            names: problem.names.clone(),
-            estimate: self.theta,
-            covariance: self.covariance,
-            mcse: self.mcse,
-            log_likelihood: None,
-            warnings: Vec::new(),
-            sweeps: 0,
-        }
-    }
 }
 
 impl From<&Solution> for Estimate {
@@ -81,19 +51,5 @@ impl From<&Solution> for Estimate {
             estimate.mcse.assign(&solution.mcse);
         }
         estimate
-    }
-}
-
-/// What to say about a method that ended with `outcome`.
-fn verdict(outcome: Result<(), Halt>, budget: &Budget) -> Result<Verdict, Error> {
-    match outcome {
-        Ok(()) => Ok(Verdict::CONVERGED),
-        Err(Halt::Exhausted) => Ok(budget.verdict()),
-        Err(Halt::Runaway) => Ok(Verdict::new(
-            Status::Degenerate,
-            "The model is degenerate: at the coefficients that suit the data, its chains run away to \
-             states far from them. The coefficients shown are not an estimate.",
-        )),
-        Err(Halt::Failed(error)) => Err(error),
     }
 }

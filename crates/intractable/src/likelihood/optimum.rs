@@ -1,42 +1,39 @@
-//! The fit that maximizes a likelihood which needs no simulation.
+//! Maximizing a likelihood that needs no simulation.
 
 use mcmc_core::model::{Expansion, Model};
 use ndarray::{Array1, ArrayView1};
 
 use super::Estimate;
+use super::pipeline::Work;
 use crate::numeric::Metric;
 use crate::numeric::newton::{self, Ascent, End};
-use crate::problem::Problem;
+use crate::sampling::Halt;
 use crate::status::Verdict;
-use crate::{Error, Fit, LogLikelihood, Status};
+use crate::{Error, Status};
 
-pub(super) fn fit<M: Model + ?Sized>(
-    problem: &Problem<'_, M>,
-    method: &'static str,
+pub(super) fn solve<M: Model + ?Sized>(
+    work: &mut Work<'_, M>,
     function: impl FnMut(ArrayView1<'_, f64>) -> Result<Option<Expansion>, Error>,
-    start: Array1<f64>,
-    log_likelihood: bool,
-) -> Result<Fit, Error> {
-    let Ascent { theta, expansion, end } = newton::maximize(function, start.view())?;
-    let mut estimate = Estimate::bare(theta);
-    let verdict = match (end, Metric::new(expansion.information)) {
+    default_start: Array1<f64>,
+) -> Result<(), Halt> {
+    let problem = work.ensemble.problem;
+    // A linear family has one maximum, and a far start could only hide it in rounding error.
+    let start = work.start.take().filter(|_| !problem.is_linear()).unwrap_or(default_start);
+    let Ascent { theta, expansion, end } =
+        newton::maximize(function, start.view()).map_err(Halt::Failed)?;
+    work.best = Estimate::bare(theta);
+    match (end, Metric::new(expansion.information)) {
         (End::Maximum, Some(information)) => {
-            estimate.covariance.assign(information.inverse());
-            estimate.mcse.fill(0.0);
-            Verdict::CONVERGED
+            work.best.covariance.assign(information.inverse());
+            work.best.mcse.fill(0.0);
+            Ok(())
         }
         (End::Unbounded(direction), _) => {
-            let direction = problem.describe(direction.view());
-            let message = format!(
-                "There is no finite maximum: the fit improves without end in the direction {direction}."
-            );
-            Verdict::new(Status::NoFiniteMle, message)
+            Err(Halt::Decided(problem.no_finite_mle(direction.view())))
         }
-        _ => Verdict::new(Status::NotConverged, "Newton's method found no maximum."),
-    };
-    let mut fit = estimate.into_fit(problem, method, verdict);
-    fit.log_likelihood = (log_likelihood && fit.status == Status::Converged).then(|| {
-        LogLikelihood::new(expansion.value, 0.0, problem.dimension(), problem.model.observations())
-    });
-    Ok(fit)
+        _ => Err(Halt::Decided(Verdict::new(
+            Status::NotConverged,
+            "Newton's method found no maximum.",
+        ))),
+    }
 }

@@ -30,16 +30,12 @@ impl Pacing {
 
     /// A round of that many effective draws, after a change of parameter of `moved` standard errors.
     pub(super) fn plan(&self, effective_draws: f64, moved: f64) -> Plan {
-        // Four draws to a mixing time lose almost nothing, and bound the memory.
-        let spacing = (self.mixing_time / 4.0).max(1.0).floor();
-        let steps = self.mixing_time / spacing;
-        let draws = (effective_draws * steps / self.chains as f64).max(12.0 * steps).max(16.0);
-        let warm_up = steps * (1.0 + 2.0 * moved.min(1.0));
-        Plan {
-            warm_up: warm_up.ceil() as usize,
-            draws: draws.ceil() as usize,
-            spacing: spacing as usize,
-        }
+        Plan::for_effective_draws(
+            effective_draws,
+            self.mixing_time,
+            1.0 + 2.0 * moved.min(1.0),
+            self.chains,
+        )
     }
 
     /// The effective draws of a round that may confirm an estimate.
@@ -71,7 +67,7 @@ pub(super) fn refine<M: Model + ?Sized>(
     pacing: &mut Pacing,
     best: &mut Estimate,
 ) -> Result<(), Halt> {
-    const MOST_SETBACKS: usize = 25;
+    const MOST_SETBACKS: usize = 60;
     let problem = ensemble.problem;
     let (mut pool, mut previous) = (Pool::default(), None::<Solution>);
     let (mut effective_draws, mut moved, mut setbacks) = (pacing.pilot, 1.0, 0);

@@ -1,41 +1,79 @@
-//! Varying-truncation stochastic approximation with trajectory averaging (Jin 2011; Liang 2010).
-//!
-//! After each sweep, `θ` moves by `a_k P (s(data) - s(draw))`. A step that is too long, or that leaves
-//! the current compact set, is a *truncation*: the chain starts again, and the set grows. The
-//! estimate is the mean of `θ` over the rest of the run.
+//! Varying-truncation stochastic approximation (Andrieu, Moulines and Priouret 2005; Jin 2011).
 
-use mcmc_core::diagnostics::{mcse_mean, mean};
 use mcmc_core::model::Model;
-use mcmc_core::{Draws, Kernel, Step, Stream};
-use ndarray::{Array1, Array2, s};
+use mcmc_core::{Gain, Step, Stream};
+use ndarray::{Array1, Array2};
+use rand::RngExt;
 
-use super::approach::{Survey, approach};
-use super::refine::{Pacing, disagreement};
-use super::{Estimate, verdict};
-use crate::control::{Control, control_methods};
-use crate::numeric::{Metric, Moments};
+use super::approach::Survey;
+use super::pipeline::{self, Method, Settings, Work, estimator_methods};
+use super::trajectory::{Course, Pilot, Rule, Trajectories, shortfall};
+use crate::numeric::Metric;
 use crate::problem::Problem;
-use crate::sampling::{Ensemble, Fence, Halt, Plan, Pool, Walker};
-use crate::{Error, Fit};
+use crate::sampling::{Fence, Halt, Walker};
+use crate::status::Verdict;
+use crate::{Error, Fit, Status};
 
 /// Varying-truncation SAMCMC: stochastic approximation that restarts when it strays.
 ///
-/// It tunes itself. A short pilot run gives the centre of the compact sets, the covariance `P⁻¹` that
-/// preconditions the steps, and the mixing time that sets the gain. Each chain follows a trajectory of
-/// its own until their average has the precision and a fresh simulation agrees with it.
+/// After each sweep, `θ` moves by `a_k P (s(data) - s(draw))`. A step that is too long, or that leaves
+/// the current compact set, is a *truncation*: the chain starts again, and the set grows. The estimate
+/// is the mean of `θ` over the rest of the run. [`Fit::trajectory`] holds the paths and the truncations.
+///
+/// By default it tunes itself. A pilot run gives the centre of the compact sets, the covariance `P⁻¹`,
+/// and the mixing time that sets the gain. It then runs until the average has the precision and a
+/// fresh simulation agrees with it.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Samcmc {
-    control: Control,
-    start: Option<Vec<f64>>,
+    settings: Settings,
+    published: Option<PublishedSettings>,
+}
+
+/// The fixed settings of Jin (2011), for [`Samcmc::published`].
+///
+/// `P` is the identity. The gain is `C_a (100 / max(100, k))^0.65`, and the limit on a step is
+/// `1000 (100 / max(100, k))^0.575`. Compact set number `s` is the box of half-widths `4 (s + 1)` in the
+/// first parameter and `2 (s + 1)` in the others, and a restart is at a random point of the first box.
+#[derive(Clone, Debug, PartialEq)]
+#[must_use]
+pub struct PublishedSettings {
+    gain: f64,
+    iterations: u64,
+    burn_in: u64,
+    sweeps: usize,
+}
+
+impl Default for PublishedSettings {
+    fn default() -> Self {
+        Self { gain: 0.01, iterations: 200_000, burn_in: 50_000, sweeps: 1 }
+    }
+}
+
+impl PublishedSettings {
+    /// `C_a`, 0.01 by default. Jin takes 0.001 where the statistics vary much.
+    pub fn gain(self, gain: f64) -> Self {
+        Self { gain, ..self }
+    }
+
+    /// The iterations of each chain, 200,000 by default, and those left out of the average, 50,000.
+    pub fn iterations(self, iterations: u64, burn_in: u64) -> Self {
+        Self { iterations, burn_in, ..self }
+    }
+
+    /// The sweeps of an iteration, 1 by default.
+    pub fn sweeps(self, sweeps: usize) -> Self {
+        Self { sweeps, ..self }
+    }
 }
 
 impl Samcmc {
-    control_methods!();
+    estimator_methods!();
 
-    /// Where the trajectories start.
-    pub fn start(self, theta: impl Into<Vec<f64>>) -> Self {
-        Self { start: Some(theta.into()), ..self }
+    /// Uses the published settings, and tunes nothing. The status still says whether the result has
+    /// the precision and is confirmed.
+    pub fn published(self, settings: PublishedSettings) -> Self {
+        Self { published: Some(settings), ..self }
     }
 
     /// Fits `model`. A model that cannot be fitted is not an error: see [`Fit::status`].
@@ -43,214 +81,187 @@ impl Samcmc {
     /// # Errors
     /// If a setting is bad, or the model fails.
     pub fn fit<M: Model + ?Sized>(&self, model: &M) -> Result<Fit, Error> {
-        let precision = self.control.precision_or(Control::ESTIMATE_PRECISION)?;
-        let problem = Problem::new(model)?;
-        let start = problem.start(self.start.as_deref())?;
-        let mut pacing = Pacing::new(precision, problem.dimension(), self.control.chains);
-        let mut ensemble = Ensemble::new(&problem, &self.control, pacing.goal);
-        let mut best = Estimate::bare(problem.safe());
-        let outcome = solve(&mut ensemble, &mut pacing, start, &mut best);
-        let fit = best.into_fit(&problem, "samcmc", verdict(outcome, &ensemble.budget)?);
-        Ok(Fit { sweeps: ensemble.budget.sweeps(), ..fit })
-    }
-}
-
-/// The gains, the step limits and the compact sets.
-struct Schedule {
-    centre: Array1<f64>,
-    metric: Metric,
-    fence: Fence,
-    /// `a_k` is `gain (plateau / max(plateau, k)) ^ 0.65`.
-    gain: f64,
-    plateau: f64,
-    /// In standard errors: the radius of the first set, and the first limit on a step.
-    radius: f64,
-}
-
-impl Schedule {
-    const GAIN_DECAY: f64 = 0.65;
-    const LIMIT_DECAY: f64 = 0.575;
-
-    fn from_pilot<M: Model + ?Sized>(
-        ensemble: &mut Ensemble<'_, M>,
-        pacing: &mut Pacing,
-        best: &mut Estimate,
-    ) -> Result<Self, Halt> {
-        let (survey, problem) = (Survey::new(ensemble)?, ensemble.problem);
-        approach(ensemble, &survey, None, &mut best.theta)?;
-        let mut pool = Pool::default();
-        for _ in 0..25 {
-            let round = ensemble.sample(
-                &best.theta,
-                pacing.plan(pacing.pilot, 1.0),
-                Some(&survey.fence),
-            )?;
-            pacing.learn(&round);
-            pool.push(round);
-            let Some(solution) = pool.solve(|theta| problem.admits(theta)) else { continue };
-            *best = Estimate::from(&solution);
-            if solution.is_maximum && pool.effective_size() >= pacing.pilot {
-                let spread = (problem.dimension() as f64).sqrt();
-                return Ok(Self {
-                    centre: solution.theta,
-                    metric: solution.information,
-                    fence: survey.fence,
-                    // The trajectory's wandering biases its mean, the more so in many dimensions.
-                    gain: 0.2 / (pacing.mixing_time * spread),
-                    plateau: 4.0 * pacing.mixing_time,
-                    radius: 3.0 + spread,
-                });
+        if let Some(PublishedSettings { gain, iterations, burn_in, sweeps }) = self.published {
+            let is_sound = gain.is_finite()
+                && gain > 0.0
+                && burn_in < iterations
+                && iterations < 1 << 40
+                && (1..1 << 20).contains(&sweeps);
+            if !is_sound {
+                return Err(Error::invalid(
+                    "published settings",
+                    "the gain and the sweeps must be positive, and the burn-in shorter than the run",
+                ));
             }
         }
-        Err(Halt::Runaway)
-    }
-
-    fn decay(&self, sweep: u64, power: f64) -> f64 {
-        (self.plateau / self.plateau.max(sweep as f64)).powf(power)
-    }
-
-    fn holds(&self, theta: &Array1<f64>, truncations: u32) -> bool {
-        self.metric.step_length((theta - &self.centre).view())
-            <= self.radius * f64::from(truncations + 1)
+        pipeline::fit(self, &self.settings, model)
     }
 }
 
-/// One chain's trajectory.
-struct Trajectory<'a, M: ?Sized> {
-    problem: &'a Problem<'a, M>,
-    schedule: &'a Schedule,
-    spacing: usize,
-    theta: Array1<f64>,
-    sweeps: u64,
-    truncations: u32,
-}
+impl Method for Samcmc {
+    const NAME: &'static str = "samcmc";
 
-impl<M: Model + ?Sized> Trajectory<'_, M> {
-    fn sweep(&mut self, walker: &mut Walker<M::State>, rng: &mut Stream) -> Result<Step, Error> {
-        let schedule = self.schedule;
-        if !schedule.holds(&self.theta, self.truncations) || !self.problem.admits(self.theta.view())
-        {
-            self.truncate(walker);
+    fn solve<M: Model + ?Sized>(&self, work: &mut Work<'_, M>) -> Result<(), Halt> {
+        if let Some(published) = &self.published {
+            return solve_as_published(work, published);
         }
-        self.sweeps += 1;
-        walker.theta.assign(&self.theta);
-        let mut point = self.problem.at(self.theta.view())?;
-        let outcome = point.advance(&mut walker.state, rng).and_then(|report| {
-            point.gap(&walker.state, &mut walker.gap)?;
-            schedule.fence.check(walker.gap.view()).map(|_| report)
-        });
-        let step = schedule.metric.solve(walker.gap.view())
-            * -(schedule.gain * schedule.decay(self.sweeps, Schedule::GAIN_DECAY));
-        let limit = schedule.radius * schedule.decay(self.sweeps, Schedule::LIMIT_DECAY);
+        let pilot = Pilot::run(work)?;
+        let (time, spread) = (work.pacing.mixing_time, (pilot.centre.len() as f64).sqrt());
+        // The trajectory's wandering biases its mean, the more so in many dimensions.
+        let (gain, radius) = (0.2 / (time * spread), 3.0 + spread);
+        let rule = Truncating {
+            problem: work.ensemble.problem,
+            metric: &pilot.information,
+            fence: Some(&pilot.survey.fence),
+            gain: (gain, Gain::with_power(4.0 * time, GAIN_DECAY)?),
+            limit: (radius, Gain::with_power(4.0 * time, LIMIT_DECAY)?),
+            sets: Sets::Balls { centre: &pilot.centre, radius },
+            sweeps: 1,
+        };
+        let start = work.start.take().unwrap_or_else(|| pilot.centre.clone());
+        let spacing = work.pacing.plan(0.0, 0.0).spacing;
+        Trajectories::new(rule, start, work.ensemble.chains(), 1, spacing).converge(
+            work,
+            &pilot,
+            12.0 / gain,
+        )
+    }
+}
+
+const GAIN_DECAY: f64 = 0.65;
+const LIMIT_DECAY: f64 = 0.575;
+
+fn solve_as_published<M: Model + ?Sized>(
+    work: &mut Work<'_, M>,
+    published: &PublishedSettings,
+) -> Result<(), Halt> {
+    let (survey, problem, chains) =
+        (Survey::new(&mut work.ensemble)?, work.ensemble.problem, work.ensemble.chains());
+    let identity = Metric::new(Array2::eye(problem.dimension())).ok_or(Halt::Runaway)?;
+    let rule = Truncating {
+        problem,
+        metric: &identity,
+        fence: None,
+        gain: (published.gain, Gain::with_power(100.0, GAIN_DECAY)?),
+        limit: (1000.0, Gain::with_power(100.0, LIMIT_DECAY)?),
+        sets: Sets::Boxes,
+        sweeps: published.sweeps,
+    };
+    let start = work.start.take().unwrap_or_else(|| survey.start.clone());
+    let mut trajectories = Trajectories::new(
+        rule,
+        start,
+        chains,
+        published.sweeps,
+        published.iterations.div_ceil(50_000) as usize,
+    );
+    work.ensemble.budget.allow(published.iterations as f64 * (published.sweeps * chains) as f64);
+    trajectories.average_after(published.burn_in);
+    trajectories.extend(work, published.iterations as f64)?;
+    trajectories.average_after(published.burn_in.max(trajectories.last_truncation()));
+    work.best.theta = trajectories.average(&identity).theta;
+    if !problem.admits(work.best.theta.view()) {
+        return Err(Halt::Runaway);
+    }
+    work.ensemble.return_to_data();
+    let pilot = work.ensemble.sample(
+        &work.best.theta,
+        work.pacing.plan(work.pacing.pilot, 1.0),
+        Some(&survey.fence),
+    )?;
+    work.pacing.learn(&pilot);
+    if trajectories.confirm(work, &survey.fence, &mut identity.clone())?
+        && shortfall(&work.best, work.pacing.goal) <= 1.0
+    {
+        return Ok(());
+    }
+    let message = "With these fixed settings, the average lacks the precision or a fresh simulation contradicts it.";
+    Err(Halt::Decided(Verdict::new(Status::NotConverged, message)))
+}
+
+/// The compact sets, and where a chain restarts.
+#[derive(Clone, Copy)]
+enum Sets<'a> {
+    /// In standard errors.
+    Balls {
+        centre: &'a Array1<f64>,
+        radius: f64,
+    },
+    Boxes,
+}
+
+struct Truncating<'a, M: ?Sized> {
+    problem: &'a Problem<'a, M>,
+    metric: &'a Metric,
+    fence: Option<&'a Fence>,
+    gain: (f64, Gain),
+    limit: (f64, Gain),
+    sets: Sets<'a>,
+    sweeps: usize,
+}
+
+impl<M: ?Sized> Clone for Truncating<'_, M> {
+    fn clone(&self) -> Self {
+        Self { ..*self }
+    }
+}
+
+fn half_width(parameter: usize) -> f64 {
+    if parameter == 0 { 4.0 } else { 2.0 }
+}
+
+impl<M: Model + ?Sized> Truncating<'_, M> {
+    fn holds(&self, course: &Course) -> bool {
+        let size = (course.truncations.len() + 1) as f64;
+        self.problem.admits(course.theta.view())
+            && match self.sets {
+                Sets::Balls { centre, radius } => {
+                    self.metric.step_length((&course.theta - centre).view()) <= radius * size
+                }
+                Sets::Boxes => course
+                    .theta
+                    .iter()
+                    .enumerate()
+                    .all(|(at, value)| value.abs() <= half_width(at) * size),
+            }
+    }
+
+    fn truncate(&self, course: &mut Course, walker: &mut Walker<M::State>, rng: &mut Stream) {
+        course.truncations.push(course.iterations);
+        course.theta = match self.sets {
+            Sets::Balls { centre, .. } => centre.clone(),
+            Sets::Boxes => {
+                let point: Array1<f64> = (0..course.theta.len())
+                    .map(|at| half_width(at) * rng.random_range(-1.0..1.0))
+                    .collect();
+                self.problem.step_within(&self.problem.safe(), point - self.problem.safe())
+            }
+        };
+        walker.return_to(self.problem.model.observed());
+    }
+}
+
+impl<M: Model + ?Sized> Rule<M::State> for Truncating<'_, M> {
+    fn iterate(
+        &mut self,
+        course: &mut Course,
+        walker: &mut Walker<M::State>,
+        rng: &mut Stream,
+    ) -> Result<Step, Error> {
+        if !self.holds(course) {
+            self.truncate(course, walker, rng);
+        }
+        walker.theta.assign(&course.theta);
+        let outcome =
+            self.problem.at(course.theta.view())?.walk(walker, self.sweeps, self.fence, rng);
+        let [gain, limit] =
+            [self.gain, self.limit].map(|(size, decay)| size * decay.at(course.iterations));
+        let step = self.metric.solve(walker.gap.view()) * -gain;
         match outcome {
-            Ok(_) if schedule.metric.step_length(step.view()) <= limit => self.theta += &step,
-            Ok(_) | Err(Error::Limit(_)) => self.truncate(walker),
+            Ok(_) if self.metric.step_length(step.view()) <= limit => course.theta += &step,
+            Ok(_) | Err(Error::Limit(_)) => self.truncate(course, walker, rng),
             Err(error) => return Err(error),
         }
         Ok(outcome.unwrap_or_default())
     }
-
-    fn truncate(&mut self, walker: &mut Walker<M::State>) {
-        self.truncations += 1;
-        self.theta.assign(&self.schedule.centre);
-        walker.state.clone_from(self.problem.model.observed());
-        walker.gap.fill(0.0);
-    }
-}
-
-impl<M: Model + ?Sized> Kernel<Walker<M::State>> for Trajectory<'_, M> {
-    fn step(&mut self, walker: &mut Walker<M::State>, rng: &mut Stream) -> Result<Step, Error> {
-        (0..self.spacing).map(|_| self.sweep(walker, rng)).sum()
-    }
-}
-
-fn solve<M: Model + ?Sized>(
-    ensemble: &mut Ensemble<'_, M>,
-    pacing: &mut Pacing,
-    start: Option<Array1<f64>>,
-    best: &mut Estimate,
-) -> Result<(), Halt> {
-    const MOST_RESTARTS: usize = 10;
-    let schedule = Schedule::from_pilot(ensemble, pacing, best)?;
-    let (problem, spacing) = (ensemble.problem, pacing.plan(0.0, 0.0).spacing);
-    let theta = start.unwrap_or_else(|| schedule.centre.clone());
-    let mut trajectories: Vec<_> = (0..ensemble.chains())
-        .map(|_| Trajectory {
-            problem,
-            schedule: &schedule,
-            spacing,
-            theta: theta.clone(),
-            sweeps: 0,
-            truncations: 0,
-        })
-        .collect();
-    let truncations =
-        |all: &[Trajectory<'_, M>]| all.iter().map(|one| one.truncations).sum::<u32>();
-    let record = |walker: &Walker<M::State>, row: &mut Vec<f64>| {
-        row.extend(walker.gap.iter().chain(&walker.theta))
-    };
-    let steps_per_draw = pacing.mixing_time / (spacing * ensemble.chains()) as f64;
-    let plan = |sweeps: f64| Plan { warm_up: 0, draws: (sweeps.ceil() as usize).max(16), spacing };
-    let mut information = schedule.metric.clone();
-
-    for _ in 0..MOST_RESTARTS {
-        // The start, or a truncation, must be forgotten before the average begins.
-        ensemble.run(
-            &mut trajectories,
-            plan(12.0 / (schedule.gain * spacing as f64)),
-            |_, _| {},
-        )?;
-        let settled = truncations(&trajectories);
-        let mut path =
-            ensemble.run(&mut trajectories, plan(0.5 * pacing.goal * steps_per_draw), record)?;
-        while truncations(&trajectories) == settled {
-            *best = average(&path, &information);
-            let shortfall = (best.mcse.pow2() / best.covariance.diag())
-                .fold(0.0, |most: f64, &x| most.max(x))
-                * pacing.goal;
-            let mut growth = (1.1 * shortfall - 1.0).clamp(0.1, 2.0);
-            if shortfall <= 1.0 {
-                let fresh = ensemble.sample(
-                    &best.theta,
-                    pacing.plan(2.0 * pacing.confirming(), 1.0),
-                    Some(&schedule.fence),
-                )?;
-                information =
-                    Metric::new(Moments::of(fresh.gaps.view()).covariance).unwrap_or(information);
-                *best = average(&path, &information);
-                let is_precise = (best.mcse.pow2() / best.covariance.diag())
-                    .iter()
-                    .all(|x| x * pacing.goal <= 1.0);
-                if disagreement(&fresh, &information, &best.mcse) > 1.0 {
-                    growth = 1.0;
-                } else if is_precise {
-                    return Ok(());
-                }
-            }
-            let more = ensemble.run(&mut trajectories, plan(growth * path.len() as f64), record)?;
-            path.append(more.view())?;
-        }
-    }
-    Err(Halt::Runaway)
-}
-
-/// The mean of a path of gaps and parameters, with its error.
-///
-/// Feedback makes the gaps look less noisy than they are. Each parameter plus its Newton step is free
-/// of that, so the error is that series' error plus the distance between the two means.
-fn average(path: &Draws, information: &Metric) -> Estimate {
-    let (values, size) = (path.view(), information.matrix().nrows());
-    let mut estimate = Estimate::bare(Array1::zeros(size));
-    estimate.covariance.assign(information.inverse());
-    for (at, solver) in information.inverse().rows().into_iter().enumerate() {
-        let thetas = values.slice(s![.., .., size + at]);
-        let corrected = Array2::from_shape_fn(thetas.dim(), |(chain, draw)| {
-            thetas[[chain, draw]] - solver.dot(&values.slice(s![chain, draw, ..size]))
-        });
-        estimate.theta[at] = mean(thetas).unwrap_or(f64::NAN);
-        let error = mean(corrected.view()).zip(mcse_mean(corrected.view()));
-        estimate.mcse[at] =
-            error.map_or(f64::NAN, |(mean, error)| error.hypot(mean - estimate.theta[at]));
-    }
-    estimate
 }

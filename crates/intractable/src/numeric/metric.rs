@@ -22,8 +22,9 @@ impl Metric {
             return None;
         }
         let inverse = factor.inverse();
-        let inverse =
-            Array2::from_shape_fn(matrix.dim(), |(a, b)| inverse[(a, b)] / (scales[a] * scales[b]));
+        let inverse = Array2::from_shape_fn(matrix.dim(), |(a, b)| {
+            inverse[(a.max(b), a.min(b))] / (scales[a] * scales[b])
+        });
         Some(Self { matrix, inverse })
     }
 
@@ -44,6 +45,15 @@ impl Metric {
 
     pub(crate) fn inverse(&self) -> &Array2<f64> {
         &self.inverse
+    }
+
+    /// A matrix that turns independent standard normals into a draw with this covariance.
+    pub(crate) fn factor(&self) -> Array2<f64> {
+        let parts = standardized(&self.matrix)
+            .and_then(|(scales, correlations)| Some((scales, correlations.cholesky()?.unpack())));
+        Array2::from_shape_fn(self.matrix.dim(), |(a, b)| {
+            parts.as_ref().map_or(f64::NAN, |(scales, lower)| scales[a] * lower[(a, b)])
+        })
     }
 
     /// The change of coefficients that moves the statistics by `gap`.

@@ -10,3 +10,10 @@ pub(crate) mod normal;
 
 pub(crate) use metric::{Metric, null_direction};
 pub(crate) use moments::{Moments, add_outer_product};
+
+pub(crate) fn log_mean_exp(logs: impl Iterator<Item = f64> + Clone) -> f64 {
+    let largest = logs.clone().fold(f64::NEG_INFINITY, f64::max);
+    let (sum, count) =
+        logs.fold((0.0, 0.0), |(sum, count), log| (sum + (log - largest).exp(), count + 1.0));
+    if largest.is_finite() { largest + f64::ln(sum / count) } else { largest }
+}

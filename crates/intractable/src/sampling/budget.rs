@@ -40,6 +40,16 @@ impl Budget {
         }
     }
 
+    /// Starts counting work afresh, for a further task. A time limit runs on.
+    pub(crate) fn renew(&mut self, effective_draws: f64) {
+        (self.effective_draws, self.sweeps, self.work) = (effective_draws.max(400.0), 0, 0.0);
+    }
+
+    /// Makes room for that many more sweeps, which the user has asked for by number.
+    pub(crate) fn allow(&mut self, sweeps: f64) {
+        self.effective_draws += sweeps / Self::LEAST_SWEEPS_PER_DRAW;
+    }
+
     pub(crate) fn sweeps(&self) -> u64 {
         self.sweeps
     }

@@ -4,11 +4,12 @@ use mcmc_core::model::Model;
 use mcmc_core::{Chain, Draws, Kernel, Runner, Step, Stream};
 use ndarray::{Array1, ArrayView1};
 
-use super::{Budget, Round};
+use super::{Budget, Halt, Round};
 use crate::Error;
 use crate::control::Control;
 use crate::numeric::Metric;
 use crate::problem::{Point, Problem};
+use crate::status::Verdict;
 
 /// A model's state, with its gap to the data and the parameter at which it was last moved.
 #[derive(Clone)]
@@ -18,19 +19,10 @@ pub(crate) struct Walker<S> {
     pub(crate) theta: Array1<f64>,
 }
 
-/// Why a stage of a fit could not finish.
-#[derive(Debug)]
-pub(crate) enum Halt {
-    /// The budget ran out.
-    Exhausted,
-    /// A chain went far from the data. All chains are back at the data.
-    Runaway,
-    Failed(Error),
-}
-
-impl From<Error> for Halt {
-    fn from(error: Error) -> Self {
-        if matches!(error.root(), Error::Limit(_)) { Self::Runaway } else { Self::Failed(error) }
+impl<S: Clone> Walker<S> {
+    pub(crate) fn return_to(&mut self, data: &S) {
+        self.state.clone_from(data);
+        self.gap.fill(0.0);
     }
 }
 
@@ -67,6 +59,24 @@ impl Plan {
     pub(crate) fn sweeps(draws: usize) -> Self {
         Self { warm_up: 0, draws, spacing: 1 }
     }
+
+    /// That many effective draws over all chains, after `burn_in` mixing times.
+    pub(crate) fn for_effective_draws(
+        effective_draws: f64,
+        mixing_time: f64,
+        burn_in: f64,
+        chains: usize,
+    ) -> Self {
+        // Four draws to a mixing time lose almost nothing, and bound the memory.
+        let spacing = (mixing_time / 4.0).max(1.0).floor();
+        let steps = mixing_time / spacing;
+        let draws = (effective_draws * steps / chains as f64).max(12.0 * steps).max(16.0);
+        Self {
+            warm_up: (steps * burn_in).ceil() as usize,
+            draws: draws.ceil() as usize,
+            spacing: spacing as usize,
+        }
+    }
 }
 
 pub(crate) struct Ensemble<'a, M: Model + ?Sized> {
@@ -98,10 +108,11 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
     }
 
     pub(crate) fn return_to_data(&mut self) {
-        for walker in &mut self.walkers {
-            walker.state.clone_from(self.problem.model.observed());
-            walker.gap.fill(0.0);
-        }
+        self.walkers.iter_mut().for_each(|walker| walker.return_to(self.problem.model.observed()));
+    }
+
+    pub(crate) fn verdict(&self, outcome: Result<(), Halt>) -> Result<Verdict, Error> {
+        Halt::verdict(outcome, &self.budget, self.problem.model.advice())
     }
 
     /// Runs one kernel a chain. Out of budget, it returns fewer draws than planned, but never none.
@@ -147,11 +158,34 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
         plan: Plan,
         fence: Option<&Fence>,
     ) -> Result<Round, Halt> {
+        let draws = self.run_at(theta, plan, fence, |walker, row| row.extend(&walker.gap))?;
+        Ok(Round::new(theta.clone(), &draws, plan.spacing))
+    }
+
+    /// Draws at one parameter the gaps of a family's statistics, and then the order.
+    pub(crate) fn sample_statistics(
+        &mut self,
+        theta: &Array1<f64>,
+        plan: Plan,
+        fence: &Fence,
+    ) -> Result<Draws, Halt> {
+        let problem = self.problem;
+        self.run_at(theta, plan, Some(fence), |walker, row| {
+            problem.push_statistic_gaps(&walker.state, row);
+            row.push(problem.order(&walker.state));
+        })
+    }
+
+    pub(crate) fn run_at(
+        &mut self,
+        theta: &Array1<f64>,
+        plan: Plan,
+        fence: Option<&Fence>,
+        record: impl Fn(&Walker<M::State>, &mut Vec<f64>) + Sync,
+    ) -> Result<Draws, Halt> {
         let point = self.problem.at(theta.view())?;
         let kernel = |_| Stationary { point: point.clone(), spacing: plan.spacing, fence };
-        let mut kernels = (0..self.chains()).map(kernel).collect();
-        let draws = self.run(&mut kernels, plan, |walker, row| row.extend(&walker.gap))?;
-        Ok(Round::new(theta.clone(), &draws, plan.spacing))
+        self.run(&mut (0..self.chains()).map(kernel).collect(), plan, record)
     }
 }
 
@@ -164,11 +198,6 @@ struct Stationary<'a, M: ?Sized> {
 
 impl<M: Model + ?Sized> Kernel<Walker<M::State>> for Stationary<'_, M> {
     fn step(&mut self, walker: &mut Walker<M::State>, rng: &mut Stream) -> Result<Step, Error> {
-        let report = (0..self.spacing)
-            .map(|_| self.point.advance(&mut walker.state, rng))
-            .sum::<Result<_, _>>()?;
-        self.point.gap(&walker.state, &mut walker.gap)?;
-        self.fence.map(|fence| fence.check(walker.gap.view())).transpose()?;
-        Ok(report)
+        self.point.walk(walker, self.spacing, self.fence, rng)
     }
 }

@@ -200,6 +200,12 @@ impl Model for Autonormal {
         Some(self.moves_per_sweep() as u64)
     }
 
+    fn anchor(&self, _: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let independent = self.safe_parameters();
+        let known = self.pseudo_likelihood(&independent).ok()?.value;
+        Some((independent, known))
+    }
+
     fn log_prior(&self, theta: &[f64]) -> f64 {
         match *theta {
             [h, v, d, variance] if h.abs() + v.abs() + 2.0 * d.abs() < 0.5 && variance > 0.0 => {

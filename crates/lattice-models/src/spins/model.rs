@@ -189,6 +189,14 @@ macro_rules! spin_model {
                 Some(self.0.terms().sites.count() as u64)
             }
 
+            fn anchor(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
+                let mut independent = theta.to_vec();
+                *independent.last_mut()? = 0.0;
+                independent[0] = self.safe_parameters()[0];
+                let known = self.pseudo_likelihood(&independent).ok()?.value;
+                Some((independent, known))
+            }
+
             fn log_prior(&self, theta: &[f64]) -> f64 {
                 match *theta {
                     [beta] => f64::from((0.0..=1.0).contains(&beta)).ln(),

@@ -59,15 +59,15 @@ pub struct PseudoMarginal<S, E, P> {
     candidate: Option<S>,
 }
 
-impl<S, E: FnMut(&S, &mut Stream) -> f64, P: Proposal<S>> PseudoMarginal<S, E, P> {
+impl<S, E: FnMut(&S, &mut Stream) -> Result<f64, Error>, P: Proposal<S>> PseudoMarginal<S, E, P> {
     /// `log_estimate` returns the log of an unbiased estimate of the unnormalized density.
     pub fn new(log_estimate: E, proposal: P) -> Self {
         Self { estimate: log_estimate, proposal, candidate: None }
     }
 }
 
-impl<S: Clone, E: FnMut(&S, &mut Stream) -> f64, P: Proposal<S>> LocalMove<Estimated<S>>
-    for PseudoMarginal<S, E, P>
+impl<S: Clone, E: FnMut(&S, &mut Stream) -> Result<f64, Error>, P: Proposal<S>>
+    LocalMove<Estimated<S>> for PseudoMarginal<S, E, P>
 {
     /// The candidate's log estimate.
     type Change = f64;
@@ -76,13 +76,13 @@ impl<S: Clone, E: FnMut(&S, &mut Stream) -> f64, P: Proposal<S>> LocalMove<Estim
         let candidate = self.candidate.get_or_insert_with(|| state.value.clone());
         candidate.clone_from(&state.value);
         let Some(before) = state.log_estimate else {
-            return Ok(Candidate::new(occupied((self.estimate)(candidate, rng))?, 0.0));
+            return Ok(Candidate::new(occupied((self.estimate)(candidate, rng)?)?, 0.0));
         };
         let log_hastings_ratio = self.proposal.propose(&state.value, candidate, rng)?;
         if log_hastings_ratio == f64::NEG_INFINITY {
             return Ok(Candidate::new(before, f64::NEG_INFINITY));
         }
-        let after = defined("the log estimate at the candidate", (self.estimate)(candidate, rng))?;
+        let after = defined("the log estimate at the candidate", (self.estimate)(candidate, rng)?)?;
         Ok(Candidate::new(after, after - occupied(before)?)
             .with_log_hastings_ratio(log_hastings_ratio))
     }

@@ -72,6 +72,18 @@ pub trait Model: Sync {
         None
     }
 
+    /// For each parameter, its value if it is not to be estimated: an offset. It may be infinite.
+    fn fixed_parameters(&self) -> Vec<Option<f64>> {
+        vec![None; self.parameter_names().len()]
+    }
+
+    /// A parameter at which the log-likelihood is known, and its value there. Bridge sampling finds
+    /// the log-likelihood at `theta` along the line from it, so the nearer the better.
+    fn anchor(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let _ = theta;
+        None
+    }
+
     /// The log of the prior density that is used when none is given, up to a constant. The default
     /// makes the parameters independent normals with mean 0 and standard deviation 10.
     fn log_prior(&self, theta: &[f64]) -> f64 {

@@ -135,6 +135,27 @@ impl<M, R> Samc<M, R> {
         Self { draws: vec![0; draws.clamp(1, 1 << 20)], ..self }
     }
 
+    /// A step on a value that is not wrapped in a [`Weighted`]. It also returns the log weight.
+    ///
+    /// # Errors
+    /// Those of the move, or if the partition names no region.
+    pub fn step_value<S>(&mut self, value: &mut S, rng: &mut Stream) -> Result<(Step, f64), Error>
+    where
+        M: LocalMove<S>,
+        R: Partition<S, M>,
+    {
+        let inner = &mut self.kernel.local_move;
+        inner.region = inner.partition.region(&inner.local_move, value, None);
+        let mut total = Step::default();
+        for draw in &mut self.draws {
+            total += self.kernel.step(value, rng)?;
+            *draw = self.kernel.local_move.region;
+        }
+        let inner = &mut self.kernel.local_move;
+        let log_weight = inner.histogram.log_weight(inner.region)?;
+        inner.histogram.update(&self.draws).map(|()| (total, log_weight))
+    }
+
     /// The weights, with the masses and the flatness that they imply.
     pub fn histogram(&self) -> &FlatHistogram {
         &self.kernel.local_move().histogram
@@ -143,17 +164,9 @@ impl<M, R> Samc<M, R> {
 
 impl<S, M: LocalMove<S>, R: Partition<S, M>> Kernel<Weighted<S>> for Samc<M, R> {
     fn step(&mut self, state: &mut Weighted<S>, rng: &mut Stream) -> Result<Step, Error> {
-        let inner = &mut self.kernel.local_move;
-        inner.region = inner.partition.region(&inner.local_move, &state.value, None);
-        let mut total = Step::default();
-        for draw in &mut self.draws {
-            total += self.kernel.step(&mut state.value, rng)?;
-            *draw = self.kernel.local_move.region;
-        }
-        let inner = &mut self.kernel.local_move;
-        state.log_weight = inner.histogram.log_weight(inner.region)?;
-        inner.histogram.update(&self.draws)?;
-        Ok(total)
+        let report;
+        (report, state.log_weight) = self.step_value(&mut state.value, rng)?;
+        Ok(report)
     }
 
     fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {

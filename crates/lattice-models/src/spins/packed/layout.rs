@@ -91,7 +91,8 @@ impl Packing {
                     .map(|other| packing.bit(other))
                     .filter(|&source| source != beside)
                 {
-                    *masks.entry((source as isize - beside as isize, beside / 64)).or_default() |= 1 << (beside % 64);
+                    *masks.entry((source as isize - beside as isize, beside / 64)).or_default() |=
+                        1 << (beside % 64);
                     if !is_torus {
                         set(&mut present, beside, true);
                     }
@@ -99,7 +100,11 @@ impl Packing {
             }
         }
         for ((distance, word), mask) in masks {
-            packing.mirrors[word / length].push(Mirror { word, source: (64 * word).wrapping_add_signed(distance), mask });
+            packing.mirrors[word / length].push(Mirror {
+                word,
+                source: (64 * word).wrapping_add_signed(distance),
+                mask,
+            });
         }
         Self { present: (!is_torus).then_some(present), ..packing }
     }

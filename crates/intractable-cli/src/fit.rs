@@ -1,0 +1,66 @@
+//! The `fit` subcommand.
+
+use intractable::{Exact, Fit, MaximumLikelihood, Mcmle, Mple, Samcmc, Ssa};
+use serde_json::{Value, json};
+
+use crate::Error;
+use crate::arguments::{self, FitMethod, Shared};
+use crate::data::Subject;
+use crate::report::{Report, number, numbers, rows};
+
+pub(crate) fn run(
+    model: &(impl Subject + ?Sized),
+    options: &arguments::Fit,
+    shared: &Shared,
+    seed: u64,
+    report: &mut Report,
+) -> Result<(), Error> {
+    macro_rules! fit_by {
+        ($estimator:ty, $model:expr) => {
+            with_options!(controlled!(<$estimator>::default(), shared, seed), start = options.start.as_deref())
+                .log_likelihood(options.loglik)
+                .fit($model)
+        };
+    }
+    let mut fit = match options.method {
+        FitMethod::Auto => fit_by!(MaximumLikelihood, model),
+        FitMethod::Mple => fit_by!(Mple, model),
+        FitMethod::Mcmle => fit_by!(Mcmle, model),
+        FitMethod::Ssa => fit_by!(Ssa, model),
+        FitMethod::Samcmc => fit_by!(Samcmc, model),
+        FitMethod::Exact => match model.as_exact_normalizer() {
+            Some(model) => fit_by!(Exact, model),
+            None if model.is_likelihood() => fit_by!(Mple, model),
+            None => return Err(Error::Usage("this model has no exact likelihood; use --method auto".into())),
+        },
+    }?;
+    report.take_warnings(&mut fit.warnings);
+    report.text(&fit).seed(seed).status(fit.status, fit.message.as_deref());
+    add_estimate(report, &fit)?;
+    if options.loglik {
+        let likelihood = fit.log_likelihood;
+        report
+            .field("log_likelihood", likelihood.map(|at| number(at.value)))
+            .field("log_likelihood_mcse", likelihood.map(|at| number(at.mcse)))
+            .field("aic", likelihood.map(|at| number(at.aic)))
+            .field("bic", likelihood.and_then(|at| at.bic).map(number));
+    }
+    Ok(())
+}
+
+fn add_estimate(report: &mut Report, fit: &Fit) -> Result<(), Error> {
+    report
+        .field("method", fit.method)
+        .field("names", fit.names.clone())
+        .field("sweeps", fit.sweeps)
+        .field("estimate", numbers(&fit.estimate))
+        .field("se", numbers(&fit.se()))
+        .field("mcse", numbers(&fit.mcse))
+        .field("covariance", rows(&fit.covariance))
+        .field("confidence_95", rows(&fit.confidence_intervals(0.95)?));
+    if let Some(trajectory) = &fit.trajectory {
+        let truncations = trajectory.truncations.iter();
+        report.field("truncations", truncations.map(|at| json!({"chain": at.chain + 1, "iteration": at.iteration})).collect::<Value>());
+    }
+    Ok(())
+}

@@ -1,0 +1,169 @@
+//! The log-likelihood, by bridge sampling along a path (Meng and Wong 1996; Gelman and Meng 1998).
+//!
+//! The path runs straight from the estimate to the model's anchor, where the likelihood is known. A
+//! first pass puts rungs on it, about a standard deviation apart. Further passes give each rung draws
+//! in proportion to its part in the error.
+
+use mcmc_core::Draws;
+use mcmc_core::diagnostics::{ess_mean, mcse_mean, mean, standard_deviation};
+use mcmc_core::model::{Model, ModelKernel};
+use mcmc_core::{Kernel, Step, Stream};
+use ndarray::{Array1, Array2};
+
+use crate::Error;
+use crate::sampling::{Ensemble, Halt, Plan, Walker};
+
+/// The default Monte Carlo error of a log-likelihood is this many times the precision.
+pub(super) const ERROR_PER_PRECISION: f64 = 2.0;
+
+/// A value and its Monte Carlo error.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Measured {
+    pub(super) value: f64,
+    pub(super) mcse: f64,
+}
+
+/// A straight line between two parameters of the whole model.
+pub(super) struct Path<'a, M: ?Sized> {
+    pub(super) model: &'a M,
+    pub(super) from: Array1<f64>,
+    pub(super) to: Array1<f64>,
+}
+
+struct Rung {
+    place: f64,
+    mixing_time: f64,
+    /// Half the log ratio of each draw's density at the next rung and at this one, and the same for
+    /// the rung before, all relative to the data's.
+    draws: Option<Draws>,
+}
+
+/// Sweeps at one rung, with the work of `spacing` of them as a step.
+struct Sweeps<K>(K, usize);
+
+impl<S, K: Kernel<S>> Kernel<Walker<S>> for Sweeps<K> {
+    fn step(&mut self, walker: &mut Walker<S>, rng: &mut Stream) -> Result<Step, Error> {
+        (0..self.1).map(|_| self.0.step(&mut walker.state, rng)).sum()
+    }
+}
+
+impl<M: Model + ?Sized> Path<'_, M> {
+    fn at(&self, place: f64) -> Vec<f64> {
+        (&self.from * (1.0 - place) + &self.to * place).to_vec()
+    }
+
+    /// Draws at `place`, and records half the log density ratios towards the two `others`.
+    fn sample<N>(
+        &self,
+        ensemble: &mut Ensemble<'_, N>,
+        place: f64,
+        others: [f64; 2],
+        plan: Plan,
+    ) -> Result<Draws, Halt>
+    where
+        N: Model<State = M::State> + ?Sized,
+    {
+        let thetas = [place, others[0], others[1]].map(|place| self.at(place));
+        let log_densities =
+            |state| thetas.each_ref().map(|theta| self.model.log_density(state, theta));
+        let (kernel, data) =
+            (ModelKernel::new(self.model, &thetas[0])?, log_densities(self.model.observed()));
+        let mut kernels =
+            (0..ensemble.chains()).map(|_| Sweeps(kernel.clone(), plan.spacing)).collect();
+        ensemble.run(&mut kernels, plan, |walker, row| {
+            let own = thetas.each_ref().map(|theta| self.model.log_density(&walker.state, theta));
+            row.extend([1, 2].map(|other| ((own[other] - own[0]) - (data[other] - data[0])) / 2.0));
+        })
+    }
+
+    fn place_rungs<N>(&self, ensemble: &mut Ensemble<'_, N>) -> Result<Vec<Rung>, Halt>
+    where
+        N: Model<State = M::State> + ?Sized,
+    {
+        const PROBE: f64 = 1e-6;
+        let (mut rungs, mut place, mut time, mut step) = (Vec::new(), 0.0_f64, 4.0_f64, 1.0_f64);
+        loop {
+            let plan = Plan::for_effective_draws(48.0, time, 3.0, ensemble.chains());
+            let toward = if place + PROBE <= 1.0 { place + PROBE } else { place - PROBE };
+            let draws = self.sample(ensemble, place, [toward; 2], plan)?;
+            let slopes = draws.variables().next().ok_or(Halt::Exhausted)?;
+            let sweeps = (slopes.len() * plan.spacing) as f64;
+            time = ess_mean(slopes).map_or(1.0, |size| (sweeps / size).clamp(1.0, 4.0 * time));
+            rungs.push(Rung { place, mixing_time: time, draws: None });
+            if place == 1.0 {
+                return Ok(rungs);
+            }
+            // Where the draws happen not to vary, the steps may only grow gradually.
+            step = (0.8 * PROBE / (2.0 * standard_deviation(slopes).unwrap_or(0.0)))
+                .min(3.0 * step)
+                .min(0.25);
+            place = (place + step).min(1.0);
+        }
+    }
+
+    /// The log-likelihood at `from` less that at `to`, to within `tolerance` if the budget allows.
+    pub(super) fn measure<N>(
+        &self,
+        ensemble: &mut Ensemble<'_, N>,
+        tolerance: f64,
+    ) -> Result<Measured, Halt>
+    where
+        N: Model<State = M::State> + ?Sized,
+    {
+        let mut rungs = self.place_rungs(ensemble)?;
+        let (last, chains) = (rungs.len() - 1, ensemble.chains());
+        let (mut wanted, mut best) = (vec![100.0; rungs.len()], None);
+        // The chains stay where a pass ends, so the passes go to and fro.
+        for pass in 0_usize.. {
+            for index in (0..=last).map(|turn| if pass % 2 == 0 { last - turn } else { turn }) {
+                let others =
+                    [rungs[(index + 1).min(last)].place, rungs[index.saturating_sub(1)].place];
+                let rung = &mut rungs[index];
+                let plan = Plan::for_effective_draws(wanted[index], rung.mixing_time, 3.0, chains);
+                match (self.sample(ensemble, rung.place, others, plan), &mut rung.draws, best) {
+                    (Ok(more), Some(draws), _) => draws.append(more.view())?,
+                    (Ok(draws), empty, _) => *empty = Some(draws),
+                    (Err(Halt::Exhausted), _, Some(best)) => return Ok(best),
+                    (Err(halt), ..) => return Err(halt),
+                }
+            }
+            let parts: Vec<Measured> =
+                rungs.iter().filter_map(|rung| rung.draws.as_ref()).map(contribution).collect();
+            let mcse = parts.iter().map(|part| part.mcse.powi(2)).sum::<f64>().sqrt();
+            best = Some(Measured { value: parts.iter().map(|part| part.value).sum(), mcse });
+            if mcse <= tolerance || mcse.is_nan() {
+                break;
+            }
+            wanted = allocate(&rungs, &parts, tolerance, ensemble.budget.remaining());
+        }
+        best.ok_or(Halt::Exhausted)
+    }
+}
+
+/// A rung's two terms in the sum of the log ratios of neighbours' constants.
+fn contribution(draws: &Draws) -> Measured {
+    let weights: Vec<Array2<f64>> = draws.variables().map(|halves| halves.exp()).collect();
+    let [onward, back] = [0, 1].map(|side| mean(weights[side].view()).unwrap_or(f64::NAN));
+    let influence = &weights[0] / onward - &weights[1] / back;
+    Measured { value: (onward / back).ln(), mcse: mcse_mean(influence.view()).unwrap_or(0.0) }
+}
+
+/// The further effective draws for each rung that reach the tolerance in the fewest sweeps.
+fn allocate(rungs: &[Rung], parts: &[Measured], tolerance: f64, affordable: usize) -> Vec<f64> {
+    let spent = |rung: &Rung| {
+        let spacing = Plan::for_effective_draws(0.0, rung.mixing_time, 0.0, 1).spacing;
+        rung.draws.as_ref().map_or(0, |draws| draws.chains() * draws.len() * spacing) as f64
+    };
+    let noise: Vec<f64> =
+        rungs.iter().zip(parts).map(|(rung, part)| part.mcse * spent(rung).sqrt()).collect();
+    let total: f64 = noise.iter().sum();
+    let more: Vec<f64> = rungs
+        .iter()
+        .zip(&noise)
+        .map(|(rung, noise)| {
+            (1.1 * noise * total / tolerance.powi(2) - spent(rung)).clamp(0.0, 40.0 * spent(rung))
+        })
+        .collect();
+    let share = (0.9 * affordable as f64 / more.iter().sum::<f64>()).min(1.0);
+    rungs.iter().zip(more).map(|(rung, more)| share * more / rung.mixing_time).collect()
+}

@@ -1,0 +1,178 @@
+//! What every estimator does around its own method.
+
+use mcmc_core::model::Model;
+use ndarray::{Array1, Array2};
+
+use super::log_likelihood::{ERROR_PER_PRECISION, Measured, Path};
+use super::refine::Pacing;
+use super::{Estimate, Trajectory};
+use crate::control::Control;
+use crate::problem::Problem;
+use crate::restricted::{Restricted, near_limit};
+use crate::sampling::{Budget, Ensemble, Halt};
+use crate::status::Verdict;
+use crate::{Error, Fit, LogLikelihood, Status, Warning, WarningCode};
+
+/// The settings that every estimator has.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings {
+    pub(super) control: Control,
+    pub(super) start: Option<Vec<f64>>,
+    pub(super) log_likelihood: bool,
+}
+
+/// The builder methods of an estimator with a `settings` field.
+macro_rules! estimator_methods {
+    () => {
+        /// Where to start. The default is the pseudo-likelihood estimate, if the model has one.
+        pub fn start(mut self, theta: impl Into<Vec<f64>>) -> Self {
+            self.settings.start = Some(theta.into());
+            self
+        }
+
+        /// Whether to report the log-likelihood too. Unless it is known exactly, it is found by
+        /// bridge sampling to a Monte Carlo error of twice the precision, 0.05 by default.
+        pub fn log_likelihood(mut self, log_likelihood: bool) -> Self {
+            self.settings.log_likelihood = log_likelihood;
+            self
+        }
+
+        crate::control::control_methods!(settings.control);
+    };
+}
+pub(super) use estimator_methods;
+
+/// A fit in progress.
+pub(super) struct Work<'a, M: Model + ?Sized> {
+    pub(super) ensemble: Ensemble<'a, M>,
+    pub(super) pacing: Pacing,
+    pub(super) start: Option<Array1<f64>>,
+    pub(super) best: Estimate,
+    pub(super) method: &'static str,
+    pub(super) trajectory: Option<Trajectory>,
+    pub(super) warnings: Vec<Warning>,
+}
+
+/// The part of an estimator that is its own.
+pub(super) trait Method {
+    const NAME: &'static str;
+
+    /// Leaves its estimate in `work.best`.
+    fn solve<M: Model + ?Sized>(&self, work: &mut Work<'_, M>) -> Result<(), Halt>;
+}
+
+pub(super) fn fit<T: Method, M: Model + ?Sized>(
+    method: &T,
+    settings: &Settings,
+    model: &M,
+) -> Result<Fit, Error> {
+    let precision = settings.control.precision_or(Control::ESTIMATE_PRECISION)?;
+    let start =
+        settings.start.as_deref().map(|start| Restricted::complete(model, start)).transpose()?;
+    let restricted = Restricted::new(model)?;
+    let problem = Problem::new(&restricted);
+    let pacing = Pacing::new(precision, problem.dimension(), settings.control.chains);
+    let mut work = Work {
+        ensemble: Ensemble::new(&problem, &settings.control, pacing.goal),
+        pacing,
+        start: start.map(|start| problem.start(restricted.select(&start))).transpose()?,
+        best: Estimate::bare(problem.safe()),
+        method: T::NAME,
+        trajectory: None,
+        warnings: Vec::new(),
+    };
+    let outcome = if problem.dimension() == 0 { Ok(()) } else { method.solve(&mut work) };
+    let mut verdict = work.ensemble.verdict(outcome)?;
+    let mut sweeps = work.ensemble.budget.sweeps();
+    let mut log_likelihood = None;
+    if settings.log_likelihood && verdict.status == Status::Converged {
+        work.ensemble.budget.renew(work.pacing.goal);
+        log_likelihood =
+            measure_likelihood(&mut work, ERROR_PER_PRECISION * precision, &mut verdict)?;
+        sweeps += work.ensemble.budget.sweeps();
+    }
+    Ok(Fit { sweeps, ..report(work, verdict, log_likelihood) })
+}
+
+fn measure_likelihood<M: Model + ?Sized>(
+    work: &mut Work<'_, Restricted<'_, M>>,
+    tolerance: f64,
+    verdict: &mut Verdict,
+) -> Result<Option<Measured>, Error> {
+    let (problem, theta) = (work.ensemble.problem, work.best.theta.view());
+    let exact = |value| Ok(Some(Measured { value, mcse: 0.0 }));
+    if problem.is_independent() {
+        return problem
+            .pseudo_likelihood(theta)?
+            .map_or(Ok(None), |expansion| exact(expansion.value));
+    }
+    if work.method == "exact" || problem.affords_exact(1) {
+        return exact(problem.exact_log_likelihood(theta)?);
+    }
+    let mut give_up = |reason: &str| {
+        work.warnings.push(Warning::new(
+            WarningCode::NoLogLikelihood,
+            format!("There is no log-likelihood: {reason}."),
+        ));
+        Ok(None)
+    };
+    let (model, from) = (problem.model.model, near_limit(problem.model.expand(&theta.to_vec())));
+    let Some((anchor, known)) = model.anchor(&from) else {
+        return give_up("the model has no parameter at which its normalizing constant is known");
+    };
+    Error::check_length("parameters in the anchor", from.len(), anchor.len())?;
+    work.ensemble.return_to_data();
+    match (Path { model, from: from.into(), to: anchor.into() })
+        .measure(&mut work.ensemble, tolerance)
+    {
+        Ok(Measured { value, mcse }) if mcse.is_finite() && value.is_finite() => {
+            if mcse > tolerance {
+                *verdict = imprecise(&work.ensemble.budget);
+            }
+            Ok(Some(Measured { value: known + value, mcse }))
+        }
+        Err(Halt::Failed(error)) => Err(error),
+        Err(Halt::Exhausted) => {
+            *verdict = imprecise(&work.ensemble.budget);
+            Ok(None)
+        }
+        _ => give_up("the chains ran away on the path to a parameter at which it is known"),
+    }
+}
+
+fn imprecise(budget: &Budget) -> Verdict {
+    let reason = budget.verdict().message.unwrap_or_default();
+    Verdict::new(
+        Status::NotConverged,
+        format!("The estimate reached its precision, and the log-likelihood did not. {reason}"),
+    )
+}
+
+fn report<M: Model + ?Sized>(
+    work: Work<'_, Restricted<'_, M>>,
+    verdict: Verdict,
+    log_likelihood: Option<Measured>,
+) -> Fit {
+    let (restricted, best) = (work.ensemble.problem.model, work.best);
+    let estimate = Array1::from(restricted.expand(&best.theta.to_vec()));
+    let mut covariance = Array2::from_elem((estimate.len(), estimate.len()), f64::NAN);
+    for (&at, row) in restricted.free.iter().zip(best.covariance.rows()) {
+        covariance.row_mut(at).assign(&restricted.spread(row, f64::NAN));
+    }
+    let estimated =
+        restricted.model.fixed_parameters().iter().filter(|fixed| fixed.is_none()).count();
+    Fit {
+        status: verdict.status,
+        message: verdict.message,
+        method: work.method,
+        names: restricted.model.parameter_names(),
+        mcse: restricted.spread(best.mcse.view(), 0.0),
+        estimate,
+        covariance,
+        log_likelihood: log_likelihood
+            .map(|at| LogLikelihood::new(at.value, at.mcse, estimated, restricted.observations())),
+        trajectory: work.trajectory,
+        warnings: work.warnings,
+        sweeps: 0,
+    }
+}

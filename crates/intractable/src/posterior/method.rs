@@ -1,0 +1,276 @@
+//! The methods that [`Bayes`](super::Bayes) can run, and the abilities that each needs.
+
+use mcmc_core::MetropolisHastings;
+use mcmc_core::kernel::{Estimated, PseudoMarginal};
+use mcmc_core::model::{Model, PerfectSampler};
+
+use super::moves::{ExchangeMove, McmhMove, Variant, moller_estimate};
+use super::sampler::Job;
+use super::{multistate, surrogate};
+use crate::sampling::Halt;
+use crate::{Error, Warning, WarningCode};
+
+/// A posterior method that suits the model `M`. It cannot be implemented outside this crate; to build
+/// a sampler of your own, use the [`moves`](super::moves).
+pub trait PosteriorMethod<M: Model + ?Sized>: Sealed {}
+
+/// How a method's run ended.
+#[derive(Debug)]
+pub struct Ending(pub(super) Result<(), Halt>);
+
+pub trait Sealed {
+    fn name(&self) -> &'static str;
+
+    fn validate(&self) -> Result<(), Error> {
+        Ok(())
+    }
+
+    fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending;
+}
+
+/// Picks a sound method for the model, and is the fastest.
+///
+/// | The model | The method |
+/// |---|---|
+/// | Has a likelihood that is cheap to compute | `exact`: Metropolis-Hastings on it |
+/// | Is an exponential family with up to 10 parameters | `multistate`: the same, on a likelihood reweighted from draws all over the posterior |
+/// | Has perfect draws | [`Exchange`] |
+/// | Otherwise | [`DoubleMetropolis`] |
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Automatic;
+
+impl<M: Model + ?Sized> PosteriorMethod<M> for Automatic {}
+
+impl Sealed for Automatic {
+    fn name(&self) -> &'static str {
+        "auto"
+    }
+
+    fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending {
+        let problem = job.ensemble.problem;
+        let evaluations = (8.0 * job.precision.powi(-2)) as usize;
+        if problem.is_independent() || problem.affords_exact(evaluations) {
+            return Ending(surrogate::sample_exact(job));
+        }
+        if problem.model.as_exponential_family().is_some()
+            && problem.dimension() <= multistate::MOST_PARAMETERS
+        {
+            match multistate::sample(job) {
+                Err(Halt::Runaway) => job.result = None,
+                outcome => return Ending(outcome),
+            }
+        }
+        if problem.model.as_perfect_sampler().is_some() {
+            Exchange.run(job)
+        } else {
+            DoubleMetropolis::default().run(job)
+        }
+    }
+}
+
+/// The span of an exchange step, in standard errors, at which its chain moves fastest.
+const EXCHANGE_REACH: f64 = 1.7;
+/// The sweeps that a perfect draw is charged.
+const SWEEPS_PER_PERFECT_DRAW: usize = 1;
+
+const NO_PERFECT_DRAWS: Error =
+    Error::Unsupported("a perfect sampler that `as_perfect_sampler` does not return");
+
+/// The exchange algorithm on perfect draws (Murray, Ghahramani and MacKay 2006). It is exact.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Exchange;
+
+impl<M: PerfectSampler + ?Sized> PosteriorMethod<M> for Exchange {}
+
+impl Sealed for Exchange {
+    fn name(&self) -> &'static str {
+        "exchange"
+    }
+
+    fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending {
+        let (model, prior) = (job.ensemble.problem.model.as_perfect_sampler(), job.prior);
+        Ending(job.walk(EXCHANGE_REACH).map_err(Halt::from).and_then(|walk| {
+            let exchange =
+                ExchangeMove::perfect(model.ok_or(NO_PERFECT_DRAWS)?, prior.clone(), walk);
+            job.run(self.name(), SWEEPS_PER_PERFECT_DRAW, |start| {
+                Ok((MetropolisHastings::local(exchange.clone()), start))
+            })
+        }))
+    }
+}
+
+/// The auxiliary variable method of Møller, Pettitt, Reeves and Berthelsen (2006). It is exact, and
+/// sticks more often than [`Exchange`], the more so the more parameters there are.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Moller;
+
+impl<M: PerfectSampler + ?Sized> PosteriorMethod<M> for Moller {}
+
+impl Sealed for Moller {
+    fn name(&self) -> &'static str {
+        "moller"
+    }
+
+    fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending {
+        let (model, prior, guess) = (
+            job.ensemble.problem.model.as_perfect_sampler(),
+            job.prior,
+            job.location.centre.to_vec(),
+        );
+        // Its long stays are rare, so a short run would understate its error.
+        job.precision /= 2.0;
+        Ending(job.walk(EXCHANGE_REACH).map_err(Halt::from).and_then(|walk| {
+            let kernel = PseudoMarginal::new(
+                moller_estimate(model.ok_or(NO_PERFECT_DRAWS)?, prior.clone(), guess),
+                walk,
+            );
+            job.run(self.name(), SWEEPS_PER_PERFECT_DRAW, |start| {
+                Ok((MetropolisHastings::local(kernel.clone()), Estimated::new(start)))
+            })
+        }))
+    }
+}
+
+/// Double Metropolis-Hastings (Liang 2010): the exchange algorithm, with a chain from the data in
+/// place of the perfect draw. It is approximate: too short a chain widens the posterior.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct DoubleMetropolis {
+    sweeps: Option<usize>,
+}
+
+impl DoubleMetropolis {
+    /// The length of that chain. The default is three times the measured mixing time, after which
+    /// about 0.2 percent of the start is left. A shorter one gets a warning.
+    pub fn sweeps(self, sweeps: usize) -> Self {
+        Self { sweeps: Some(sweeps) }
+    }
+}
+
+impl<M: Model + ?Sized> PosteriorMethod<M> for DoubleMetropolis {}
+
+impl Sealed for DoubleMetropolis {
+    fn name(&self) -> &'static str {
+        "dmh"
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        check_count("auxiliary sweeps", self.sweeps)
+    }
+
+    fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending {
+        let (model, prior) = (job.ensemble.problem.model, job.prior);
+        let needed = (3.0 * job.location.mixing_time).ceil() as usize;
+        let sweeps = self.sweeps.unwrap_or(needed);
+        Ending(job.walk(EXCHANGE_REACH).map_err(Halt::from).and_then(|walk| {
+            let exchange = ExchangeMove::double(model, prior.clone(), walk, sweeps);
+            let outcome = job.run(self.name(), sweeps, |start| {
+                Ok((MetropolisHastings::local(exchange.clone()), start))
+            });
+            job.note_auxiliary(outcome, sweeps, sweeps, needed)
+        }))
+    }
+}
+
+/// Monte Carlo Metropolis-Hastings (Liang and Jin 2013): the ratio of normalizing constants is
+/// estimated from auxiliary draws at each step. It is approximate, with a bias that falls as one over
+/// their effective number.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Mcmh {
+    pub(super) variant: Variant,
+    pub(super) draws: Option<usize>,
+    pub(super) spacing: Option<usize>,
+}
+
+impl Mcmh {
+    pub(super) const DRAWS: usize = 50;
+    /// An estimated ratio is good only for a step of about a standard error.
+    pub(super) const REACH: f64 = 1.0;
+
+    /// With this way of estimating the ratio.
+    pub fn new(variant: Variant) -> Self {
+        Self { variant, ..Self::default() }
+    }
+
+    /// The auxiliary draws for a ratio, 50 by default.
+    pub fn draws(self, draws: usize) -> Self {
+        Self { draws: Some(draws), ..self }
+    }
+
+    /// The sweeps between them. The default is two thirds of the measured mixing time.
+    pub fn spacing(self, sweeps: usize) -> Self {
+        Self { spacing: Some(sweeps), ..self }
+    }
+}
+
+impl<M: Model + ?Sized> PosteriorMethod<M> for Mcmh {}
+
+impl Sealed for Mcmh {
+    fn name(&self) -> &'static str {
+        self.variant.name()
+    }
+
+    fn validate(&self) -> Result<(), Error> {
+        check_count("auxiliary draws", self.draws)
+            .and(check_count("auxiliary spacing", self.spacing))
+    }
+
+    fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending {
+        let (model, prior, time) =
+            (job.ensemble.problem.model, job.prior, job.location.mixing_time);
+        let (draws, spacing) = (
+            self.draws.unwrap_or(Self::DRAWS),
+            self.spacing.unwrap_or((time / 1.5).ceil() as usize),
+        );
+        Ending(job.walk(Self::REACH).map_err(Halt::from).and_then(|walk| {
+            let mcmh = McmhMove::new(model, prior.clone(), walk, self.variant, draws, spacing);
+            let outcome = job.run(self.name(), draws * spacing, |start| {
+                Ok((MetropolisHastings::local(mcmh.clone()), start))
+            });
+            job.note_auxiliary(
+                outcome,
+                spacing,
+                draws * spacing.min(time.ceil() as usize),
+                (20.0 * time) as usize,
+            )
+        }))
+    }
+}
+
+pub(super) fn check_count(what: &'static str, count: Option<usize>) -> Result<(), Error> {
+    match count {
+        None | Some(1..=10_000_000) => Ok(()),
+        Some(count) => Err(Error::invalid(what, format!("{count} is not from 1 to 10,000,000"))),
+    }
+}
+
+impl<M: Model + ?Sized> Job<'_, M> {
+    /// Records the sweeps of a draw, and warns if a step's `used` sweeps are fewer than are `needed`
+    /// or more than the budget allows.
+    fn note_auxiliary(
+        &mut self,
+        outcome: Result<(), Halt>,
+        sweeps: usize,
+        used: usize,
+        needed: usize,
+    ) -> Result<(), Halt> {
+        self.result.iter_mut().for_each(|result| result.auxiliary_sweeps = Some(sweeps));
+        let message = if used < needed {
+            format!(
+                "A step has {used} useful auxiliary sweeps, and the measured mixing asks for {needed}. The posterior is too wide."
+            )
+        } else if matches!(outcome, Err(Halt::Exhausted)) {
+            format!(
+                "The measured mixing asks for {needed} auxiliary sweeps a step. The budget does not allow enough such steps, and fewer sweeps would widen the posterior."
+            )
+        } else {
+            return outcome;
+        };
+        self.warnings.push(Warning::new(WarningCode::AuxiliaryChain, message));
+        outcome
+    }
+}

@@ -1,0 +1,109 @@
+//! The auxiliary variable methods as parts for `mcmc_core`, on parameters held in a `Vec<f64>`.
+//!
+//! [`Bayes`](super::Bayes) tunes and runs these. Use them directly to put them in a cycle with other
+//! kernels, or to give them a proposal of your own.
+//!
+//! Tempering one of the two moves raises the *prior* to a power, because no power of the likelihood
+//! can be exchanged. Swap by the log prior.
+//!
+//! ```
+//! use intractable::posterior::{Prior, moves::ExchangeMove};
+//! use lattice_models::{Grid, Ising};
+//! use mcmc_core::{MetropolisHastings, Runner, proposal::RandomWalk};
+//!
+//! let model = Ising::new(&Grid::new(2, 3).sites()?, ndarray::array![1, 1, -1, 1, 1, -1].view())?;
+//! let exchange = ExchangeMove::perfect(&model, Prior::default(), RandomWalk::gaussian(0.3)?);
+//! let mut runner = Runner::new(MetropolisHastings::local(exchange), vec![vec![0.5]; 2], 1).warm_up(0);
+//! runner.run(1000)?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod exchange;
+mod mcmh;
+
+pub use exchange::{ExchangeMove, moller_estimate};
+use mcmc_core::model::Model;
+use mcmc_core::{Candidate, Proposal, Stream};
+pub(super) use mcmh::Ratios;
+pub use mcmh::{McmhMove, Variant};
+
+use super::Prior;
+use crate::Error;
+
+/// What the moves share: a proposal, and the part of its ratio that needs no auxiliary draw.
+#[derive(Clone, Debug)]
+pub(super) struct Proposer<P> {
+    pub(super) prior: Prior,
+    pub(super) proposal: P,
+    pub(super) candidate: Vec<f64>,
+}
+
+impl<P: Proposal<Vec<f64>>> Proposer<P> {
+    pub(super) fn new(prior: Prior, proposal: P) -> Self {
+        Self { prior, proposal, candidate: Vec::new() }
+    }
+
+    /// Draws a candidate. If the prior allows it, `likelihood_ratio(candidate, rng)` scores it.
+    #[expect(clippy::ptr_arg, reason = "the proposal takes the state's own type")]
+    pub(super) fn propose<M: Model + ?Sized>(
+        &mut self,
+        model: &M,
+        theta: &Vec<f64>,
+        rng: &mut Stream,
+        likelihood_ratio: impl FnOnce(&[f64], &mut Stream) -> Result<f64, Error>,
+    ) -> Result<Candidate<()>, Error> {
+        if self.candidate.len() != theta.len() {
+            mcmc_core::model::check_parameters(model, theta)?;
+            self.prior.check_size(theta.len())?;
+        }
+        let before = self.prior.log_density(model, theta);
+        if before == f64::NEG_INFINITY {
+            return Err(Error::ZeroDensity);
+        }
+        self.candidate.clone_from(theta);
+        let hastings = self.proposal.propose(theta, &mut self.candidate, rng)?;
+        let after = self.prior.log_density(model, &self.candidate);
+        if after == f64::NEG_INFINITY || hastings == f64::NEG_INFINITY {
+            return Ok(Candidate::new((), f64::NEG_INFINITY));
+        }
+        Ok(Candidate::new((), after - before)
+            .with_log_hastings_ratio(hastings + likelihood_ratio(&self.candidate, rng)?))
+    }
+}
+
+/// The methods of `LocalMove` that concern the `proposer` field alone.
+macro_rules! proposer_methods {
+    () => {
+        fn commit(&mut self, theta: &mut Vec<f64>, (): ()) {
+            theta.clone_from(&self.proposer.candidate);
+        }
+
+        fn feedback(&mut self, theta: &Vec<f64>, log_acceptance_ratio: f64) {
+            self.proposer.proposal.feedback(theta, log_acceptance_ratio);
+        }
+
+        fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn mcmc_core::Adaptive)) {
+            self.proposer.proposal.for_each_adaptive(visit);
+        }
+    };
+}
+use proposer_methods;
+
+/// `log g(state, to) - log g(state, from)`.
+pub(super) fn gain<M: Model + ?Sized>(
+    model: &M,
+    state: &M::State,
+    from: &[f64],
+    to: &[f64],
+) -> f64 {
+    model.log_density(state, to) - model.log_density(state, from)
+}
+
+/// A chain that fills its state at some parameter has left the data far behind, so the likelihood
+/// there is as good as 0.
+fn unless_runaway(log_ratio: Result<f64, Error>) -> Result<f64, Error> {
+    match log_ratio {
+        Err(Error::Limit(_)) => Ok(f64::NEG_INFINITY),
+        other => other,
+    }
+}

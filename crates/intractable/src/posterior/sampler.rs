@@ -1,0 +1,163 @@
+//! The front of every posterior method.
+
+use mcmc_core::model::Model;
+use ndarray::{Array1, Array2};
+
+use super::locate::{Location, locate};
+use super::method::{Automatic, PosteriorMethod};
+use super::{Posterior, Prior};
+use crate::control::{Control, control_methods};
+use crate::problem::Problem;
+use crate::restricted::Restricted;
+use crate::sampling::{Ensemble, Halt};
+use crate::{Error, Warning};
+
+/// Bayesian inference for any [`Model`], with nothing to tune.
+///
+/// A short first stage finds where the posterior lies, its covariance, and how fast the model's
+/// chains mix there. The method then runs until the Monte Carlo error of every mean is at most 0.04
+/// of its standard deviation and R-hat is below 1.01.
+///
+/// ```
+/// use intractable::posterior::{Bayes, Exchange, Prior};
+/// use lattice_models::{Grid, Ising};
+///
+/// let spins = ndarray::array![[1, 1, -1], [1, 1, -1], [1, -1, -1]];
+/// let model = Ising::new(&Grid::new(3, 3).sites()?, spins.view())?;
+/// let by_default = Bayes::default().seed(1).sample(&model)?;
+/// let by_exchange = Bayes::new(Exchange::default()).prior(Prior::uniform([0.0], [1.0])?).sample(&model)?;
+/// assert!((by_default.mean()[0] - by_exchange.mean()[0]).abs() < 0.05);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Bayes<T = Automatic> {
+    method: T,
+    control: Control,
+    prior: Prior,
+    start: Option<Vec<f64>>,
+    proposal_covariance: Option<Array2<f64>>,
+}
+
+impl Default for Bayes {
+    fn default() -> Self {
+        Self::new(Automatic::default())
+    }
+}
+
+/// A posterior run in progress.
+#[expect(missing_debug_implementations, reason = "it is named only by a sealed trait")]
+pub struct Job<'a, M: Model + ?Sized> {
+    pub(super) ensemble: Ensemble<'a, M>,
+    pub(super) prior: &'a Prior,
+    pub(super) precision: f64,
+    pub(super) location: Location,
+    pub(super) start: Option<Array1<f64>>,
+    pub(super) proposal_covariance: Option<&'a Array2<f64>>,
+    pub(super) warnings: Vec<Warning>,
+    /// The best so far.
+    pub(super) result: Option<Posterior>,
+}
+
+impl<T> Bayes<T> {
+    /// With a named method.
+    pub fn new(method: T) -> Self {
+        Self {
+            method,
+            control: Control::default(),
+            prior: Prior::default(),
+            start: None,
+            proposal_covariance: None,
+        }
+    }
+
+    control_methods!(control);
+
+    /// The prior. The default is the model's own.
+    pub fn prior(self, prior: Prior) -> Self {
+        Self { prior, ..self }
+    }
+
+    /// Where the search for the posterior starts. For BSAMC it is also the trial parameter.
+    pub fn start(self, theta: impl Into<Vec<f64>>) -> Self {
+        Self { start: Some(theta.into()), ..self }
+    }
+
+    /// The covariance of the random walk's steps, instead of one fitted to the posterior.
+    pub fn proposal_covariance(self, covariance: Array2<f64>) -> Self {
+        Self { proposal_covariance: Some(covariance), ..self }
+    }
+
+    /// Samples the posterior of `model`. A run that falls short is not an error: see
+    /// [`Posterior::status`].
+    ///
+    /// # Errors
+    /// If a setting is bad, the prior has the wrong size or excludes the start, or the model fails.
+    pub fn sample<M: Model + ?Sized>(&self, model: &M) -> Result<Posterior, Error>
+    where
+        T: PosteriorMethod<M>,
+    {
+        let precision = self.control.precision_or(Control::POSTERIOR_PRECISION)?;
+        let restricted = Restricted::new(model)?;
+        let problem = Problem::new(&restricted);
+        let start = self
+            .start
+            .as_deref()
+            .map(|start| problem.start(restricted.select(&Restricted::complete(model, start)?)))
+            .transpose()?;
+        self.validate(&problem, start.as_ref())?;
+        // A random walk's cost grows with the dimension.
+        let effort = 3.0 * (problem.dimension() + 1) as f64 * precision.powi(-2);
+        let mut ensemble = Ensemble::new(&problem, &self.control, effort);
+        let nothing = || Posterior::empty(self.method.name(), &problem.names);
+        let location = match locate(&mut ensemble, &self.prior, start.clone()) {
+            Ok(location) => location,
+            Err(halt) => return Ok(nothing()?.with_verdict(ensemble.verdict(Err(halt))?)),
+        };
+        let proposal_covariance = self.proposal_covariance.as_ref();
+        let mut job = Job {
+            ensemble,
+            prior: &self.prior,
+            precision,
+            location,
+            start,
+            proposal_covariance,
+            warnings: Vec::new(),
+            result: None,
+        };
+        let outcome: Result<(), Halt> = self.method.run(&mut job).0;
+        let verdict = job.ensemble.verdict(outcome)?;
+        Ok(Posterior {
+            warnings: job.warnings,
+            ..job.result.map_or_else(nothing, Ok)?.with_verdict(verdict)
+        })
+    }
+
+    fn validate<M: Model + ?Sized>(
+        &self,
+        problem: &Problem<'_, M>,
+        start: Option<&Array1<f64>>,
+    ) -> Result<(), Error>
+    where
+        T: super::method::Sealed,
+    {
+        if problem.dimension() == 0 {
+            return Err(Error::invalid("model", "it has no free parameter"));
+        }
+        self.prior.check_size(problem.dimension())?;
+        if let Some(covariance) = &self.proposal_covariance {
+            mcmc_core::proposal::RandomWalk::with_covariance(covariance.view())?;
+            Error::check_length(
+                "rows in the proposal covariance",
+                problem.dimension(),
+                covariance.nrows(),
+            )?;
+        }
+        if start.is_some_and(|start| {
+            self.prior.log_density(problem.model, &start.to_vec()) == f64::NEG_INFINITY
+        }) {
+            return Err(Error::invalid("start", "it lies outside the prior's support"));
+        }
+        self.method.validate()
+    }
+}

@@ -1,0 +1,239 @@
+//! The likelihood of an exponential family everywhere, from weighted draws of its statistics.
+//!
+//! `ℓ(θ) = -log Σ exp(η(θ) · gap + log weight)`, up to a constant. Draws from several distributions
+//! get their weights by multistate reweighting (Geyer 1994; Shirts and Chodera 2008). The draws fall
+//! into groups that are nearly independent, and leaving out each in turn shows the Monte Carlo error.
+
+use mcmc_core::Draws;
+use ndarray::{Array1, Array2, ArrayView1, Axis, s};
+use rayon::prelude::*;
+
+use super::Flattened;
+use crate::numeric::{Metric, add_outer_product};
+
+/// Each chain gives this many groups.
+const GROUPS_PER_CHAIN: usize = 3;
+
+/// Draws from one distribution: the gaps of the statistics, and then a level.
+#[derive(Clone, Debug)]
+pub(crate) struct Component {
+    pub(crate) natural: Array1<f64>,
+    pub(crate) flattened: Option<Flattened>,
+    pub(crate) draws: Draws,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Reweighted {
+    /// The statistics that vary, and a row of gaps for each.
+    statistics: Vec<usize>,
+    gaps: Array2<f64>,
+    pub(crate) levels: Array1<f64>,
+    log_weights: Array1<f64>,
+    /// A row for each group: the factor on every weight when that group is left out.
+    without: Array2<f64>,
+}
+
+/// All draws in one table, with the group of each.
+fn stack(parts: &[&Draws]) -> (Array2<f64>, Vec<usize>) {
+    let (mut rows, mut groups) = (Vec::new(), Vec::new());
+    for draws in parts {
+        rows.extend(draws.view().iter().copied());
+        let group = |at: usize| at * GROUPS_PER_CHAIN / draws.len();
+        groups.extend((0..draws.chains() * draws.len()).map(group));
+    }
+    let width = rows.len() / groups.len().max(1);
+    (
+        Array2::from_shape_fn((width, groups.len()), |(column, row)| rows[row * width + column]),
+        groups,
+    )
+}
+
+impl Reweighted {
+    /// With equal weights, from a table whose last row is the levels.
+    fn unweighted(table: &Array2<f64>, groups: &[usize]) -> Self {
+        let last = table.nrows() - 1;
+        let statistics: Vec<usize> =
+            (0..last).filter(|&at| table.row(at).iter().any(|&gap| gap != 0.0)).collect();
+        let count = groups.iter().max().map_or(0, |last| last + 1);
+        Self {
+            gaps: Array2::from_shape_fn((statistics.len(), groups.len()), |(row, draw)| {
+                table[[statistics[row], draw]]
+            }),
+            statistics,
+            levels: table.row(last).to_owned(),
+            log_weights: Array1::zeros(groups.len()),
+            without: Array2::from_shape_fn((count, groups.len()), |(group, draw)| {
+                f64::from(groups[draw] != group)
+            }),
+        }
+    }
+
+    /// From draws whose level is the log density of the trial distribution, relative to the data's.
+    pub(crate) fn with_trial_density(draws: &Draws) -> Self {
+        let (table, groups) = stack(&[draws]);
+        let plain = Self::unweighted(&table, &groups);
+        Self { log_weights: -&plain.levels, ..plain }
+    }
+
+    /// From components whose normalizing constants are unknown. `None` if they do not overlap.
+    pub(crate) fn from_components(components: &[Component]) -> Option<Self> {
+        let (table, groups) =
+            stack(&components.iter().map(|component| &component.draws).collect::<Vec<_>>());
+        let mut sample = Self::unweighted(&table, &groups);
+        let mut densities = Array2::zeros((groups.len(), components.len()));
+        for (component, mut column) in components.iter().zip(densities.columns_mut()) {
+            let bias = component
+                .flattened
+                .as_ref()
+                .map(|flat| sample.levels.mapv(|level| flat.log_weight(level)));
+            column.assign(
+                &bias
+                    .into_iter()
+                    .fold(sample.exponents(component.natural.view()), |own, bias| own - bias),
+            );
+        }
+        let sizes: Vec<usize> = components
+            .iter()
+            .map(|component| component.draws.chains() * component.draws.len())
+            .collect();
+        let mixture = Mixture::solve(densities, &sizes)?;
+        let curvature = mixture.curvature()?;
+        let rows: Vec<_> = sample.without.outer_iter_mut().collect();
+        rows.into_par_iter()
+            .for_each(|mut kept| { let factors = mixture.factors(kept.view(), &sizes, &curvature); kept.assign(&factors); });
+        sample.log_weights = -mixture.log_densities;
+        Some(sample)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.log_weights.len()
+    }
+
+    fn exponents(&self, natural: ArrayView1<'_, f64>) -> Array1<f64> {
+        let mut exponents = self.log_weights.clone();
+        self.gaps
+            .outer_iter()
+            .zip(&self.statistics)
+            .for_each(|(gaps, &at)| exponents.scaled_add(natural[at], &gaps));
+        exponents
+    }
+
+    /// Each draw's share at a parameter, and the log-likelihood there.
+    pub(crate) fn shares(&self, natural: ArrayView1<'_, f64>) -> (Array1<f64>, f64) {
+        let mut shares = self.exponents(natural);
+        let largest = shares.fold(f64::NEG_INFINITY, |most, &value| most.max(value));
+        // Most draws count for nothing at most parameters.
+        shares.mapv_inplace(
+            |value| if value - largest < -25.0 { 0.0 } else { (value - largest).exp() },
+        );
+        let total = shares.sum();
+        (shares / total, -largest - total.ln())
+    }
+
+    /// For these shares, how the log-likelihood changes as each group is left out.
+    pub(crate) fn jackknife(&self, shares: &Array1<f64>) -> Array1<f64> {
+        self.without.outer_iter().map(|factors| -factors.dot(shares).max(1e-3).ln()).collect()
+    }
+}
+
+/// The mixture of the components, each scaled by its estimated constant.
+struct Mixture {
+    /// For each draw, the probability that it came from each component.
+    origins: Array2<f64>,
+    log_densities: Array1<f64>,
+}
+
+impl Mixture {
+    /// Finds the scales at which every component is credited with as many draws as it made.
+    fn solve(log_densities: Array2<f64>, sizes: &[usize]) -> Option<Self> {
+        let mut mixture =
+            Self { log_densities: Array1::zeros(log_densities.nrows()), origins: log_densities };
+        let sizes: Array1<f64> = sizes.iter().map(|&size| size as f64).collect();
+        let (logs, mut shifts) = (mixture.origins.clone(), first_guess(&mixture.origins, &sizes));
+        for _ in 0..200 {
+            for ((logs, mut origins), total) in logs
+                .outer_iter()
+                .zip(mixture.origins.outer_iter_mut())
+                .zip(&mut mixture.log_densities)
+            {
+                origins.assign(&logs);
+                origins += &shifts;
+                let largest = origins.fold(f64::NEG_INFINITY, |most, &value| most.max(value));
+                origins.mapv_inplace(|value| (value - largest).exp());
+                let sum = origins.sum();
+                origins /= sum;
+                *total = largest + sum.ln();
+            }
+            let credited = mixture.origins.sum_axis(Axis(0));
+            let misfit = (&sizes / &credited.mapv(|credit| credit.max(1e-100))).ln();
+            let worst = misfit.fold(0.0, |worst: f64, value| worst.max(value.abs()));
+            if worst < 1e-5 {
+                return Some(mixture);
+            }
+            let step = if worst > 0.5 {
+                misfit
+            } else {
+                solve_shift(&mixture.curvature()?, &(&sizes - &credited))
+            };
+            shifts += &(&step
+                / step.fold(
+                    1.0,
+                    |most: f64, value| if worst > 0.5 { most } else { most.max(value.abs()) },
+                ));
+        }
+        None
+    }
+
+    /// How the credits follow the log scales, with the first scale held.
+    fn curvature(&self) -> Option<Metric> {
+        let mut matrix = Array2::from_diag(&self.origins.sum_axis(Axis(0)));
+        self.origins.outer_iter().for_each(|origins| {
+            add_outer_product(&mut matrix, origins.as_slice().unwrap_or_default(), -1.0)
+        });
+        Metric::new(matrix.slice(s![1.., 1..]).to_owned())
+    }
+
+    /// The factor on each weight if only the `kept` draws had been made, by one Newton step.
+    fn factors(
+        &self,
+        kept: ArrayView1<'_, f64>,
+        sizes: &[usize],
+        curvature: &Metric,
+    ) -> Array1<f64> {
+        let (mut excess, mut rest) = (Array1::zeros(sizes.len()), kept);
+        for (excess, &size) in excess.iter_mut().zip(sizes) {
+            let own;
+            (own, rest) = rest.split_at(Axis(0), size);
+            *excess = own.sum();
+        }
+        self.origins
+            .outer_iter()
+            .zip(kept)
+            .for_each(|(origins, kept)| excess.scaled_add(-kept, &origins));
+        let scales = solve_shift(curvature, &(excess / kept.mean().unwrap_or(1.0))).exp();
+        self.origins
+            .outer_iter()
+            .zip(kept)
+            .map(|(origins, kept)| kept / origins.dot(&scales))
+            .collect()
+    }
+}
+
+fn solve_shift(curvature: &Metric, excess: &Array1<f64>) -> Array1<f64> {
+    std::iter::once(0.0).chain(curvature.solve(excess.slice(s![1..]))).collect()
+}
+
+/// Log scales from the mean log density ratios between each component and the first.
+fn first_guess(log_densities: &Array2<f64>, sizes: &Array1<f64>) -> Array1<f64> {
+    let mut rest = log_densities.view();
+    let means: Vec<Array1<f64>> = (sizes.iter())
+        .map(|&size| {
+            let own;
+            (own, rest) = rest.split_at(Axis(0), size as usize);
+            own.sum_axis(Axis(0)) / size
+        })
+        .collect();
+    (0..sizes.len())
+        .map(|k| sizes[k].ln() - (means[0][k] - means[0][0] + means[k][k] - means[k][0]) / 2.0)
+        .collect()
+}

@@ -9,9 +9,10 @@ for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "RAYON_NUM_THREADS")
     os.environ.setdefault(variable, "1")
 
 import lattices  # noqa: E402
+import posteriors  # noqa: E402
 import samplers  # noqa: E402
 
-PARTS = {"samplers": samplers.compare, "lattices": lattices.compare}
+PARTS = {"samplers": samplers.compare, "lattices": lattices.compare, "posteriors": posteriors.compare}
 
 
 def main() -> None:

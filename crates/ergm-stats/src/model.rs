@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, OnceLock};
 
-use mcmc_core::model::{BoxedMoves, Expansion, ExponentialFamily, LocalMoves, LogisticDesign, Model, PseudoLikelihood};
+use mcmc_core::model::{
+    BoxedMoves, Expansion, ExponentialFamily, LocalMoves, LogisticDesign, Model, PseudoLikelihood,
+};
 use mcmc_core::{Step, Stream};
 
 use crate::engine::Layout;

@@ -144,7 +144,11 @@ impl CountingTies {
 impl LocalMove<NetworkState> for CountingTies {
     type Change = Shift;
 
-    fn propose(&mut self, state: &NetworkState, rng: &mut Stream) -> Result<Candidate<Shift>, Error> {
+    fn propose(
+        &mut self,
+        state: &NetworkState,
+        rng: &mut Stream,
+    ) -> Result<Candidate<Shift>, Error> {
         let candidate = self.moves.propose(state, rng)?;
         self.proposed = candidate.change;
         let rise = match self.proposed {

@@ -43,7 +43,9 @@ impl Task for Request<'_> {
         match command {
             Command::Stats(_) | Command::Diagnose(_) => stats(model, &mut report),
             Command::Fit(options) => crate::fit::run(model, options, shared, seed, &mut report)?,
-Command::Posterior(options) => crate::posterior::run(model, options, shared, seed, &mut report)?,
+            Command::Posterior(options) => {
+                crate::posterior::run(model, options, shared, seed, &mut report)?
+            }
             Command::Simulate(options) => simulate(&loaded, options, shared, seed, &mut report)?,
         }
         Ok(report)

@@ -17,9 +17,12 @@ pub(crate) fn run(
 ) -> Result<(), Error> {
     macro_rules! fit_by {
         ($estimator:ty, $model:expr) => {
-            with_options!(controlled!(<$estimator>::default(), shared, seed), start = options.start.as_deref())
-                .log_likelihood(options.loglik)
-                .fit($model)
+            with_options!(
+                controlled!(<$estimator>::default(), shared, seed),
+                start = options.start.as_deref()
+            )
+            .log_likelihood(options.loglik)
+            .fit($model)
         };
     }
     let mut fit = match options.method {
@@ -31,7 +34,11 @@ pub(crate) fn run(
         FitMethod::Exact => match model.as_exact_normalizer() {
             Some(model) => fit_by!(Exact, model),
             None if model.is_likelihood() => fit_by!(Mple, model),
-            None => return Err(Error::Usage("this model has no exact likelihood; use --method auto".into())),
+            None => {
+                return Err(Error::Usage(
+                    "this model has no exact likelihood; use --method auto".into(),
+                ));
+            }
         },
     }?;
     report.take_warnings(&mut fit.warnings);
@@ -60,7 +67,12 @@ fn add_estimate(report: &mut Report, fit: &Fit) -> Result<(), Error> {
         .field("confidence_95", rows(&fit.confidence_intervals(0.95)?));
     if let Some(trajectory) = &fit.trajectory {
         let truncations = trajectory.truncations.iter();
-        report.field("truncations", truncations.map(|at| json!({"chain": at.chain + 1, "iteration": at.iteration})).collect::<Value>());
+        report.field(
+            "truncations",
+            truncations
+                .map(|at| json!({"chain": at.chain + 1, "iteration": at.iteration}))
+                .collect::<Value>(),
+        );
     }
     Ok(())
 }

@@ -30,18 +30,28 @@ pub(crate) fn run(
     }
     let perfect = || {
         model.as_perfect_sampler().ok_or_else(|| {
-            Error::Usage("this method needs perfect draws, and the model has none; use --method auto or dmh".into())
+            Error::Usage(
+                "this method needs perfect draws, and the model has none; use --method auto or dmh"
+                    .into(),
+            )
         })
     };
     let mcmh = |variant| {
-        let method = with_options!(Mcmh::new(variant), spacing = options.aux_sweeps, draws = options.aux_draws);
+        let method = with_options!(
+            Mcmh::new(variant),
+            spacing = options.aux_sweeps,
+            draws = options.aux_draws
+        );
         sample_by!(method, model)
     };
     let mut posterior = match options.method {
         Method::Auto => sample_by!(Automatic::default(), model),
         Method::Exchange => sample_by!(Exchange::default(), perfect()?),
         Method::Moller => sample_by!(Moller::default(), perfect()?),
-        Method::Dmh => sample_by!(with_options!(DoubleMetropolis::default(), sweeps = options.aux_sweeps), model),
+        Method::Dmh => sample_by!(
+            with_options!(DoubleMetropolis::default(), sweeps = options.aux_sweeps),
+            model
+        ),
         Method::Mcmh1 => mcmh(Variant::Recycled),
         Method::Mcmh2 => mcmh(Variant::Fresh),
         Method::Mcmh3 => mcmh(Variant::AtProposal),

@@ -8,7 +8,8 @@ const EXPECTED: &str = "write normal(MEAN, SD) or uniform(LOWER, UPPER), each va
 
 pub(crate) fn parse(text: &str) -> Result<Prior, String> {
     let text: String = text.split_whitespace().collect::<String>().to_lowercase();
-    let (family, rest) = text.strip_suffix(')').and_then(|text| text.split_once('(')).ok_or(EXPECTED)?;
+    let (family, rest) =
+        text.strip_suffix(')').and_then(|text| text.split_once('(')).ok_or(EXPECTED)?;
     let (first, second) = match rest.strip_prefix("c(") {
         Some(_) => rest.split_once("),").map(|(first, second)| (&first[2..], second)),
         None => rest.split_once(','),
@@ -28,7 +29,9 @@ pub(crate) fn parse(text: &str) -> Result<Prior, String> {
 }
 
 fn list(text: &str) -> Result<Vec<f64>, String> {
-    text.split(',').map(|value| number(value).map_err(|_| format!("`{value}` is not a number"))).collect()
+    text.split(',')
+        .map(|value| number(value).map_err(|_| format!("`{value}` is not a number")))
+        .collect()
 }
 
 #[cfg(test)]
@@ -45,7 +48,16 @@ mod tests {
 
     #[test]
     fn anything_else_is_refused() {
-        for text in ["", "normal", "normal(0)", "normal(0,1,2)", "normal(0,-1)", "normal(c(),1)", "cauchy(0,1)", "uniform(1,0)"] {
+        for text in [
+            "",
+            "normal",
+            "normal(0)",
+            "normal(0,1,2)",
+            "normal(0,-1)",
+            "normal(c(),1)",
+            "cauchy(0,1)",
+            "uniform(1,0)",
+        ] {
             assert!(parse(text).is_err(), "{text}");
         }
     }

@@ -33,7 +33,7 @@ pub(crate) fn numbers<'a>(values: impl IntoIterator<Item = &'a f64>) -> Value {
 }
 
 pub(crate) fn rows(matrix: &Array2<f64>) -> Value {
- matrix.rows().into_iter().map(numbers).collect()
+    matrix.rows().into_iter().map(numbers).collect()
 }
 
 impl Report {

@@ -144,7 +144,7 @@ fn steer<M: Model + ?Sized>(
             gain: Steering::<M>::GAIN * boldness,
             centre: theta.clone(),
         };
-        let mut kernels = (0..ensemble.chains()).map(kernel).collect();
+        let mut kernels: Vec<_> = (0..ensemble.chains()).map(kernel).collect();
         let draws = ensemble.run(&mut kernels, Plan::sweeps(sweeps), |walker, row| {
             row.extend(walker.gap.iter().chain(&walker.theta));
         })?;

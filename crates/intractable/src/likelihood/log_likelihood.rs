@@ -68,7 +68,7 @@ impl<M: Model + ?Sized> Path<'_, M> {
             |state| thetas.each_ref().map(|theta| self.model.log_density(state, theta));
         let (kernel, data) =
             (ModelKernel::new(self.model, &thetas[0])?, log_densities(self.model.observed()));
-        let mut kernels =
+        let mut kernels: Vec<_> =
             (0..ensemble.chains()).map(|_| Sweeps(kernel.clone(), plan.spacing)).collect();
         ensemble.run(&mut kernels, plan, |walker, row| {
             let own = thetas.each_ref().map(|theta| self.model.log_density(&walker.state, theta));

@@ -2,7 +2,7 @@
 
 use mcmc_core::model::{ExponentialFamily, LocalMoves, Model};
 use mcmc_core::{Draws, Gain};
-use ndarray::{Array1, Axis};
+use ndarray::{Array1, Array2, Axis};
 
 use super::method::{Ending, PosteriorMethod, Sealed, check_count};
 use super::sampler::Job;
@@ -60,13 +60,9 @@ impl Bsamc {
                 count: regions,
             });
         }
-        let natural = problem.natural(&theta.to_vec());
         let (mut low, mut high, mut spread) = (f64::INFINITY, f64::NEG_INFINITY, f64::INFINITY);
         for centre in multistate::centres(job, None, 24).iter().chain([theta]) {
-            let draws = multistate::draw_at(job, centre, 40.0)?.draws;
-            let energies = draws.view().map_axis(Axis(2), |row| {
-                row.iter().zip(&natural).map(|(gap, eta)| gap * eta).sum::<f64>()
-            });
+            let energies = energies(job, centre, theta, 40.0)?;
             energies.for_each(|&energy| (low, high) = (low.min(energy), high.max(energy)));
             spread = Some(energies.std(0.0))
                 .filter(|&own| own > 0.0)
@@ -84,7 +80,24 @@ impl Bsamc {
             (None, Some((.., regions))) => {
                 flat.learn_with(&mut job.ensemble, Gain::new(20.0 * regions as f64)?, 10, 2000)?
             }
-            (None, None) => flat.learn(&mut job.ensemble)?,
+            (None, None) => {
+                // Start from the weights that would flatten a Gaussian.
+                let energies = energies(job, &theta, &theta, 200.0)?;
+                let (mean, spread) =
+                    (energies.mean().unwrap_or(0.0), energies.std(0.0).max(flat.bins.width));
+                flat.log_weights = flat
+                    .bins
+                    .centres()
+                    .map(|level| -((level - mean) / spread).powi(2) / 2.0)
+                    .collect();
+                let batch = job
+                    .ensemble
+                    .problem
+                    .model
+                    .as_local_moves()
+                    .map_or(1, |moves| moves.moves_per_sweep());
+                flat.learn(&mut job.ensemble, batch)?;
+            }
         }
         let problem = job.ensemble.problem;
         let (natural, spacing) =
@@ -103,6 +116,20 @@ impl Bsamc {
             Ok(Draws::new(draws.names().to_vec(), values)?)
         })
     }
+}
+
+/// The log densities at `theta`, less the data's, of that many effective draws at `centre`.
+fn energies<M: Model + ?Sized>(
+    job: &mut Job<'_, M>,
+    centre: &Array1<f64>,
+    theta: &Array1<f64>,
+    effective_draws: f64,
+) -> Result<Array2<f64>, Halt> {
+    let natural = job.ensemble.problem.natural(&theta.to_vec());
+    let draws = multistate::draw_at(job, centre, effective_draws)?.draws;
+    Ok(draws
+        .view()
+        .map_axis(Axis(2), |row| row.iter().zip(&natural).map(|(gap, eta)| gap * eta).sum()))
 }
 
 /// Pools batches from `draw(job, length)`, whose rows end in the log of the trial density.

@@ -23,6 +23,17 @@ pub(super) struct Run<'a> {
     pub(super) sweep_cost: Option<f64>,
 }
 
+/// A chain whose kernel's type is hidden, so that the runner is compiled once for all methods.
+pub(super) type AnyChain<'a, S> = Chain<S, Box<dyn Kernel<S> + Send + 'a>>;
+
+pub(super) fn any_chain<'a, S>(
+    kernel: impl Kernel<S> + Send + 'a,
+    start: S,
+    rng: Stream,
+) -> AnyChain<'a, S> {
+    Chain::new(Box::new(kernel), start, rng)
+}
+
 impl Run<'_> {
     /// Leaves the best so far in `result`, also when the budget runs out.
     pub(super) fn until_precise<S: Send, K: Kernel<S> + Send>(
@@ -98,7 +109,7 @@ impl<M: Model + ?Sized> Job<'_, M> {
     {
         let starts = self.starts(&self.location.draws.clone());
         let chain =
-            |(start, rng)| build(start).map(|(kernel, state)| Chain::new(kernel, state, rng));
+            |(start, rng)| build(start).map(|(kernel, state)| any_chain(kernel, state, rng));
         let chains = starts.into_iter().map(chain).collect::<Result<_, _>>()?;
         let (names, precision) = (&self.ensemble.problem.names, self.precision);
         let run = Run {

@@ -20,19 +20,40 @@ const MOST_COMPONENTS: usize = 400;
 
 pub(super) fn sample<M: Model + ?Sized>(job: &mut Job<'_, M>) -> Result<(), Halt> {
     let (mut components, mut made) = (Vec::new(), 0.0);
-    let size = job.ensemble.problem.dimension();
     job.sample_on_growing("multistate", |job, appraisal| {
         let wanted =
             appraisal.map_or(job.precision.powi(-2), |appraisal| made * appraisal.growth());
-        let centres = centres(job, appraisal, 4 + 3 * size);
-        for theta in &centres {
-            components.push(draw_at(job, theta, wanted / centres.len() as f64)?);
-        }
         made += wanted;
-        Reweighted::from_components(&components)
-            .filter(|_| components.len() <= MOST_COMPONENTS)
-            .ok_or(Halt::Runaway)
+        // The first picture of the posterior is a Gaussian, whose tails may be far from the truth.
+        let mut reach = if appraisal.is_some() { 1.0 } else { 0.7 };
+        let kept = components.len();
+        while reach > 0.1 && kept < MOST_COMPONENTS {
+            match extend(job, appraisal, reach, wanted, &mut components) {
+                Err(Halt::Runaway) => components.truncate(kept),
+                outcome => return outcome,
+            }
+            job.ensemble.return_to_data();
+            reach /= 2.0;
+        }
+        Err(Halt::Runaway)
     })
+}
+
+/// Adds components at parameters whose distance from the centre is scaled by `reach`.
+fn extend<M: Model + ?Sized>(
+    job: &mut Job<'_, M>,
+    appraisal: Option<&Appraisal>,
+    reach: f64,
+    effective_draws: f64,
+    components: &mut Vec<Component>,
+) -> Result<Reweighted, Halt> {
+    let (problem, centre) = (job.ensemble.problem, job.location.centre.clone());
+    let count = 4 + 3 * problem.dimension();
+    for theta in centres(job, appraisal, count) {
+        let theta = problem.step_within(&centre, (theta - &centre) * reach);
+        components.push(draw_at(job, &theta, effective_draws / count as f64)?);
+    }
+    Reweighted::from_components(components).ok_or(Halt::Runaway)
 }
 
 /// Parameters from the posterior so far, each as likely as the root of the noise there.
@@ -69,6 +90,6 @@ pub(super) fn draw_at<M: Model + ?Sized>(
         ((effective_draws * time / spacing) as usize).div_ceil(job.ensemble.chains()).max(12);
     let plan =
         Plan { warm_up: (3.0 * time / spacing).ceil() as usize, draws, spacing: spacing as usize };
-    let draws = job.ensemble.sample_statistics(theta, plan, &job.location.fence)?;
+    let draws = job.ensemble.sample_statistics(theta, plan, Some(&job.location.fence))?;
     Ok(Component { natural: job.ensemble.problem.natural(&theta.to_vec()), flattened: None, draws })
 }

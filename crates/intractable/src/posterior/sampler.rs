@@ -99,7 +99,8 @@ impl<T> Bayes<T> {
     {
         let precision = self.control.precision_or(Control::POSTERIOR_PRECISION)?;
         let restricted = Restricted::new(model)?;
-        let problem = Problem::new(&restricted);
+        // As a trait object, so that the methods are compiled once for each kind of state.
+        let problem = Problem::<dyn Model<State = M::State>>::new(&restricted);
         let start = self
             .start
             .as_deref()

@@ -2,13 +2,13 @@
 
 use mcmc_core::model::Model;
 use mcmc_core::proposal::{Adaptation, RandomWalk};
-use mcmc_core::{Chain, Kernel, MetropolisHastings, Proposal, Runner, Stream};
+use mcmc_core::{MetropolisHastings, Proposal, Runner, Stream};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 use rand::RngExt;
 use rand_distr::{ChiSquared, StandardNormal};
 use rayon::prelude::*;
 
-use super::chains::Run;
+use super::chains::{AnyChain, Run, any_chain};
 use super::sampler::Job;
 use crate::Error;
 use crate::numeric::{Metric, Moments};
@@ -62,7 +62,7 @@ impl Proposal<Vec<f64>> for Leaps {
     }
 }
 
-type Chains<K> = Vec<Chain<Vec<f64>, K>>;
+type LogLikelihood<'a> = dyn Fn(&[f64]) -> f64 + Sync + 'a;
 
 /// The draws of all chains, one a row.
 pub(super) fn rows(draws: &mcmc_core::Draws) -> Array2<f64> {
@@ -73,10 +73,13 @@ pub(super) fn rows(draws: &mcmc_core::Draws) -> Array2<f64> {
 }
 
 impl<'a, M: Model + ?Sized> Job<'a, M> {
-    fn leaping<'t, L: Fn(&[f64]) -> f64 + Sync>(
+    fn leaping<'t>(
         &mut self,
-        log_likelihood: &'t L,
-    ) -> Result<Chains<impl Kernel<Vec<f64>> + Send + use<'a, 't, M, L>>, Halt> {
+        log_likelihood: &'t LogLikelihood<'t>,
+    ) -> Result<Vec<AnyChain<'t, Vec<f64>>>, Halt>
+    where
+        'a: 't,
+    {
         let (model, prior) = (self.ensemble.problem.model, self.prior);
         let target = move |theta: &Vec<f64>| match prior.log_density(model, theta) {
             f64::NEG_INFINITY => f64::NEG_INFINITY,
@@ -87,14 +90,11 @@ impl<'a, M: Model + ?Sized> Job<'a, M> {
             Leaps::around(&self.location.draws, self.proposal_covariance)?,
         );
         let starts = self.starts(&self.location.draws.clone());
-        Ok(starts.into_iter().map(|(start, rng)| Chain::new(kernel.clone(), start, rng)).collect())
+        Ok(starts.into_iter().map(|(start, rng)| any_chain(kernel.clone(), start, rng)).collect())
     }
 
     /// Replaces the rough picture of the posterior by a short run on this likelihood.
-    pub(super) fn sketch(
-        &mut self,
-        log_likelihood: &(impl Fn(&[f64]) -> f64 + Sync),
-    ) -> Result<(), Halt> {
+    pub(super) fn sketch(&mut self, log_likelihood: &LogLikelihood<'_>) -> Result<(), Halt> {
         let draws = (400 + 60 * self.ensemble.problem.dimension()).div_ceil(self.ensemble.chains());
         let mut runner = Runner::from_chains(self.leaping(log_likelihood)?).warm_up(20);
         runner.run(draws)?;
@@ -106,7 +106,7 @@ impl<'a, M: Model + ?Sized> Job<'a, M> {
     fn sample_on(
         &mut self,
         method: &'static str,
-        log_likelihood: &(impl Fn(&[f64]) -> f64 + Sync),
+        log_likelihood: &LogLikelihood<'_>,
         precision: f64,
         cost: f64,
     ) -> Result<(), Halt> {

@@ -118,9 +118,20 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
     /// Runs one kernel a chain. Out of budget, it returns fewer draws than planned, but never none.
     pub(crate) fn run<K: Kernel<Walker<M::State>> + Send>(
         &mut self,
-        kernels: &mut Vec<K>,
+        kernels: &mut [K],
         plan: Plan,
         record: impl Fn(&Walker<M::State>, &mut Vec<f64>) + Sync,
+    ) -> Result<Draws, Halt> {
+        let kernels = kernels.iter_mut().map(|kernel| Borrowed(kernel)).collect();
+        self.run_borrowed(kernels, plan, &record)
+    }
+
+    /// Without the callers' types, so that the runner is compiled once. A step is too long to notice.
+    fn run_borrowed(
+        &mut self,
+        kernels: Vec<Borrowed<'_, M::State>>,
+        plan: Plan,
+        record: &Recorder<'_, M::State>,
     ) -> Result<Draws, Halt> {
         let sweeps_per_step = plan.spacing * self.chains();
         let draws = plan
@@ -130,13 +141,13 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
             return Err(Halt::Exhausted);
         }
         // Fresh streams, because how far the others got when one chain failed depends on the clock.
-        let chains = (kernels.drain(..).zip(self.walkers.drain(..)))
+        let chains = (kernels.into_iter().zip(self.walkers.drain(..)))
             .map(|(kernel, walker)| Chain::new(kernel, walker, self.rng.fork()));
         let mut runner = Runner::from_chains(chains).warm_up(plan.warm_up).record(record);
         let outcome = runner.run_observed(draws, &mut self.budget);
         let updates = runner.steps().proposed;
         let (chains, draws) = runner.into_parts();
-        (*kernels, self.walkers) = chains.into_iter().map(Chain::into_parts).unzip();
+        self.walkers = chains.into_iter().map(|chain| chain.into_parts().1).collect();
         if let Err(error) = outcome {
             let steps = if let Error::InChain { step, .. } = error { step as usize + 1 } else { 0 };
             self.budget.spend(steps * sweeps_per_step, None);
@@ -167,10 +178,10 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
         &mut self,
         theta: &Array1<f64>,
         plan: Plan,
-        fence: &Fence,
+        fence: Option<&Fence>,
     ) -> Result<Draws, Halt> {
         let problem = self.problem;
-        self.run_at(theta, plan, Some(fence), |walker, row| {
+        self.run_at(theta, plan, fence, |walker, row| {
             problem.push_statistic_gaps(&walker.state, row);
             row.push(problem.order(&walker.state));
         })
@@ -185,7 +196,17 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
     ) -> Result<Draws, Halt> {
         let point = self.problem.at(theta.view())?;
         let kernel = |_| Stationary { point: point.clone(), spacing: plan.spacing, fence };
-        self.run(&mut (0..self.chains()).map(kernel).collect(), plan, record)
+        self.run(&mut (0..self.chains()).map(kernel).collect::<Vec<_>>(), plan, record)
+    }
+}
+
+type Recorder<'a, S> = dyn Fn(&Walker<S>, &mut Vec<f64>) + Sync + 'a;
+
+struct Borrowed<'a, S>(&'a mut (dyn Kernel<Walker<S>> + Send));
+
+impl<S> Kernel<Walker<S>> for Borrowed<'_, S> {
+    fn step(&mut self, walker: &mut Walker<S>, rng: &mut Stream) -> Result<Step, Error> {
+        self.0.step(walker, rng)
     }
 }
 

@@ -35,6 +35,10 @@ impl Bins {
         Self { first: low, width, count: ((high - low) / width).clamp(0.0, 1e6) as usize + 1 }
     }
 
+    pub(crate) fn centres(&self) -> impl Iterator<Item = f64> {
+        (0..self.count).map(|bin| self.first + bin as f64 * self.width)
+    }
+
     #[inline]
     pub(crate) fn of(&self, level: f64) -> usize {
         (((level - self.first) / self.width + 0.5) as usize).min(self.count - 1)
@@ -135,21 +139,26 @@ impl Flattened {
         self.adapt(ensemble, (gain, batch), sweeps, |_| true)
     }
 
-    /// Learns until a crossing hardly moves the weights. Both end bins must hold states.
+    /// Learns until a crossing hardly moves the weights. Both end bins must hold states. The first gain
+    /// is 1 in `batch` moves: the better the weights are already, the longer that should be.
     pub(crate) fn learn<M: Model + ?Sized>(
         &mut self,
         ensemble: &mut Ensemble<'_, M>,
+        mut batch: usize,
     ) -> Result<(), Halt> {
         let per_sweep =
             ensemble.problem.model.as_local_moves().map_or(1, |moves| moves.moves_per_sweep());
         // The weights gain 1 in all from a batch, so doubling the batch halves the gain.
-        let (level_gain, mut batch) = (Gain::new(1e18)?, 8);
+        let level_gain = Gain::new(1e18)?;
         loop {
             let (stretch, mut sweeps) = ((self.round_trip / 8.0).ceil() as usize, 0);
             self.adapt(ensemble, (level_gain, batch), stretch, |kernels| {
                 sweeps += stretch;
                 kernels.iter().all(|kernel| {
-                    matches!(kernel.samc.histogram().flatness().visits[..], [(1..), .., (1..)] | [_])
+                    matches!(
+                        kernel.samc.histogram().flatness().visits[..],
+                        [(1..), .., (1..)] | [_]
+                    )
                 })
             })?;
             self.round_trip = (self.round_trip / 2.0).max(sweeps as f64);

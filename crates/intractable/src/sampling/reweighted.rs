@@ -5,11 +5,11 @@
 //! into groups that are nearly independent, and leaving out each in turn shows the Monte Carlo error.
 
 use mcmc_core::Draws;
-use ndarray::{Array1, Array2, ArrayView1, Axis, s};
+use ndarray::{Array1, Array2, ArrayView1};
 use rayon::prelude::*;
 
 use super::Flattened;
-use crate::numeric::{Metric, add_outer_product};
+use super::mixture::Mixture;
 
 /// Each chain gives this many groups.
 const GROUPS_PER_CHAIN: usize = 3;
@@ -99,8 +99,10 @@ impl Reweighted {
         let mixture = Mixture::solve(densities, &sizes)?;
         let curvature = mixture.curvature()?;
         let rows: Vec<_> = sample.without.outer_iter_mut().collect();
-        rows.into_par_iter()
-            .for_each(|mut kept| { let factors = mixture.factors(kept.view(), &sizes, &curvature); kept.assign(&factors); });
+        rows.into_par_iter().for_each(|mut kept| {
+            let factors = mixture.factors(kept.view(), &sizes, &curvature);
+            kept.assign(&factors);
+        });
         sample.log_weights = -mixture.log_densities;
         Some(sample)
     }
@@ -134,106 +136,4 @@ impl Reweighted {
     pub(crate) fn jackknife(&self, shares: &Array1<f64>) -> Array1<f64> {
         self.without.outer_iter().map(|factors| -factors.dot(shares).max(1e-3).ln()).collect()
     }
-}
-
-/// The mixture of the components, each scaled by its estimated constant.
-struct Mixture {
-    /// For each draw, the probability that it came from each component.
-    origins: Array2<f64>,
-    log_densities: Array1<f64>,
-}
-
-impl Mixture {
-    /// Finds the scales at which every component is credited with as many draws as it made.
-    fn solve(log_densities: Array2<f64>, sizes: &[usize]) -> Option<Self> {
-        let mut mixture =
-            Self { log_densities: Array1::zeros(log_densities.nrows()), origins: log_densities };
-        let sizes: Array1<f64> = sizes.iter().map(|&size| size as f64).collect();
-        let (logs, mut shifts) = (mixture.origins.clone(), first_guess(&mixture.origins, &sizes));
-        for _ in 0..200 {
-            for ((logs, mut origins), total) in logs
-                .outer_iter()
-                .zip(mixture.origins.outer_iter_mut())
-                .zip(&mut mixture.log_densities)
-            {
-                origins.assign(&logs);
-                origins += &shifts;
-                let largest = origins.fold(f64::NEG_INFINITY, |most, &value| most.max(value));
-                origins.mapv_inplace(|value| (value - largest).exp());
-                let sum = origins.sum();
-                origins /= sum;
-                *total = largest + sum.ln();
-            }
-            let credited = mixture.origins.sum_axis(Axis(0));
-            let misfit = (&sizes / &credited.mapv(|credit| credit.max(1e-100))).ln();
-            let worst = misfit.fold(0.0, |worst: f64, value| worst.max(value.abs()));
-            if worst < 1e-5 {
-                return Some(mixture);
-            }
-            let step = if worst > 0.5 {
-                misfit
-            } else {
-                solve_shift(&mixture.curvature()?, &(&sizes - &credited))
-            };
-            shifts += &(&step
-                / step.fold(
-                    1.0,
-                    |most: f64, value| if worst > 0.5 { most } else { most.max(value.abs()) },
-                ));
-        }
-        None
-    }
-
-    /// How the credits follow the log scales, with the first scale held.
-    fn curvature(&self) -> Option<Metric> {
-        let mut matrix = Array2::from_diag(&self.origins.sum_axis(Axis(0)));
-        self.origins.outer_iter().for_each(|origins| {
-            add_outer_product(&mut matrix, origins.as_slice().unwrap_or_default(), -1.0)
-        });
-        Metric::new(matrix.slice(s![1.., 1..]).to_owned())
-    }
-
-    /// The factor on each weight if only the `kept` draws had been made, by one Newton step.
-    fn factors(
-        &self,
-        kept: ArrayView1<'_, f64>,
-        sizes: &[usize],
-        curvature: &Metric,
-    ) -> Array1<f64> {
-        let (mut excess, mut rest) = (Array1::zeros(sizes.len()), kept);
-        for (excess, &size) in excess.iter_mut().zip(sizes) {
-            let own;
-            (own, rest) = rest.split_at(Axis(0), size);
-            *excess = own.sum();
-        }
-        self.origins
-            .outer_iter()
-            .zip(kept)
-            .for_each(|(origins, kept)| excess.scaled_add(-kept, &origins));
-        let scales = solve_shift(curvature, &(excess / kept.mean().unwrap_or(1.0))).exp();
-        self.origins
-            .outer_iter()
-            .zip(kept)
-            .map(|(origins, kept)| kept / origins.dot(&scales))
-            .collect()
-    }
-}
-
-fn solve_shift(curvature: &Metric, excess: &Array1<f64>) -> Array1<f64> {
-    std::iter::once(0.0).chain(curvature.solve(excess.slice(s![1..]))).collect()
-}
-
-/// Log scales from the mean log density ratios between each component and the first.
-fn first_guess(log_densities: &Array2<f64>, sizes: &Array1<f64>) -> Array1<f64> {
-    let mut rest = log_densities.view();
-    let means: Vec<Array1<f64>> = (sizes.iter())
-        .map(|&size| {
-            let own;
-            (own, rest) = rest.split_at(Axis(0), size as usize);
-            own.sum_axis(Axis(0)) / size
-        })
-        .collect();
-    (0..sizes.len())
-        .map(|k| sizes[k].ln() - (means[0][k] - means[0][0] + means[k][k] - means[k][0]) / 2.0)
-        .collect()
 }

@@ -4,7 +4,10 @@
 use std::collections::BTreeMap;
 
 use ergm_stats::{Ergm, Network};
+use intractable::posterior::Posterior;
 use intractable::{Fit, Status};
+use lattice_models::{Autologistic, Grid};
+use mcmc_core::model::ExponentialFamily;
 use nalgebra::{DMatrix, DVector};
 
 pub(crate) type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
@@ -38,6 +41,32 @@ impl Exact {
             states.push(state.statistics());
         }
         Ok(Self::new(&model.state().statistics(), states))
+    }
+
+    /// Visits every state of a 4 x 4 grid.
+    pub(crate) fn of_lattice(model: &Autologistic) -> Self {
+        let statistics = |bits: u32| {
+            let spin = |site: u32| f64::from(bits >> site & 1) * 2.0 - 1.0;
+            let across =
+                (0..16).filter(|site| site % 4 < 3).map(|site| spin(site) * spin(site + 1));
+            let down = (0..12).map(|site| spin(site) * spin(site + 4));
+            vec![(0..16).map(spin).sum(), across.chain(down).sum()]
+        };
+        Self::new(&model.observed_statistics(), (0..1 << 16).map(statistics))
+    }
+
+    /// The posterior means and standard deviations of two parameters, by the midpoint rule on a box.
+    pub(crate) fn posterior(
+        &self,
+        lower: [f64; 2],
+        upper: [f64; 2],
+        log_prior: impl Fn(&[f64]) -> f64,
+    ) -> Moments {
+        let place = |at: usize, cell: u32| {
+            lower[at] + (upper[at] - lower[at]) * (f64::from(cell) + 0.5) / 120.0
+        };
+        let points = (0..120 * 120).map(|cell| vec![place(0, cell / 120), place(1, cell % 120)]);
+        weighted_moments(points, |theta| self.log_likelihood(theta) + log_prior(theta))
     }
 
     pub(crate) fn log_likelihood(&self, theta: &[f64]) -> f64 {
@@ -100,4 +129,41 @@ pub(crate) fn assert_meets(fit: &Fit, (estimate, se): &(Vec<f64>, Vec<f64>)) {
 pub(crate) fn small_network(formula: &str) -> Outcome<Ergm> {
     let network = Network::undirected(6, [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (1, 3), (4, 5)])?;
     Ok(Ergm::parse(&network.with_attribute("team", vec!["a", "a", "b", "a", "b", "b"])?, formula)?)
+}
+
+pub(crate) fn small_lattice() -> Outcome<Autologistic> {
+    let spins = ndarray::array![[1, 1, -1, -1], [1, 1, 1, -1], [1, -1, 1, 1], [-1, -1, 1, 1]];
+    Ok(Autologistic::new(&Grid::new(4, 4).sites()?, spins.view())?)
+}
+
+/// The mean and the standard deviation of each parameter.
+pub(crate) type Moments = Vec<(f64, f64)>;
+
+pub(crate) fn weighted_moments(
+    points: impl Iterator<Item = Vec<f64>>,
+    log_density: impl Fn(&[f64]) -> f64,
+) -> Moments {
+    let weighted: Vec<(f64, Vec<f64>)> =
+        points.map(|theta| (log_density(&theta).exp(), theta)).collect();
+    let moment = |at: usize, power| {
+        weighted.iter().map(|(weight, theta)| weight * theta[at].powi(power)).sum::<f64>()
+    };
+    let of = |at| {
+        let mean = moment(at, 1) / moment(at, 0);
+        (mean, (moment(at, 2) / moment(at, 0) - mean * mean).sqrt())
+    };
+    (0..weighted[0].1.len()).map(of).collect()
+}
+
+/// The run converged, claims the default precision, and is within 4.5 times that of the truth.
+pub(crate) fn assert_posterior_meets(posterior: &Posterior, exact: &Moments) {
+    assert_eq!(posterior.status, Status::Converged, "{posterior}");
+    for (at, (mean, sd)) in exact.iter().enumerate() {
+        assert!(posterior.mcse()[at] <= 0.04 * posterior.sd()[at], "{posterior}");
+        assert!(
+            (posterior.mean()[at] - mean).abs() <= 4.5 * 0.04 * sd,
+            "{posterior}\nexact: {exact:?}"
+        );
+        assert!((posterior.sd()[at] / sd - 1.0).abs() <= 0.15, "{posterior}\nexact: {exact:?}");
+    }
 }

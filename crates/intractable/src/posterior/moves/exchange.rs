@@ -25,6 +25,15 @@ enum Source<M: Model + ?Sized> {
     Sweeps(usize),
 }
 
+// A derive would ask for `M: Copy`.
+impl<M: Model + ?Sized> Copy for Source<M> {}
+
+impl<M: Model + ?Sized> Clone for Source<M> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
 impl<'a, M: Model + ?Sized, P: Proposal<Vec<f64>>> ExchangeMove<'a, M, P> {
     /// With perfect draws: the exchange algorithm.
     pub fn perfect(model: &'a M, prior: Prior, proposal: P) -> Self
@@ -74,14 +83,10 @@ impl<M: Model + ?Sized, P: Proposal<Vec<f64>>> LocalMove<Vec<f64>> for ExchangeM
 
 impl<M: Model + ?Sized, P: Clone> Clone for ExchangeMove<'_, M, P> {
     fn clone(&self) -> Self {
-        let source = match self.source {
-            Source::Perfect(draw) => Source::Perfect(draw),
-            Source::Sweeps(sweeps) => Source::Sweeps(sweeps),
-        };
         Self {
             model: self.model,
             proposer: self.proposer.clone(),
-            source,
+            source: self.source,
             auxiliary: self.auxiliary.clone(),
         }
     }

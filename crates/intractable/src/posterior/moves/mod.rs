@@ -44,7 +44,7 @@ impl<P: Proposal<Vec<f64>>> Proposer<P> {
     }
 
     /// Draws a candidate. If the prior allows it, `likelihood_ratio(candidate, rng)` scores it.
-    #[expect(clippy::ptr_arg, reason = "the proposal takes the state's own type")]
+
     pub(super) fn propose<M: Model + ?Sized>(
         &mut self,
         model: &M,

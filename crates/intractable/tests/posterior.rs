@@ -1,0 +1,174 @@
+//! Every posterior method against quadrature.
+
+mod common;
+
+use std::time::Duration;
+
+use common::{Exact, Moments, Outcome, assert_posterior_meets, small_lattice, small_network};
+use ergm_stats::Ergm;
+use intractable::posterior::moves::{ExchangeMove, Variant};
+use intractable::posterior::{Bayes, Bsamc, DoubleMetropolis, Exchange, Mcmh, Moller, Prior};
+use intractable::{Error, Status, WarningCode};
+use lattice_models::Autologistic;
+use mcmc_core::diagnostics::Summary;
+use mcmc_core::kernel::Cycle;
+use mcmc_core::model::{ExponentialFamily, LocalMoves};
+use mcmc_core::proposal::RandomWalk;
+use mcmc_core::runner::Cancellation;
+use mcmc_core::{Gain, MetropolisHastings, Runner};
+
+const VARIANTS: [Variant; 5] =
+    [Variant::Recycled, Variant::Fresh, Variant::AtProposal, Variant::Bridge, Variant::Midpoint];
+
+fn network() -> Outcome<(Ergm, Prior, Moments)> {
+    let model = small_network("edges + gwesp(0.5, fixed=TRUE)")?;
+    let log_prior = |theta: &[f64]| -(theta[0].powi(2) + theta[1].powi(2)) / 8.0;
+    let exact = Exact::of_network(&model)?.posterior([-9.0; 2], [9.0; 2], log_prior);
+    Ok((model, Prior::normal([0.0], [2.0])?, exact))
+}
+
+/// With the model's own prior.
+fn lattice() -> Outcome<(Autologistic, Moments)> {
+    let model = small_lattice()?;
+    let exact = Exact::of_lattice(&model).posterior([-1.0, 0.0], [1.0, 1.0], |_| 0.0);
+    Ok((model, exact))
+}
+
+fn assert_chain_methods_meet(
+    model: &(impl ExponentialFamily + LocalMoves),
+    prior: &Prior,
+    exact: &Moments,
+) -> Outcome {
+    assert_posterior_meets(&Bayes::default().prior(prior.clone()).sample(model)?, exact);
+    assert_posterior_meets(
+        &Bayes::new(DoubleMetropolis::default()).prior(prior.clone()).sample(model)?,
+        exact,
+    );
+    for variant in VARIANTS {
+        assert_posterior_meets(
+            &Bayes::new(Mcmh::new(variant)).prior(prior.clone()).sample(model)?,
+            exact,
+        );
+    }
+    for method in [Bsamc::default(), Bsamc::default().grid([])] {
+        assert_posterior_meets(&Bayes::new(method).prior(prior.clone()).sample(model)?, exact);
+    }
+    Ok(())
+}
+
+#[test]
+fn every_method_meets_the_posterior_of_a_network() -> Outcome {
+    let (model, prior, exact) = network()?;
+    assert_chain_methods_meet(&model, &prior, &exact)
+}
+
+#[test]
+fn every_method_meets_the_posterior_of_a_lattice() -> Outcome {
+    let (model, exact) = lattice()?;
+    assert_posterior_meets(&Bayes::new(Exchange::default()).sample(&model)?, &exact);
+    assert_posterior_meets(&Bayes::new(Moller::default()).sample(&model)?, &exact);
+    assert_chain_methods_meet(&model, &Prior::default(), &exact)
+}
+
+#[test]
+fn the_defaults_monte_carlo_error_is_the_real_one() -> Outcome {
+    let (model, prior, exact) = network()?;
+    let mut squares = 0.0;
+    for seed in 0..40 {
+        let posterior = Bayes::default().seed(seed).prior(prior.clone()).sample(&model)?;
+        squares += ((posterior.mean()[1] - exact[1].0) / posterior.mcse()[1]).powi(2);
+    }
+    // The central 99.9 percent of a chi-square on 40 degrees of freedom.
+    assert!((16.9..76.1).contains(&squares), "{squares}");
+    Ok(())
+}
+
+#[test]
+fn settings_and_priors_can_be_overridden() -> Outcome {
+    let model = small_lattice()?;
+    let log_prior = |theta: &[f64]| -4.0 * theta[0].abs() - 8.0 * theta[1].powi(2);
+    let exact = Exact::of_lattice(&model).posterior([-2.0; 2], [2.0; 2], log_prior);
+    let bsamc = Bsamc::default().partition(-6.0, 3.0, 12).stage_one(Gain::new(200.0)?, 3000);
+    assert_posterior_meets(
+        &Bayes::new(bsamc).prior(Prior::custom(log_prior)).start([0.1, 0.2]).sample(&model)?,
+        &exact,
+    );
+    let dmh = Bayes::new(DoubleMetropolis::default().sweeps(20))
+        .proposal_covariance(ndarray::Array2::eye(2) * 0.04);
+    let posterior = dmh.prior(Prior::custom(log_prior)).sample(&model)?;
+    assert_posterior_meets(&posterior, &exact);
+    assert_eq!((posterior.auxiliary_sweeps, posterior.warnings.len()), (Some(20), 0));
+    Ok(())
+}
+
+#[test]
+fn a_short_auxiliary_chain_is_pointed_out() -> Outcome {
+    let (model, prior, _) = network()?;
+    let posterior =
+        Bayes::new(DoubleMetropolis::default().sweeps(1)).prior(prior).sample(&model)?;
+    assert!(posterior.warnings.iter().any(|warning| warning.code == WarningCode::AuxiliaryChain));
+    Ok(())
+}
+
+#[test]
+fn the_moves_compose_with_other_kernels() -> Outcome {
+    let (model, exact) = lattice()?;
+    let exchange = |scale| {
+        Ok::<_, Error>(MetropolisHastings::local(ExchangeMove::perfect(
+            &model,
+            Prior::default(),
+            RandomWalk::gaussian(scale)?,
+        )))
+    };
+    let mut runner =
+        Runner::new(Cycle::new((exchange(0.1)?, exchange(0.3)?)), vec![vec![0.0, 0.2]; 4], 1)
+            .warm_up(200);
+    runner.run(5000)?;
+    for (row, (mean, _)) in Summary::new(runner.draws()).variables.iter().zip(exact) {
+        assert!((row.mean.unwrap() - mean).abs() < 4.0 * row.mcse_mean.unwrap(), "{row:?}");
+    }
+    Ok(())
+}
+
+#[test]
+fn threads_do_not_change_the_draws() -> Outcome {
+    let (model, prior, _) = network()?;
+    let on = |threads| -> Outcome<_> {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
+        Ok(pool.install(|| Bayes::default().prior(prior.clone()).sample(&model))?.draws)
+    };
+    assert_eq!(on(1)?, on(3)?);
+    Ok(())
+}
+
+#[test]
+fn bad_input_is_an_error() -> Outcome {
+    let model = small_lattice()?;
+    let wrong_size = Bayes::default().prior(Prior::normal([0.0; 3], [1.0])?).sample(&model);
+    assert!(matches!(wrong_size, Err(Error::Length { .. })));
+    for outcome in [
+        Bayes::default().start([0.0, -0.5]).sample(&model),
+        Bayes::default().prior(Prior::custom(|_: &[f64]| f64::NEG_INFINITY)).sample(&model),
+        Bayes::new(Mcmh::default().draws(0)).sample(&model),
+        Bayes::new(DoubleMetropolis::default().sweeps(0)).sample(&model),
+        Bayes::new(Bsamc::default().partition(1.0, 0.0, 5)).sample(&model),
+    ] {
+        assert!(matches!(outcome, Err(Error::Invalid { .. })), "{outcome:?}");
+    }
+    assert!(Bayes::default().prior(Prior::custom(|_: &[f64]| f64::NAN)).sample(&model).is_err());
+    assert!(Prior::normal([0.0], [0.0]).is_err() && Prior::uniform([1.0], [1.0]).is_err());
+    Ok(())
+}
+
+#[test]
+fn a_stopped_run_returns_what_it_has() -> Outcome {
+    let model = small_lattice()?;
+    let endless = Bayes::new(Exchange::default()).precision(1e-4);
+    let timed = endless.clone().time_limit(Duration::from_millis(500)).sample(&model)?;
+    assert_eq!(timed.status, Status::NotConverged);
+    assert!(timed.message.unwrap().contains("time limit"));
+    let cancellation = Cancellation::default();
+    cancellation.cancel();
+    assert_eq!(endless.cancellation(cancellation).sample(&model)?.status, Status::NotConverged);
+    Ok(())
+}

@@ -23,6 +23,7 @@ mod samplers;
 mod state;
 pub mod terms;
 mod text;
+mod tunnel;
 
 pub use error::Error;
 pub use formula::Formula;

@@ -1,5 +1,6 @@
 //! A network and a formula, as a model that estimators can fit.
 
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use mcmc_core::model::{
@@ -13,6 +14,8 @@ use crate::{Error, Formula, Network, NetworkState, Storage, TieNoTie};
 
 /// Building a dense network takes a time cubic in its nodes, so it is done only up to this many.
 const MOST_DENSE_NODES: usize = 256;
+/// A larger network gets a clique of this many nodes in place of the complete network.
+const CLIQUE_NODES: usize = 100;
 
 /// An exponential random graph model, with the network that was observed.
 #[derive(Clone, Debug)]
@@ -20,6 +23,7 @@ pub struct Ergm {
     observed: NetworkState,
     pub(crate) tie_limit: u64,
     design: OnceLock<LogisticDesign>,
+    bounds: OnceLock<Vec<RangeInclusive<f64>>>,
 }
 
 /// The settings of an [`Ergm`], from [`Ergm::builder`].
@@ -61,7 +65,7 @@ impl ErgmBuilder<'_> {
             let least = if layout.is_dyad_independent() { 1 << 28 } else { 500_000 };
             (20 * self.network.tie_count() as u64).max(32 * layout.node_count() as u64).max(least)
         });
-        Ok(Ergm { observed, tie_limit, design: OnceLock::new() })
+        Ok(Ergm { observed, tie_limit, design: OnceLock::new(), bounds: OnceLock::new() })
     }
 }
 
@@ -85,6 +89,10 @@ impl Ergm {
     /// As [`new`](Self::new), with further settings.
     pub fn builder<'a>(network: &'a Network, formula: &'a Formula) -> ErgmBuilder<'a> {
         ErgmBuilder { network, formula, storage: Storage::default(), tie_limit: None }
+    }
+
+    pub(crate) fn ranges(&self) -> &[RangeInclusive<f64>] {
+        self.bounds.get_or_init(|| self.observed.layout().bounds())
     }
 
     /// The observed network with its statistics. Clone it to start a chain.
@@ -114,7 +122,10 @@ impl Model for Ergm {
         theta: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, mcmc_core::Error> {
-        state.sweep(theta, self.tie_limit, rng)
+        match self.barriers(theta)[..] {
+            [] => state.sweep(theta, self.tie_limit, rng),
+            ref barriers => self.tunnel(state, theta, barriers, rng),
+        }
     }
 
     /// Independent ties at the observed density, if a term such as `edges` can say so.
@@ -153,6 +164,34 @@ impl Model for Ergm {
         Some((anchor, expansion.value))
     }
 
+    fn extreme_states(&self) -> Vec<(String, NetworkState)> {
+        let (nodes, empty) = (self.observed.layout().node_count(), self.observed.emptied());
+        let dense = if nodes <= MOST_DENSE_NODES {
+            ("the complete network".into(), empty.clone().with_clique(nodes))
+        } else {
+            (
+                format!("the data with a clique of {CLIQUE_NODES} nodes"),
+                self.observed.clone().with_clique(CLIQUE_NODES),
+            )
+        };
+        vec![("the empty network".into(), empty), dense]
+    }
+
+    fn advice(&self) -> Option<String> {
+        let names = &self.observed.layout().names;
+        let swaps =
+            [("triangle", "gwesp(0.5, fixed=TRUE)"), ("kstar", "gwdegree(0.5, fixed=TRUE)")];
+        let swaps: Vec<String> = (swaps.into_iter())
+            .filter(|(term, _)| names.iter().any(|name| name.starts_with(term)))
+            .map(|(term, better)| format!("{better} in place of {term}"))
+            .collect();
+        Some(if swaps.is_empty() {
+            "Try a smaller decay, or add terms for the attributes that explain the ties.".into()
+        } else {
+            format!("Try {}.", swaps.join(", and "))
+        })
+    }
+
     fn complement(&self, state: &NetworkState) -> Option<NetworkState> {
         (state.layout().node_count() <= MOST_DENSE_NODES).then(|| state.complement())
     }
@@ -173,6 +212,10 @@ impl Model for Ergm {
 impl ExponentialFamily for Ergm {
     fn statistics(&self, state: &NetworkState, statistics: &mut [f64]) {
         state.write_statistics(statistics);
+    }
+
+    fn bounds(&self) -> Vec<RangeInclusive<f64>> {
+        self.ranges().to_vec()
     }
 }
 

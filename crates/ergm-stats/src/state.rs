@@ -185,6 +185,32 @@ impl NetworkState {
         complement
     }
 
+    /// The network with every tie among `members` nodes added, which are spread over the classes.
+    pub(crate) fn with_clique(mut self, members: usize) -> Self {
+        let nodes = self.layout().node_count();
+        let members: Vec<usize> =
+            (0..members.min(nodes)).map(|member| member * nodes / members.min(nodes)).collect();
+        for (later, &j) in members.iter().enumerate() {
+            for &i in &members[..later] {
+                if !self.has_inner_tie(i, j) {
+                    self.toggle_inner(i, j);
+                }
+            }
+        }
+        self
+    }
+
+    /// The network without ties, in the same form.
+    pub(crate) fn emptied(&self) -> Self {
+        let (layout, nodes) = (Arc::clone(self.layout()), &self.layout().nodes);
+        Self(match self.0 {
+            Form::Bits64(_) => Form::Bits64(Engine::new(layout, nodes)),
+            Form::Bits256(_) => Form::Bits256(Engine::new(layout, nodes)),
+            Form::Bits(_) => Form::Bits(Engine::new(layout, nodes)),
+            Form::Lists(_) => Form::Lists(Engine::new(layout, nodes)),
+        })
+    }
+
     /// Every dyad's change statistics and outcome.
     pub(crate) fn logistic_design(&self) -> Result<LogisticDesign, mcmc_core::Error> {
         let layout = self.layout();

@@ -213,7 +213,7 @@ fn wheat() -> Outcome {
         Column::given("Published DMH", &[0.099, 0.351, 0.006, 0.126]),
         Bayes::new(DoubleMetropolis::default()).sample(&model)?.into(),
         Column::given("Published true Bayes", &[0.102, 0.355, 0.006, 0.123]),
-        Bayes::default().precision(0.005).sample(&model)?.into(),
+        Bayes::default().precision(0.02).sample(&model)?.into(),
     ];
     print("Table VI: wheat", &model.parameter_names(), &columns);
     Ok(())

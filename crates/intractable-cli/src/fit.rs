@@ -60,6 +60,7 @@ fn add_estimate(report: &mut Report, fit: &Fit) -> Result<(), Error> {
         .field("method", fit.method)
         .field("names", fit.names.clone())
         .field("sweeps", fit.sweeps)
+        .field("checked_from", fit.checked_from.clone())
         .field("estimate", numbers(&fit.estimate))
         .field("se", numbers(&fit.se()))
         .field("mcse", numbers(&fit.mcse))

@@ -32,6 +32,8 @@ pub struct Fit {
     pub log_likelihood: Option<LogLikelihood>,
     /// The path of a stochastic approximation.
     pub trajectory: Option<Trajectory>,
+    /// The extreme states from which chains looked for a second phase, in words.
+    pub checked_from: Vec<String>,
     /// What else to know.
     pub warnings: Vec<Warning>,
     /// The steps of the model's sampler that the fit took, over all chains.
@@ -101,6 +103,9 @@ impl fmt::Display for Fit {
         if let Some(LogLikelihood { value, mcse, aic, bic }) = self.log_likelihood {
             write!(f, "\nLog-likelihood: {value:.3} (MC error {mcse:.3})  AIC: {aic:.2}")?;
             bic.map_or(Ok(()), |bic| write!(f, "  BIC: {bic:.2}"))?;
+        }
+        if !self.checked_from.is_empty() {
+            write!(f, "\nChecked for a second phase from {}", self.checked_from.join(" and "))?;
         }
         crate::status::write_outcome(
             f,

@@ -19,6 +19,7 @@ mod control;
 mod fit;
 mod likelihood;
 mod numeric;
+mod phases;
 pub mod posterior;
 mod problem;
 mod restricted;

@@ -29,6 +29,12 @@ impl<'a, M: Model + ?Sized> Restricted<'a, M> {
         Ok(Self { model, free: (0..size).filter(|&at| fixed[at].is_none()).collect(), fixed })
     }
 
+    /// Fixes each free parameter for which there is a value.
+    pub(crate) fn fix(&mut self, values: &[Option<f64>]) {
+        self.free.iter().zip(values).for_each(|(&at, &value)| self.fixed[at] = value);
+        self.free.retain(|&at| self.fixed[at].is_none());
+    }
+
     /// All the model's parameters, from the free ones.
     pub(crate) fn expand(&self, theta: &[f64]) -> Vec<f64> {
         let mut free = theta.iter().copied();
@@ -53,6 +59,10 @@ impl<'a, M: Model + ?Sized> Restricted<'a, M> {
         let theta =
             if theta.len() == offsets.free.len() { offsets.expand(theta) } else { theta.to_vec() };
         check_parameters(model, &theta).map(|()| theta)
+    }
+
+    fn forbids_states(&self) -> bool {
+        self.fixed.iter().flatten().any(|value| value.is_infinite())
     }
 
     fn family(&self) -> Option<&dyn ExponentialFamily<State = M::State>> {
@@ -136,8 +146,7 @@ impl<M: Model + ?Sized> Model for Restricted<'_, M> {
     }
 
     fn complement(&self, state: &M::State) -> Option<M::State> {
-        let forbids = self.fixed.iter().flatten().any(|value| value.is_infinite());
-        (!forbids).then(|| self.model.complement(state)).flatten()
+        (!self.forbids_states()).then(|| self.model.complement(state)).flatten()
     }
 
     fn advice(&self) -> Option<String> {
@@ -148,9 +157,13 @@ impl<M: Model + ?Sized> Model for Restricted<'_, M> {
         as_exponential_family: ExponentialFamily,
         as_pseudo_likelihood: PseudoLikelihood,
         as_perfect_sampler: PerfectSampler,
-        as_exact_normalizer: ExactNormalizer,
-        as_local_moves: LocalMoves
+        as_exact_normalizer: ExactNormalizer
     );
+
+    /// Single moves may not join the states that infinite coefficients leave.
+    fn as_local_moves(&self) -> Option<&dyn LocalMoves<State = M::State>> {
+        self.model.as_local_moves().filter(|_| !self.forbids_states()).and(Some(self))
+    }
 }
 
 impl<M: Model + ?Sized> ExponentialFamily for Restricted<'_, M> {

@@ -64,6 +64,10 @@ pub enum WarningCode {
     NoLogLikelihood,
     /// The auxiliary chains are too short for the model, or too long for the budget.
     AuxiliaryChain,
+    /// The model has a second phase, far from the data.
+    SecondPhase,
+    /// A statistic of the data is at an end of its range.
+    InfiniteCoefficient,
 }
 
 impl WarningCode {
@@ -73,6 +77,8 @@ impl WarningCode {
             Self::PseudoLikelihood => "pseudo_likelihood",
             Self::NoLogLikelihood => "no_log_likelihood",
             Self::AuxiliaryChain => "auxiliary_chain",
+            Self::SecondPhase => "second_phase",
+            Self::InfiniteCoefficient => "infinite_coefficient",
         }
     }
 }

@@ -134,11 +134,18 @@ fn the_moves_compose_with_other_kernels() -> Outcome {
 #[test]
 fn the_moves_can_be_tempered() -> Outcome {
     let model = small_lattice()?;
-    let log_prior = |theta: &[f64]| if theta[1].abs() < 0.5 { -30.0 * (theta[0].abs() - 0.3).abs() } else { f64::NEG_INFINITY };
+    let log_prior = |theta: &[f64]| {
+        if theta[1].abs() < 0.5 { -30.0 * (theta[0].abs() - 0.3).abs() } else { f64::NEG_INFINITY }
+    };
     let exact = Exact::of_lattice(&model).posterior([-1.0, -0.5], [1.0, 0.5], log_prior);
-    let exchange = ExchangeMove::double(&model, Prior::custom(log_prior), RandomWalk::gaussian(0.1)?, 10);
+    let exchange =
+        ExchangeMove::double(&model, Prior::custom(log_prior), RandomWalk::gaussian(0.1)?, 10);
     let swap_by = |theta: &Vec<f64>| log_prior(theta);
-    let tempering = ParallelTempering::new(MetropolisHastings::local(exchange), swap_by, Ladder::geometric(3, 0.05)?)?;
+    let tempering = ParallelTempering::new(
+        MetropolisHastings::local(exchange),
+        swap_by,
+        Ladder::geometric(3, 0.05)?,
+    )?;
     let starts = vec![tempering.replicas(vec![0.3, 0.0]); 4];
     let mut runner = Runner::new(tempering, starts, 1).warm_up(300);
     runner.run(5000)?;

@@ -3,6 +3,7 @@
 //! Nodes are renumbered here so that each class is a run of consecutive numbers. Only
 //! [`Layout`] and [`NetworkState`](crate::NetworkState) know the caller's numbers.
 
+mod bounds;
 mod change;
 mod classes;
 mod clock;

@@ -13,7 +13,7 @@ use ndarray::{Array1, Array2, ArrayView3, Axis, s};
 
 use crate::Error;
 use crate::numeric::newton::{self, Ascent, End};
-use crate::numeric::{Metric, add_outer_product};
+use crate::numeric::{Metric, add_outer_product, null_direction};
 use crate::problem::Problem;
 use crate::sampling::{Ensemble, Fence, Halt, Plan, Walker};
 
@@ -57,12 +57,15 @@ impl Survey {
 }
 
 /// The maximum of the pseudo-likelihood and its curvature. Without a maximum, a pull towards the
-/// safe parameter makes one.
+/// safe parameter makes one. `None` if there is none, or it is flat in some direction.
 pub(super) fn pseudo_likelihood_guess<M: Model + ?Sized>(
     problem: &Problem<'_, M>,
 ) -> Result<Option<Ascent>, Error> {
     let safe = problem.safe();
     let Some(at_safe) = problem.pseudo_likelihood(safe.view())? else { return Ok(None) };
+    if problem.is_linear() && null_direction(&at_safe.information).is_some() {
+        return Ok(None);
+    }
     let mut ascent = newton::maximize(|theta| problem.pseudo_likelihood(theta), safe.view())?;
     if ascent.end != End::Maximum {
         let pull = Array2::from_diag(&at_safe.information.diag()) * 0.05;

@@ -89,14 +89,21 @@ impl<M: Model + ?Sized> Path<'_, M> {
             let slopes = draws.variables().next().ok_or(Halt::Exhausted)?;
             let sweeps = (slopes.len() * plan.spacing) as f64;
             time = ess_mean(slopes).map_or(1.0, |size| (sweeps / size).clamp(1.0, 4.0 * time));
+            let stride = 0.8 * PROBE / (2.0 * standard_deviation(slopes).unwrap_or(0.0));
+            // The draws can vary much more here than at the last rung, so that they do not overlap.
+            if let Some(last) =
+                rungs.last().filter(|last: &&Rung| place - last.place > (3.0 * stride).max(1e-4))
+            {
+                step = (place - last.place) / 2.0;
+                place -= step;
+                continue;
+            }
             rungs.push(Rung { place, mixing_time: time, draws: None });
             if place == 1.0 {
                 return Ok(rungs);
             }
             // Where the draws happen not to vary, the steps may only grow gradually.
-            step = (0.8 * PROBE / (2.0 * standard_deviation(slopes).unwrap_or(0.0)))
-                .min(3.0 * step)
-                .min(0.25);
+            step = stride.min(3.0 * step).min(0.25);
             place = (place + step).min(1.0);
         }
     }

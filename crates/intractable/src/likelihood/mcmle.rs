@@ -34,6 +34,7 @@ impl Mcmle {
 
 impl Method for Mcmle {
     const NAME: &'static str = "mcmle";
+    const IS_LOCAL: bool = true;
 
     fn solve<M: Model + ?Sized>(&self, work: &mut Work<'_, M>) -> Result<(), Halt> {
         const RETREATS: usize = 12;
@@ -41,7 +42,13 @@ impl Method for Mcmle {
         let mut theta = work.start.take().unwrap_or(survey.start);
         for _ in 0..RETREATS {
             work.best = Estimate::bare(theta);
-            match refine(&mut work.ensemble, &survey.fence, &mut work.pacing, &mut work.best) {
+            match refine(
+                &mut work.ensemble,
+                &survey.fence,
+                f64::INFINITY,
+                &mut work.pacing,
+                &mut work.best,
+            ) {
                 Err(Halt::Runaway) => {
                     theta = problem
                         .step_within(&problem.safe(), (&work.best.theta - &problem.safe()) / 2.0)

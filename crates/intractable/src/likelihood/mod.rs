@@ -2,6 +2,7 @@
 
 mod approach;
 mod automatic;
+mod bridged;
 mod exact;
 mod log_likelihood;
 mod mcmle;
@@ -10,6 +11,7 @@ mod optimum;
 mod pipeline;
 mod refine;
 mod samcmc;
+mod screen;
 mod ssa;
 mod trajectory;
 

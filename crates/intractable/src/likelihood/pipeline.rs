@@ -3,10 +3,12 @@
 use mcmc_core::model::Model;
 use ndarray::{Array1, Array2};
 
+use super::bridged::Bridged;
 use super::log_likelihood::{ERROR_PER_PRECISION, Measured, Path};
 use super::refine::Pacing;
-use super::{Estimate, Trajectory};
+use super::{Estimate, Trajectory, screen};
 use crate::control::Control;
+use crate::phases::Extremes;
 use crate::problem::Problem;
 use crate::restricted::{Restricted, near_limit};
 use crate::sampling::{Budget, Ensemble, Halt};
@@ -51,11 +53,49 @@ pub(super) struct Work<'a, M: Model + ?Sized> {
     pub(super) method: &'static str,
     pub(super) trajectory: Option<Trajectory>,
     pub(super) warnings: Vec<Warning>,
+    pub(super) checked_from: Vec<String>,
+    /// Draws across the phases, if there are two.
+    pub(super) bridged: Option<Bridged>,
+}
+
+impl<M: Model + ?Sized> Work<'_, M> {
+    /// Runs a method that simulates in the data's phase alone, between the checks that all share.
+    pub(super) fn solve_locally(
+        &mut self,
+        solve: impl FnOnce(&mut Self) -> Result<(), Halt>,
+    ) -> Result<(), Halt> {
+        self.check_existence()?;
+        let outcome = match solve(self) {
+            outcome @ (Ok(()) | Err(Halt::Runaway)) => outcome,
+            other => return other,
+        };
+        self.ensemble.return_to_data();
+        let extremes = Extremes::of(&self.ensemble);
+        let finding = extremes.probe(
+            &mut self.ensemble,
+            &self.best.theta,
+            self.pacing.mixing_time,
+            |_| true,
+        )?;
+        self.warnings.extend(finding.map(|finding| finding.warning()));
+        self.checked_from = extremes.descriptions();
+        outcome
+    }
+
+    pub(super) fn check_existence(&mut self) -> Result<(), Halt> {
+        if !self.ensemble.problem.is_linear() {
+            return Ok(());
+        }
+        screen::check_existence(&mut self.ensemble).inspect_err(|_| self.best.theta.fill(f64::NAN))
+    }
 }
 
 /// The part of an estimator that is its own.
 pub(super) trait Method {
     const NAME: &'static str;
+
+    /// Whether it simulates, and stays in the data's phase.
+    const IS_LOCAL: bool = false;
 
     /// Leaves its estimate in `work.best`.
     fn solve<M: Model + ?Sized>(&self, work: &mut Work<'_, M>) -> Result<(), Halt>;
@@ -69,7 +109,8 @@ pub(super) fn fit<T: Method, M: Model + ?Sized>(
     let precision = settings.control.precision_or(Control::ESTIMATE_PRECISION)?;
     let start =
         settings.start.as_deref().map(|start| Restricted::complete(model, start)).transpose()?;
-    let restricted = Restricted::new(model)?;
+    let mut restricted = Restricted::new(model)?;
+    let warnings = screen::fix_extremes(&mut restricted).into_iter().collect();
     let problem = Problem::new(&restricted);
     let pacing = Pacing::new(precision, problem.dimension(), settings.control.chains);
     let mut work = Work {
@@ -79,9 +120,15 @@ pub(super) fn fit<T: Method, M: Model + ?Sized>(
         best: Estimate::bare(problem.safe()),
         method: T::NAME,
         trajectory: None,
-        warnings: Vec::new(),
+        warnings,
+        checked_from: Vec::new(),
+        bridged: None,
     };
-    let outcome = if problem.dimension() == 0 { Ok(()) } else { method.solve(&mut work) };
+    let outcome = match problem.dimension() {
+        0 => Ok(()),
+        _ if T::IS_LOCAL => work.solve_locally(|work| method.solve(work)),
+        _ => method.solve(&mut work),
+    };
     let mut verdict = work.ensemble.verdict(outcome)?;
     let mut sweeps = work.ensemble.budget.sweeps();
     let mut log_likelihood = None;
@@ -116,7 +163,18 @@ fn measure_likelihood<M: Model + ?Sized>(
         ));
         Ok(None)
     };
-    let (model, from) = (problem.model.model, near_limit(problem.model.expand(&theta.to_vec())));
+    let (model, whole) = (problem.model.model, |theta: &Array1<f64>| {
+        near_limit(problem.model.expand(&theta.to_vec()))
+    });
+    let bridged = work.bridged.as_ref().zip(model.anchor(&whole(&work.best.theta)));
+    let (from, first) = match bridged {
+        Some((bridged, (anchor, _))) => {
+            bridged.leave_phase(problem, &work.best.theta, &problem.model.select(&anchor).into())
+        }
+        None => (work.best.theta.clone(), Measured { value: 0.0, mcse: 0.0 }),
+    };
+    let (from, tolerance) =
+        (whole(&from), (tolerance.powi(2) - first.mcse.powi(2)).sqrt().max(tolerance / 3.0));
     let Some((anchor, known)) = model.anchor(&from) else {
         return give_up("the model has no parameter at which its normalizing constant is known");
     };
@@ -129,7 +187,7 @@ fn measure_likelihood<M: Model + ?Sized>(
             if mcse > tolerance {
                 *verdict = imprecise(&work.ensemble.budget);
             }
-            Ok(Some(Measured { value: known + value, mcse }))
+            Ok(Some(Measured { value: known + value + first.value, mcse: mcse.hypot(first.mcse) }))
         }
         Err(Halt::Failed(error)) => Err(error),
         Err(Halt::Exhausted) => {
@@ -173,6 +231,7 @@ fn report<M: Model + ?Sized>(
             .map(|at| LogLikelihood::new(at.value, at.mcse, estimated, restricted.observations())),
         trajectory: work.trajectory,
         warnings: work.warnings,
+        checked_from: work.checked_from,
         sweeps: 0,
     }
 }

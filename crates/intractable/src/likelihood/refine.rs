@@ -61,14 +61,16 @@ pub(super) fn disagreement(round: &Round, information: &Metric, mcse: &Array1<f6
 }
 
 /// Improves `best` until its Monte Carlo errors are within the precision and a round confirms it.
+/// Moving it further than `leash` in the fence's metric counts as running away.
 pub(super) fn refine<M: Model + ?Sized>(
     ensemble: &mut Ensemble<'_, M>,
     fence: &Fence,
+    leash: f64,
     pacing: &mut Pacing,
     best: &mut Estimate,
 ) -> Result<(), Halt> {
     const MOST_SETBACKS: usize = 60;
-    let problem = ensemble.problem;
+    let (problem, origin) = (ensemble.problem, best.theta.clone());
     let (mut pool, mut previous) = (Pool::default(), None::<Solution>);
     let (mut effective_draws, mut moved, mut setbacks) = (pacing.pilot, 1.0, 0);
     loop {
@@ -97,6 +99,10 @@ pub(super) fn refine<M: Model + ?Sized>(
             effective_draws = (2.0 * effective_draws).min(4.0 * pacing.goal.max(pacing.pilot));
             continue;
         };
+        if fence.metric.step_length((&solution.theta - &origin).view()) > leash {
+            *best = Estimate::bare(origin);
+            return Err(Halt::Runaway);
+        }
         moved = solution.information.step_length((&solution.theta - &best.theta).view());
         *best = Estimate::from(&solution);
         let known = if solution.is_maximum { known(&solution) } else { 0.0 };

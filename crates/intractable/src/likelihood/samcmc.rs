@@ -100,6 +100,7 @@ impl Samcmc {
 
 impl Method for Samcmc {
     const NAME: &'static str = "samcmc";
+    const IS_LOCAL: bool = true;
 
     fn solve<M: Model + ?Sized>(&self, work: &mut Work<'_, M>) -> Result<(), Halt> {
         if let Some(published) = &self.published {

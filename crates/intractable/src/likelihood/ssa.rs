@@ -40,6 +40,7 @@ impl Ssa {
 
 impl Method for Ssa {
     const NAME: &'static str = "ssa";
+    const IS_LOCAL: bool = true;
 
     fn solve<M: Model + ?Sized>(&self, work: &mut Work<'_, M>) -> Result<(), Halt> {
         let pilot = Pilot::run(work)?;

@@ -163,6 +163,10 @@ impl Sealed for Bsamc {
         if self.grid.is_some() { "bsamc-grid" } else { "bsamc" }
     }
 
+    fn is_local(&self) -> bool {
+        true
+    }
+
     fn validate(&self) -> Result<(), Error> {
         if let Some((lowest, highest, regions)) = self.partition
             && !((highest - lowest).is_finite()

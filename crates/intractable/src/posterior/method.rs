@@ -7,6 +7,7 @@ use mcmc_core::model::{Model, PerfectSampler};
 use super::moves::{ExchangeMove, McmhMove, Variant, moller_estimate};
 use super::sampler::Job;
 use super::{multistate, surrogate};
+use crate::phases::Extremes;
 use crate::sampling::Halt;
 use crate::{Error, Warning, WarningCode};
 
@@ -20,6 +21,11 @@ pub struct Ending(pub(super) Result<(), Halt>);
 
 pub trait Sealed {
     fn name(&self) -> &'static str;
+
+    /// Whether its auxiliary chains stay in the data's phase.
+    fn is_local(&self) -> bool {
+        false
+    }
 
     fn validate(&self) -> Result<(), Error> {
         Ok(())
@@ -53,18 +59,60 @@ impl Sealed for Automatic {
         if problem.is_independent() || problem.affords_exact(evaluations) {
             return Ending(surrogate::sample_exact(job));
         }
-        if problem.model.as_exponential_family().is_some()
-            && problem.dimension() <= multistate::MOST_PARAMETERS
-        {
-            match multistate::sample(job) {
-                Err(Halt::Runaway) => job.result = None,
-                outcome => return Ending(outcome),
+        Ending(Self::simulate(job))
+    }
+}
+
+impl Automatic {
+    fn simulate<M: Model + ?Sized>(job: &mut Job<'_, M>) -> Result<(), Halt> {
+        let (problem, extremes) = (job.ensemble.problem, Extremes::of(&job.ensemble));
+        let (everywhere, finding) =
+            (extremes.everywhere(&job.ensemble), job.find_phases(&extremes)?);
+        match finding {
+            Some(finding) if extremes.can_bridge => {
+                let range = if finding.is_open() {
+                    everywhere
+                } else {
+                    extremes.around_data(&job.ensemble)
+                };
+                job.sample_across_phases(&finding.including(&range))
             }
+            Some(finding) => {
+                match Self::by_reweighting(job).unwrap_or_else(|| Self::by_exchange(job)) {
+                    Ok(()) | Err(Halt::Runaway) => {
+                        Err(Halt::Decided(finding.verdict(problem.model.advice())))
+                    }
+                    failure => failure,
+                }
+            }
+            None => match Self::by_reweighting(job) {
+                Some(Err(Halt::Runaway)) if extremes.can_bridge => {
+                    job.sample_across_phases(&everywhere)
+                }
+                Some(outcome) => outcome,
+                None => Self::by_exchange(job),
+            },
         }
-        if problem.model.as_perfect_sampler().is_some() {
-            Exchange.run(job)
+    }
+
+    /// `None` if the multistate method does not suit the model.
+    fn by_reweighting<M: Model + ?Sized>(job: &mut Job<'_, M>) -> Option<Result<(), Halt>> {
+        let problem = job.ensemble.problem;
+        let suits = problem.model.as_exponential_family().is_some()
+            && problem.dimension() <= multistate::MOST_PARAMETERS;
+        match suits.then(|| multistate::sample(job))? {
+            // Perfect draws see every phase.
+            Err(Halt::Runaway) if problem.model.as_perfect_sampler().is_some() => None,
+            outcome => Some(outcome),
+        }
+    }
+
+    fn by_exchange<M: Model + ?Sized>(job: &mut Job<'_, M>) -> Result<(), Halt> {
+        job.result = None;
+        if job.ensemble.problem.model.as_perfect_sampler().is_some() {
+            Exchange.run(job).0
         } else {
-            DoubleMetropolis::default().run(job)
+            DoubleMetropolis::default().run(job).0
         }
     }
 }
@@ -157,6 +205,10 @@ impl Sealed for DoubleMetropolis {
         "dmh"
     }
 
+    fn is_local(&self) -> bool {
+        true
+    }
+
     fn validate(&self) -> Result<(), Error> {
         check_count("auxiliary sweeps", self.sweeps)
     }
@@ -212,6 +264,10 @@ impl<M: Model + ?Sized> PosteriorMethod<M> for Mcmh {}
 impl Sealed for Mcmh {
     fn name(&self) -> &'static str {
         self.variant.name()
+    }
+
+    fn is_local(&self) -> bool {
+        true
     }
 
     fn validate(&self) -> Result<(), Error> {

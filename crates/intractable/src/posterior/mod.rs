@@ -8,6 +8,7 @@ mod marginal;
 mod method;
 pub mod moves;
 mod multistate;
+mod phases;
 mod prior;
 mod result;
 mod sampler;

@@ -126,7 +126,9 @@ impl<T> Bayes<T> {
             warnings: Vec::new(),
             result: None,
         };
-        let outcome: Result<(), Halt> = self.method.run(&mut job).0;
+        let checked: Result<(), Halt> =
+            if self.method.is_local() { job.warn_of_phases() } else { Ok(()) };
+        let outcome = checked.and_then(|()| self.method.run(&mut job).0);
         let verdict = job.ensemble.verdict(outcome)?;
         Ok(Posterior {
             warnings: job.warnings,

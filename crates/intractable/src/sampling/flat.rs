@@ -9,7 +9,7 @@ use mcmc_core::samc::{FlatHistogram, Partition, Samc};
 use mcmc_core::{Adaptive, Candidate, Draws, Gain, Kernel, LocalMove, Step, Stream};
 use ndarray::Array1;
 
-use super::{Ensemble, Halt, Plan, Walker};
+use super::{Ensemble, Halt, Plan, Reweighted, Walker};
 use crate::Error;
 
 /// What is made flat.
@@ -21,7 +21,7 @@ pub(crate) enum Coordinate {
     Energy,
 }
 
-/// Regions of equal width. The first and the last have no outer end.
+/// Regions of equal width. Unless there are walls, the first and the last have no outer end.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Bins {
     pub(crate) first: f64,
@@ -54,11 +54,22 @@ pub(crate) struct Flattened {
     pub(crate) log_weights: Vec<f64>,
     /// The sweeps that a chain takes to cross the range and come back, once that is measured.
     pub(crate) round_trip: f64,
+    /// The lowest and the highest level that a chain may move to.
+    pub(crate) walls: (f64, f64),
 }
 
 impl Flattened {
+    pub(crate) const NO_WALLS: (f64, f64) = (f64::NEG_INFINITY, f64::INFINITY);
+
     pub(crate) fn new(theta: Array1<f64>, coordinate: Coordinate, bins: Bins) -> Self {
-        Self { theta, coordinate, log_weights: vec![0.0; bins.count], round_trip: 16.0, bins }
+        Self {
+            theta,
+            coordinate,
+            log_weights: vec![0.0; bins.count],
+            round_trip: 16.0,
+            walls: Self::NO_WALLS,
+            bins,
+        }
     }
 
     pub(crate) fn log_weight(&self, level: f64) -> f64 {
@@ -94,6 +105,7 @@ impl Flattened {
             let moves = Levelled {
                 moves: mover.local_moves(&self.theta.to_vec())?,
                 coordinate: self.coordinate,
+                walls: self.walls,
                 level: self.level(model, &walker.state),
             };
             let samc = Samc::with_partition(moves, self.bins.clone(), histogram.clone())
@@ -169,6 +181,47 @@ impl Flattened {
         }
     }
 
+    /// The same bins of the order at another parameter of a linear family, with the weights that
+    /// `sample` gives them there.
+    pub(crate) fn moved(&self, theta: &Array1<f64>, sample: &Reweighted) -> Self {
+        let masses = sample.log_masses(theta.view(), &self.bins);
+        // A bin without draws keeps its weight relative to the nearest one that has some.
+        let weight = |bin: usize| {
+            let nearest = (0..masses.len())
+                .filter(|&other| masses[other].is_finite())
+                .min_by_key(|other| other.abs_diff(bin));
+            self.log_weights[bin]
+                + nearest.map_or(0.0, |other| masses[other] - self.log_weights[other])
+        };
+        Self {
+            theta: theta.clone(),
+            log_weights: (0..masses.len()).map(weight).collect(),
+            ..self.clone()
+        }
+    }
+
+    /// A run in which each chain makes about that many round trips.
+    pub(crate) fn plan(&self, round_trips: f64) -> Plan {
+        let spacing = (self.round_trip / 200.0).ceil();
+        Plan {
+            warm_up: 10,
+            draws: (round_trips * self.round_trip.max(100.0) / spacing) as usize,
+            spacing: spacing as usize,
+        }
+    }
+
+    /// That many draws a chain of a family's gaps, and then the level.
+    pub(crate) fn sample_statistics<M: Model + ?Sized>(
+        &self,
+        ensemble: &mut Ensemble<'_, M>,
+        draws: usize,
+    ) -> Result<Draws, Halt> {
+        let problem = ensemble.problem;
+        self.sample(ensemble, Plan { draws, ..self.plan(0.0) }, |state, row| {
+            problem.push_statistic_gaps(state, row)
+        })
+    }
+
     /// Draws under the frozen weights. Each row is what `record` pushes, and then the level.
     pub(crate) fn sample<M: Model + ?Sized>(
         &self,
@@ -201,6 +254,7 @@ impl<S> Kernel<Walker<S>> for Flat<'_, S> {
 struct Levelled<'a, S> {
     moves: BoxedMoves<'a, S>,
     coordinate: Coordinate,
+    walls: (f64, f64),
     level: f64,
 }
 
@@ -214,8 +268,12 @@ impl<S> LocalMove<S> for Levelled<'_, S> {
             self.moves.propose(state, rng)?;
         let rise =
             if self.coordinate == Coordinate::Order { change.order } else { log_density_ratio };
-        Ok(Candidate::new((change, rise), log_density_ratio)
-            .with_log_hastings_ratio(log_hastings_ratio))
+        let is_inside = (self.walls.0..=self.walls.1).contains(&(self.level + rise));
+        Ok(Candidate::new(
+            (change, rise),
+            if is_inside { log_density_ratio } else { f64::NEG_INFINITY },
+        )
+        .with_log_hastings_ratio(log_hastings_ratio))
     }
 
     #[inline]

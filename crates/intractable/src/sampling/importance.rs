@@ -97,13 +97,19 @@ impl Pool {
             -tilts.iter().zip(&shares).map(|(tilt, share)| share * tilt.log_ratio).sum::<f64>()
         };
 
+        let (origin, first) =
+            (theta.clone(), Metric::new(self.expansion(&tilts, &shares).information)?);
         let (mut steps, mut short_steps) = (0, 0);
         let (information, is_maximum) = loop {
             let expansion = self.expansion(&tilts, &shares);
             let information = Metric::new(expansion.information)?;
             let step = information.solve(expansion.gradient.view());
-            let is_maximum = information.step_length(step.view()) < 1e-4;
-            if is_maximum || steps == 20 || short_steps == 3 {
+            // Where the draws do not surround the data, the curvature fades on a rise without end.
+            let way = &theta - &origin;
+            let has_faded =
+                3.0 * information.step_length(way.view()) < first.step_length(way.view());
+            let is_maximum = !has_faded && information.step_length(step.view()) < 1e-4;
+            if is_maximum || has_faded || steps == 20 || short_steps == 3 {
                 break (information, is_maximum);
             }
             let taken = (0..30)

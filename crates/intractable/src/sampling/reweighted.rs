@@ -8,8 +8,9 @@ use mcmc_core::Draws;
 use ndarray::{Array1, Array2, ArrayView1};
 use rayon::prelude::*;
 
-use super::Flattened;
 use super::mixture::Mixture;
+use super::{Bins, Flattened};
+use crate::numeric::{Metric, Moments, add_outer_product, log_mean_exp};
 
 /// Each chain gives this many groups.
 const GROUPS_PER_CHAIN: usize = 3;
@@ -27,6 +28,8 @@ pub(crate) struct Reweighted {
     /// The statistics that vary, and a row of gaps for each.
     statistics: Vec<usize>,
     gaps: Array2<f64>,
+    /// The number of all statistics.
+    width: usize,
     pub(crate) levels: Array1<f64>,
     log_weights: Array1<f64>,
     /// A row for each group: the factor on every weight when that group is left out.
@@ -60,6 +63,7 @@ impl Reweighted {
                 table[[statistics[row], draw]]
             }),
             statistics,
+            width: last,
             levels: table.row(last).to_owned(),
             log_weights: Array1::zeros(groups.len()),
             without: Array2::from_shape_fn((count, groups.len()), |(group, draw)| {
@@ -112,12 +116,77 @@ impl Reweighted {
     }
 
     fn exponents(&self, natural: ArrayView1<'_, f64>) -> Array1<f64> {
-        let mut exponents = self.log_weights.clone();
+        self.project(natural) + &self.log_weights
+    }
+
+    /// Each draw's gap times `direction`.
+    pub(crate) fn project(&self, direction: ArrayView1<'_, f64>) -> Array1<f64> {
+        let mut sums = Array1::zeros(self.len());
         self.gaps
             .outer_iter()
             .zip(&self.statistics)
-            .for_each(|(gaps, &at)| exponents.scaled_add(natural[at], &gaps));
-        exponents
+            .for_each(|(gaps, &at)| sums.scaled_add(direction[at], &gaps));
+        sums
+    }
+
+    /// The gaps of all statistics, a row for each draw.
+    fn rows(&self) -> Array2<f64> {
+        let mut rows = Array2::zeros((self.len(), self.width));
+        self.gaps
+            .outer_iter()
+            .zip(&self.statistics)
+            .for_each(|(gaps, &at)| rows.column_mut(at).assign(&gaps));
+        rows
+    }
+
+    pub(crate) fn moments(&self, shares: &Array1<f64>) -> Moments {
+        Moments::weighted(self.rows().view(), shares.view())
+    }
+
+    /// The log of the mass in each bin of the level, up to a constant.
+    pub(crate) fn log_masses(&self, natural: ArrayView1<'_, f64>, bins: &Bins) -> Vec<f64> {
+        let mut members = vec![Vec::new(); bins.count];
+        self.levels
+            .iter()
+            .zip(self.exponents(natural))
+            .for_each(|(&level, exponent)| members[bins.of(level)].push(exponent));
+        let total = |logs: Vec<f64>| {
+            if logs.is_empty() {
+                f64::NEG_INFINITY
+            } else {
+                log_mean_exp(logs.iter().copied()) + (logs.len() as f64).ln()
+            }
+        };
+        members.into_iter().map(total).collect()
+    }
+
+    /// The covariance of the draws' gaps among those in the same bin.
+    pub(crate) fn covariance_within(&self, bins: &Bins) -> Array2<f64> {
+        let (rows, mut sums) =
+            (self.rows(), vec![(Array1::<f64>::zeros(self.width), 0.0); bins.count]);
+        for (row, &level) in rows.outer_iter().zip(&self.levels) {
+            let (sum, count) = &mut sums[bins.of(level)];
+            (*sum, *count) = (&*sum + &row, *count + 1.0);
+        }
+        let mut covariance = Array2::zeros((self.width, self.width));
+        for (row, &level) in rows.outer_iter().zip(&self.levels) {
+            let (sum, count) = &sums[bins.of(level)];
+            add_outer_product(
+                &mut covariance,
+                &(&row - &(sum / *count)).to_vec(),
+                1.0 / self.len() as f64,
+            );
+        }
+        covariance
+    }
+
+    /// The coefficients at which the draws' shares are most even, by least squares, or else `natural`.
+    pub(crate) fn balanced(&self, natural: &Array1<f64>) -> Array1<f64> {
+        let (rows, exponents) = (self.rows(), self.exponents(natural.view()));
+        let centred = (&exponents - exponents.sum() / self.len() as f64) / self.len() as f64;
+        let slopes = Metric::regularized(&Moments::of(rows.view()).covariance)
+            .map(|metric| metric.solve(centred.dot(&rows).view()));
+        slopes.map_or_else(|| natural.clone(), |slopes| natural - slopes)
     }
 
     /// Each draw's share at a parameter, and the log-likelihood there.

@@ -1,0 +1,193 @@
+//! Boundaries, collinearity and second phases, against exact answers.
+
+mod common;
+
+use std::collections::BTreeMap;
+
+use common::{Exact, Outcome, assert_meets, small_network};
+use ergm_stats::{Ergm, Network};
+use intractable::posterior::{Bayes, DoubleMetropolis};
+use intractable::{Fit, MaximumLikelihood, Mple, Samcmc, Status, Warning, WarningCode};
+use mcmc_core::Stream;
+use rand::RngExt;
+use rand::seq::IndexedRandom;
+
+fn has(warnings: &[Warning], code: WarningCode) -> bool {
+    warnings.iter().any(|warning| warning.code == code)
+}
+
+fn random_model(rng: &mut Stream) -> Outcome<Ergm> {
+    const TERMS: [&str; 10] = [
+        "triangle",
+        "kstar(2)",
+        "kstar(3)",
+        "degree(0)",
+        "degree(2)",
+        "nodematch('team')",
+        "nodecov('age')",
+        "gwesp(0.5, fixed=TRUE)",
+        "gwdegree(0.7, fixed=TRUE)",
+        "gwdsp(0.5, fixed=TRUE)",
+    ];
+    let (nodes, density) = (rng.random_range(4..=6), rng.random_range(0.15..0.8));
+    let ties: Vec<_> = (0..nodes)
+        .flat_map(|i| (0..i).map(move |j| (i, j)))
+        .filter(|_| rng.random_bool(density))
+        .collect();
+    let network = Network::undirected(nodes, ties)?
+        .with_attribute("team", (0..nodes).map(|node| ["a", "b"][node % 2]).collect::<Vec<_>>())?
+        .with_attribute(
+            "age",
+            (0..nodes).map(|_| f64::from(rng.random_range(-1..3))).collect::<Vec<_>>(),
+        )?;
+    let count = rng.random_range(1..=2);
+    let terms: Vec<&str> =
+        std::iter::once("edges").chain(TERMS.sample(rng, count).copied()).collect();
+    Ok(Ergm::parse(&network, &terms.join(" + "))?)
+}
+
+/// Checks a fit's status and numbers against the truth, and returns the kind of case.
+fn judge(fit: &Fit, exact: &Exact) -> &'static str {
+    let estimate = fit.estimate.to_vec();
+    let (free, held): (Vec<usize>, Vec<usize>) =
+        (0..estimate.len()).partition(|&at| !estimate[at].is_infinite());
+    assert!(held.iter().all(|&at| exact.is_extreme(at, estimate[at])), "{fit}");
+    assert_eq!(has(&fit.warnings, WarningCode::InfiniteCoefficient), !held.is_empty());
+    let face = exact.on_face(&estimate);
+    if free.is_empty() {
+        return "infinite";
+    }
+    if face.is_collinear() {
+        assert_eq!(fit.status, Status::Collinear, "{fit}");
+        return "collinear";
+    }
+    let Some((truth, se)) = face.mle() else {
+        assert_eq!(fit.status, Status::NoFiniteMle, "{fit}");
+        return "boundary";
+    };
+    if matches!(fit.status, Status::NotConverged | Status::Degenerate) {
+        return "gave up";
+    }
+    assert_eq!(fit.status, Status::Converged, "{fit}\nexact: {truth:?}");
+    for ((&at, truth), se) in free.iter().zip(&truth).zip(se) {
+        assert!((estimate[at] - truth).abs() <= 4.5 * 0.025 * se, "{fit}\nexact: {truth} ({se})");
+    }
+    if held.is_empty() { "interior" } else { "infinite" }
+}
+
+#[test]
+fn random_models_get_the_true_estimate_or_the_true_reason() -> Outcome {
+    let mut kinds = BTreeMap::new();
+    for seed in 0..1000 {
+        let model = random_model(&mut Stream::new(seed, 0))?;
+        let fit = MaximumLikelihood::default().seed(seed).fit(&model)?;
+        println!("seed {seed}");
+        *kinds.entry(judge(&fit, &Exact::of_network(&model)?)).or_insert(0) += 1;
+    }
+    assert!(kinds.remove("gave up").unwrap_or(0) <= 5, "more than 1 fit in 200 gave up");
+    assert!(kinds.len() == 4 && kinds.values().all(|&count| count >= 5), "{kinds:?}");
+    Ok(())
+}
+
+/// The Florentine business ties (Padgett 1994), as a model with a nearly complete second phase.
+fn florentine() -> Outcome<Ergm> {
+    let ties = [
+        (2, 4),
+        (2, 5),
+        (2, 8),
+        (2, 10),
+        (3, 6),
+        (3, 7),
+        (3, 10),
+        (4, 7),
+        (4, 10),
+        (5, 8),
+        (6, 7),
+        (7, 10),
+        (8, 9),
+        (8, 13),
+        (8, 15),
+    ];
+    Ok(Ergm::parse(&Network::undirected(16, ties)?, "edges + kstar(2)")?)
+}
+
+#[test]
+fn two_phases_are_bridged_from_any_start() -> Outcome {
+    // Exact, by dynamic programming over degree sequences.
+    let (exact, log_likelihood) =
+        ((vec![-2.673_917, 0.186_350], vec![0.265_72, 0.027_38]), -43.885_68);
+    let model = florentine()?;
+    assert_eq!(model.state().statistics(), [15.0, 36.0]);
+    for start in [[0.0, 0.0], [-350.0, 350.0], [-2.733, 0.198]] {
+        let fit = MaximumLikelihood::default().start(start).log_likelihood(true).fit(&model)?;
+        assert_meets(&fit, &exact);
+        assert!(has(&fit.warnings, WarningCode::SecondPhase), "{fit}");
+        assert!((fit.log_likelihood.unwrap().value - log_likelihood).abs() <= 4.0 * 0.05, "{fit}");
+    }
+    Ok(())
+}
+
+#[test]
+fn the_default_posterior_spans_both_phases() -> Outcome {
+    let posterior = Bayes::default().sample(&florentine()?)?;
+    common::assert_posterior_meets(&posterior, &vec![(-2.266_28, 0.478_64), (0.068_833, 0.103_78)]);
+    assert!(has(&posterior.warnings, WarningCode::SecondPhase));
+    Ok(())
+}
+
+#[test]
+fn the_named_methods_warn() -> Outcome {
+    let fit = Samcmc::default().precision(0.1).fit(&florentine()?)?;
+    assert!(has(&fit.warnings, WarningCode::SecondPhase), "{fit}");
+    let posterior = Bayes::new(DoubleMetropolis::default()).precision(0.2).sample(&florentine()?)?;
+    assert!(has(&posterior.warnings, WarningCode::SecondPhase), "{posterior}");
+    Ok(())
+}
+
+#[test]
+fn a_large_degenerate_model_ends_with_advice() -> Outcome {
+    let triangles = (0..100)
+        .flat_map(|at| [(3 * at, 3 * at + 1), (3 * at, 3 * at + 2), (3 * at + 1, 3 * at + 2)]);
+    let fit = MaximumLikelihood::default().fit(&Ergm::parse(
+        &Network::undirected(400, triangles.chain((300..399).map(|at| (at, at + 1))))?,
+        "edges + triangle",
+    )?)?;
+    assert_eq!(fit.status, Status::Degenerate, "{fit}");
+    assert!(
+        fit.message.is_some_and(|message| message.contains("local") && message.contains("gwesp"))
+    );
+    Ok(())
+}
+
+#[test]
+fn a_pseudo_likelihood_without_a_maximum_does_not_stop_the_fit() -> Outcome {
+    let ties = [(0, 1), (0, 2), (1, 2), (3, 4)];
+    let model = Ergm::parse(&Network::undirected(6, ties)?, "edges + triangle")?;
+    assert_eq!(Mple::default().fit(&model)?.status, Status::NoFiniteMle);
+    assert_meets(
+        &MaximumLikelihood::default().fit(&model)?,
+        &Exact::of_network(&model)?.mle().unwrap(),
+    );
+    Ok(())
+}
+
+#[test]
+fn the_units_of_a_covariate_change_only_its_coefficient() -> Outcome {
+    let network = small_network("edges")?.state().to_network();
+    let fit_in = |unit: f64| -> Outcome<Fit> {
+        let network = network
+            .clone()
+            .with_attribute("age", [3.0, 1.0, 4.0, 1.0, 5.0, 2.0].map(|age| age * unit).to_vec())?;
+        Ok(MaximumLikelihood::default()
+            .fit(&Ergm::parse(&network, "edges + nodecov('age') + gwesp(0.5, fixed=TRUE)")?)?)
+    };
+    let plain = fit_in(1.0)?;
+    for unit in [1e6, 1e-6] {
+        let fit = fit_in(unit)?;
+        assert_eq!(fit.status, Status::Converged);
+        let change =
+            (&fit.estimate * ndarray::array![1.0, unit, 1.0] - &plain.estimate) / plain.se();
+        assert!(change.iter().all(|change| change.abs() < 1e-4), "{fit}\n{plain}");
+    }
+    Ok(())
+}

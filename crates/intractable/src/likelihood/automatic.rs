@@ -55,6 +55,8 @@ impl Method for MaximumLikelihood {
         let finding = match solve_in_one_phase(work, &extremes) {
             Err(Halt::Runaway) if extremes.can_bridge => {
                 work.best = Estimate::bare(work.best.theta.clone());
+                // What was measured was the time between phases, which would make later probes too patient.
+                work.pacing.mixing_time = work.pacing.mixing_time.min(6.0);
                 Some(extremes.around_data(&work.ensemble))
             }
             outcome => outcome?,
@@ -85,9 +87,7 @@ fn solve_in_one_phase<M: Model + ?Sized>(
         {
             return Ok(Some(finding));
         }
-        // In the data's phase alone the likelihood can rise without end, where a bridge finds its maximum.
-        let leash = if extremes.can_bridge { 15.0 } else { f64::INFINITY };
-        match refine(ensemble, &survey.fence, leash, pacing, best) {
+        match refine(ensemble, &survey.fence, extremes.can_bridge, pacing, best) {
             Ok(()) => return extremes.probe(ensemble, &best.theta, pacing.mixing_time, |_| true),
             Err(Halt::Runaway) if !extremes.can_bridge => {
                 *best = Estimate::bare(best.theta.clone())

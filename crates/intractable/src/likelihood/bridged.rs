@@ -20,8 +20,10 @@ use crate::sampling::{Bins, Component, Flattened, Halt, Reweighted};
 /// The longest step that draws can vouch for, in standard errors given the order.
 const TRUSTED: f64 = 1.0;
 /// With fewer passes from one end to the other, the draws cannot show their own error.
-const LEAST_CROSSINGS: usize = 100;
+const LEAST_CROSSINGS: usize = 80;
 const MOST_MOVES: i32 = 40;
+/// How often uneven draws are thrown away for better weights.
+const MOST_RENEWALS: usize = 6;
 
 /// Draws that span the phases.
 pub(super) struct Bridged {
@@ -37,6 +39,30 @@ impl Bridged {
         let sample = Reweighted::from_components(&components).ok_or(Halt::Runaway)?;
         let [Component { draws, .. }] = components;
         Ok(Self { sample, bins: flat.bins.clone(), draws })
+    }
+
+    /// At least that many round trips a chain, with enough crossings to weigh the phases roughly. If
+    /// they do not come, the weights are learned again.
+    fn crossing<M: Model + ?Sized>(
+        work: &mut Work<'_, M>,
+        flat: &mut Flattened,
+        trips: f64,
+    ) -> Result<Self, Halt> {
+        const ENOUGH: usize = 10;
+        const MOST_EXTENSIONS: usize = 8;
+        loop {
+            let length = flat.plan(trips).draws;
+            let mut draws = flat.sample_statistics(&mut work.ensemble, length)?;
+            for _ in 0..MOST_EXTENSIONS {
+                let bridged = Self::new(flat, draws)?;
+                if bridged.crossings() >= ENOUGH {
+                    return Ok(bridged);
+                }
+                draws = bridged.draws;
+                draws.append(flat.sample_statistics(&mut work.ensemble, length)?.view())?;
+            }
+            flat.learn(&mut work.ensemble, 256)?;
+        }
     }
 
     /// The Monte Carlo error of the sum of one term for each draw.
@@ -94,11 +120,22 @@ impl Bridged {
         Err(Halt::Runaway)
     }
 
+    /// Whether each fifth of the bins has a fair part of the draws.
+    fn is_even(&self) -> bool {
+        let parts = self.bins.count.min(5);
+        let mut counts = vec![0; parts];
+        self.sample
+            .levels
+            .for_each(|&level| counts[self.bins.of(level) * parts / self.bins.count] += 1);
+
+        counts.iter().all(|count| 4 * parts * count >= self.sample.len())
+    }
+
     fn crossings(&self) -> usize {
         let last = self.bins.count - 1;
         let side = |&level: &f64| {
             let bin = self.bins.of(level);
-            (8 * bin <= last || 8 * (last - bin) <= last).then_some(2 * bin > last)
+            (5 * bin <= last || 5 * (last - bin) <= last).then_some(2 * bin > last)
         };
         let of_chain = |levels: ArrayView1<'_, f64>| {
             let sides: Vec<bool> = levels.iter().filter_map(side).collect();
@@ -136,25 +173,19 @@ pub(super) fn solve<M: Model + ?Sized>(
     extremes: &Extremes<M::State>,
     finding: Finding,
 ) -> Result<(), Halt> {
+    const MOST_RETURNS: usize = 3;
     let (problem, limits) = (work.ensemble.problem, extremes.everywhere(&work.ensemble));
-    let mut finding = finding.including(&extremes.around_data(&work.ensemble));
-    // Walls keep the chains from phases that only a rough parameter has. They move out until the
-    // estimate between them has nothing beyond.
-    let mut flat = loop {
-        let mut flat = finding.bridge(&mut work.ensemble, &work.best.theta)?;
-        settle(work, &mut flat)?;
-        if let Some(wider) = finding.stretched(&flat.log_weights, &limits) {
-            finding = wider;
-            continue;
+    let (mut finding, mut returns) = (finding.including(&extremes.around_data(&work.ensemble)), 0);
+    let outcome = loop {
+        let mut flat = span(work, extremes, &mut finding)?;
+        let hides_mass =
+            |bins: &Bins, masses: &[f64]| returns < MOST_RETURNS && limits.exceeds(bins, masses);
+        match converge(work, &mut flat, hides_mass) {
+            Ok(Some(masses)) => finding = finding.stretched(&masses, &limits).unwrap_or(finding),
+            outcome => break outcome.map(drop),
         }
-        work.ensemble.return_to_data();
-        match extremes.probe(&mut work.ensemble, &flat.theta, work.pacing.mixing_time, |_| true)? {
-            Some(further) if !finding.covers(&further) => finding = finding.join(further),
-            _ => break Flattened { walls: Flattened::NO_WALLS, ..flat },
-        }
+        returns += 1;
     };
-    work.ensemble.return_to_data();
-    let outcome = converge(work, &mut flat);
     let phase = work
         .bridged
         .as_ref()
@@ -163,12 +194,39 @@ pub(super) fn solve<M: Model + ?Sized>(
     outcome
 }
 
+/// Flat weights near the estimate, across all its phases.
+///
+/// Walls keep the chains from phases that only a rough parameter has. They move out until the estimate
+/// between them has nothing beyond.
+fn span<M: Model + ?Sized>(
+    work: &mut Work<'_, M>,
+    extremes: &Extremes<M::State>,
+    finding: &mut Finding,
+) -> Result<Flattened, Halt> {
+    let limits = extremes.everywhere(&work.ensemble);
+    loop {
+        let mut flat = finding.bridge(&mut work.ensemble, &work.best.theta)?;
+        settle(work, &mut flat)?;
+        if let Some(wider) = finding.stretched(&flat.log_weights, &limits) {
+            *finding = wider;
+            continue;
+        }
+        work.ensemble.return_to_data();
+        let further =
+            extremes.probe(&mut work.ensemble, &flat.theta, work.pacing.mixing_time, |_| true)?;
+        work.ensemble.return_to_data();
+        match further.filter(|further| !finding.covers(further)) {
+            Some(further) => *finding = further.join(finding.clone()),
+            None => return Ok(flat.opened()),
+        }
+    }
+}
+
 /// Moves `flat` to the maximum of the likelihood, roughly.
 fn settle<M: Model + ?Sized>(work: &mut Work<'_, M>, flat: &mut Flattened) -> Result<(), Halt> {
     for moves in 0..MOST_MOVES {
         // A maximum that keeps moving is one that the draws are too few to fix.
-        let draws = flat.plan(1.15_f64.powi(moves)).draws;
-        let bridged = Bridged::new(flat, flat.sample_statistics(&mut work.ensemble, draws)?)?;
+        let bridged = Bridged::crossing(work, flat, 1.15_f64.powi(moves))?;
         let (estimate, is_maximum) = bridged.climb(&flat.theta)?;
         *flat = flat.moved(&estimate.theta, &bridged.sample);
         work.best = Estimate::bare(estimate.theta);
@@ -179,28 +237,42 @@ fn settle<M: Model + ?Sized>(work: &mut Work<'_, M>, flat: &mut Flattened) -> Re
     Err(Halt::Runaway)
 }
 
-/// Adds draws until the estimate has its precision, and the latest of them confirm it.
-fn converge<M: Model + ?Sized>(work: &mut Work<'_, M>, flat: &mut Flattened) -> Result<(), Halt> {
-    let mut length = flat.plan(2.0).draws;
+/// Adds draws until the estimate has its precision, and the latest of them confirm it. It stops early
+/// with the bins' log masses if `hides_mass` holds for them.
+fn converge<M: Model + ?Sized>(
+    work: &mut Work<'_, M>,
+    flat: &mut Flattened,
+    hides_mass: impl Fn(&Bins, &[f64]) -> bool,
+) -> Result<Option<Vec<f64>>, Halt> {
+    let (mut length, mut renewals) = (0, 0);
     let limit = normal::two_sided_quantile(0.01 / flat.theta.len() as f64);
     loop {
-        let fresh = flat.sample_statistics(&mut work.ensemble, length)?;
-        let (mut draws, mut is_confirmed) = (fresh.clone(), false);
-        if let Some(earlier) = work.bridged.take() {
-            let (step, error) =
-                Bridged::new(flat, fresh.clone())?.step(&work.best.theta, &work.best.covariance);
-            is_confirmed = (step.abs() / (error.pow2() + work.best.mcse.pow2()).sqrt())
-                .iter()
-                .all(|&z| z <= limit);
-            draws = earlier.draws;
-            draws.append(fresh.view())?;
-        }
-        let bridged = Bridged::new(flat, draws)?;
+        let (bridged, is_confirmed) = match work.bridged.take() {
+            None => (Bridged::crossing(work, flat, 2.0)?, false),
+            Some(Bridged { mut draws, .. }) => {
+                let fresh =
+                    Bridged::new(flat, flat.sample_statistics(&mut work.ensemble, length)?)?;
+                let (step, error) = fresh.step(&work.best.theta, &work.best.covariance);
+                let scores = step.abs() / (error.pow2() + work.best.mcse.pow2()).sqrt();
+                draws.append(fresh.draws.view())?;
+                (Bridged::new(flat, draws)?, scores.iter().all(|&score| score <= limit))
+            }
+        };
         let (mut estimate, is_maximum) = bridged.climb(&flat.theta)?;
         if !is_maximum {
             *flat = flat.moved(&estimate.theta, &bridged.sample);
             work.best = Estimate::bare(estimate.theta);
             settle(work, flat)?;
+            continue;
+        }
+        let masses = bridged.sample.log_masses(estimate.theta.view(), &flat.bins);
+        if hides_mass(&flat.bins, &masses) {
+            work.best = Estimate::bare(estimate.theta);
+            return Ok(Some(masses));
+        }
+        if renewals < MOST_RENEWALS && !bridged.is_even() {
+            *flat = flat.moved(&estimate.theta, &bridged.sample).opened();
+            (work.best, renewals) = (Estimate::bare(estimate.theta), renewals + 1);
             continue;
         }
         estimate.mcse = bridged.step(&estimate.theta, &estimate.covariance).1;
@@ -212,7 +284,7 @@ fn converge<M: Model + ?Sized>(work: &mut Work<'_, M>, flat: &mut Flattened) -> 
         length = (bridged.draws.len() as f64 * (1.1 * shortfall - 1.0).clamp(0.25, 3.0)) as usize;
         (work.best, work.bridged) = (estimate, Some(bridged));
         if is_confirmed && shortfall <= 1.0 {
-            return Ok(());
+            return Ok(None);
         }
     }
 }

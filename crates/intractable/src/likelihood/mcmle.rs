@@ -42,13 +42,8 @@ impl Method for Mcmle {
         let mut theta = work.start.take().unwrap_or(survey.start);
         for _ in 0..RETREATS {
             work.best = Estimate::bare(theta);
-            match refine(
-                &mut work.ensemble,
-                &survey.fence,
-                f64::INFINITY,
-                &mut work.pacing,
-                &mut work.best,
-            ) {
+            match refine(&mut work.ensemble, &survey.fence, false, &mut work.pacing, &mut work.best)
+            {
                 Err(Halt::Runaway) => {
                     theta = problem
                         .step_within(&problem.safe(), (&work.best.theta - &problem.safe()) / 2.0)

@@ -61,15 +61,19 @@ pub(super) fn disagreement(round: &Round, information: &Metric, mcse: &Array1<f6
 }
 
 /// Improves `best` until its Monte Carlo errors are within the precision and a round confirms it.
-/// Moving it further than `leash` in the fence's metric counts as running away.
+///
+/// If the caller `can_bridge`, two signs of a second phase count as running away: chains that mix very
+/// slowly, and a likelihood that goes on rising far from the start.
 pub(super) fn refine<M: Model + ?Sized>(
     ensemble: &mut Ensemble<'_, M>,
     fence: &Fence,
-    leash: f64,
+    can_bridge: bool,
     pacing: &mut Pacing,
     best: &mut Estimate,
 ) -> Result<(), Halt> {
     const MOST_SETBACKS: usize = 60;
+    const SLOWEST: f64 = 60.0;
+    const FURTHEST: f64 = 15.0;
     let (problem, origin) = (ensemble.problem, best.theta.clone());
     let (mut pool, mut previous) = (Pool::default(), None::<Solution>);
     let (mut effective_draws, mut moved, mut setbacks) = (pacing.pilot, 1.0, 0);
@@ -99,7 +103,8 @@ pub(super) fn refine<M: Model + ?Sized>(
             effective_draws = (2.0 * effective_draws).min(4.0 * pacing.goal.max(pacing.pilot));
             continue;
         };
-        if fence.metric.step_length((&solution.theta - &origin).view()) > leash {
+        let travelled = fence.metric.step_length((&solution.theta - &origin).view());
+        if can_bridge && (travelled > FURTHEST || pacing.mixing_time > SLOWEST) {
             *best = Estimate::bare(origin);
             return Err(Halt::Runaway);
         }

@@ -254,6 +254,18 @@ impl Finding {
         other.orders.0 >= self.orders.0 - slack && other.orders.1 <= self.orders.1 + slack
     }
 
+    /// Whether this range goes on past an end bin that holds too much mass for a mere tail.
+    pub(crate) fn exceeds(&self, bins: &Bins, log_masses: &[f64]) -> bool {
+        const HEAVY: f64 = 2.0;
+        let peak = log_masses.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let rooms = [
+            bins.first - self.orders.0,
+            self.orders.1 - bins.centres().last().unwrap_or(bins.first),
+        ];
+        let mut ends = [log_masses.first(), log_masses.last()].into_iter().flatten().zip(rooms);
+        ends.any(|(mass, room)| peak - mass < HEAVY && room > 2.0 * bins.width)
+    }
+
     /// Stretches the range by half, within `limits`, at each end where these log masses of its bins have
     /// not faded. `None` if there is no such end.
     pub(crate) fn stretched(&self, log_masses: &[f64], limits: &Self) -> Option<Self> {

@@ -12,6 +12,7 @@ use super::Prior;
 use crate::Error;
 use crate::likelihood::{Survey, approach};
 use crate::numeric::{Metric, Moments};
+use crate::phases::Extremes;
 use crate::sampling::{Ensemble, Fence, Halt, Plan};
 
 /// A rough picture of a posterior.
@@ -59,6 +60,7 @@ pub(super) fn locate<M: Model + ?Sized>(
 
     let (size, mut mixing_time, mut last_safe) =
         (problem.dimension() as f64, 3.0_f64, problem.safe());
+    let mut nearest: Option<(f64, Location)> = None;
     for _ in 0..100 {
         let plan =
             Plan::for_effective_draws(100.0 + 10.0 * size, mixing_time, 3.0, ensemble.chains());
@@ -91,19 +93,28 @@ pub(super) fn locate<M: Model + ?Sized>(
         };
         let step = &inside - &theta;
         let length = information.step_length(step.view());
-        if is_measured && length <= 0.5 + 0.15 * size.sqrt() {
-            return Ok(Location {
-                centre: inside,
-                draws,
-                information,
-                mixing_time,
-                fence: survey.fence,
-            });
+        let is_found = is_measured && length <= 0.5 + 0.15 * size.sqrt();
+        let location = Location {
+            centre: inside.clone(),
+            draws,
+            information,
+            mixing_time,
+            fence: survey.fence.clone(),
+        };
+        if is_found {
+            return Ok(location);
+        }
+        if nearest.as_ref().is_none_or(|(least, _)| length < *least) {
+            nearest = Some((length, location));
         }
         last_safe = theta.clone();
         theta = problem.step_within(&theta, step / (length / 3.0).max(1.0).sqrt());
     }
-    Err(Halt::Runaway)
+    // Chains that keep changing phase never settle, and a bridge can start from a rougher picture.
+    nearest
+        .filter(|_| Extremes::of(ensemble).can_bridge)
+        .map(|(_, location)| location)
+        .ok_or(Halt::Runaway)
 }
 
 /// Some 300 effective draws from a cheap density.

@@ -200,6 +200,33 @@ impl Flattened {
         }
     }
 
+    /// Without walls, and with each tail that only falls away merged into one end bin.
+    pub(crate) fn opened(self) -> Self {
+        const FADED: f64 = 7.0;
+        const GONE: f64 = 16.0;
+        const NOISE: f64 = 1.0;
+        let peak = self.log_weights.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let tail = |inwards: Vec<f64>| {
+            let gone = inwards.iter().take_while(|&&weight| weight < peak - GONE).count();
+            let mut highest = f64::NEG_INFINITY;
+            let is_tail = |&&weight: &&f64| {
+                highest = highest.max(weight);
+                weight < peak - FADED && weight > highest - NOISE
+            };
+            let faded = inwards[gone..].iter().take_while(is_tail).count();
+            // A tail that ends in a valley is the side of a phase.
+            if highest < peak - FADED { gone } else { gone + faded }
+        };
+        let kept = tail(self.log_weights.clone())
+            ..self.bins.count - tail(self.log_weights.iter().rev().copied().collect());
+        let bins = Bins {
+            first: self.bins.first + kept.start as f64 * self.bins.width,
+            count: kept.len(),
+            ..self.bins
+        };
+        Self { bins, log_weights: self.log_weights[kept].to_vec(), walls: Self::NO_WALLS, ..self }
+    }
+
     /// A run in which each chain makes about that many round trips.
     pub(crate) fn plan(&self, round_trips: f64) -> Plan {
         let spacing = (self.round_trip / 200.0).ceil();

@@ -44,7 +44,6 @@ impl<P: Proposal<Vec<f64>>> Proposer<P> {
     }
 
     /// Draws a candidate. If the prior allows it, `likelihood_ratio(candidate, rng)` scores it.
-
     pub(super) fn propose<M: Model + ?Sized>(
         &mut self,
         model: &M,

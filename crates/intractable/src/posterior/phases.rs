@@ -26,14 +26,18 @@ impl<M: Model + ?Sized> Job<'_, M> {
             let draws = self.location.draws.rows().into_iter().step_by(4);
             let mut ranked: Vec<_> = draws.map(|theta| favour(theta.to_vec())).collect();
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-            let theta = Array1::from(ranked.swap_remove(ranked.len() / 50).1);
-            findings.extend(extremes.probe(
-                &mut self.ensemble,
-                &theta,
-                self.location.mixing_time,
-                |at| at == index,
-            )?);
-            self.ensemble.return_to_data();
+            let mut theta = Array1::from(ranked.swap_remove(ranked.len() / 50).1);
+            // The rough picture's tail can reach where chains simply drift off, which shows no phase.
+            for retreats in (0..3).rev() {
+                let time = self.location.mixing_time;
+                let finding = extremes.probe(&mut self.ensemble, &theta, time, |at| at == index)?;
+                self.ensemble.return_to_data();
+                if retreats == 0 || !finding.as_ref().is_some_and(Finding::is_open) {
+                    findings.extend(finding);
+                    break;
+                }
+                theta = (&theta * 2.0 + &self.location.centre) / 3.0;
+            }
         }
         Ok(findings.into_iter().reduce(Finding::join))
     }

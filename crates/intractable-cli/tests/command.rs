@@ -44,6 +44,22 @@ fn fit_meets_the_published_karate_estimate_and_repeats_from_its_seed() -> Outcom
     Ok(())
 }
 
+/// The exact posterior of Table VI of Jin (2011).
+#[test]
+fn posterior_meets_the_wheat_means_and_writes_draws_that_read_back() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let draws = folder.path().join("draws.csv").display().to_string();
+    let options = ["--seed", "1", "--draws-out", &draws];
+    let posterior =
+        report(&[&["posterior", "example:wheat", "autonormal"], &options[..]].concat(), 0)?;
+    for (at, exact) in [0.1023, 0.3547, 0.0062, 0.1236].into_iter().enumerate() {
+        let gap = posterior["mean"][at].as_f64().unwrap() - exact;
+        assert!(gap.abs() < 4.5 * 0.04 * posterior["sd"][at].as_f64().unwrap(), "{posterior}");
+    }
+    assert_eq!(report(&["diagnose", &draws], 0)?["mean"], posterior["mean"]);
+    Ok(())
+}
+
 #[test]
 fn simulate_writes_files_that_read_back() -> Outcome {
     let folder = tempfile::tempdir()?;

@@ -189,7 +189,8 @@ fn bad_input_is_an_error() -> Outcome {
 fn a_stopped_run_returns_what_it_has() -> Outcome {
     let model = small_lattice()?;
     let endless = Bayes::new(Exchange::default()).precision(1e-4);
-    let timed = endless.clone().time_limit(Duration::from_millis(500)).sample(&model)?;
+    let timed = endless.clone().time_limit(Duration::from_secs(2)).sample(&model)?;
+    assert!(!timed.draws.is_empty() && timed.mean().iter().all(|mean| mean.is_finite()));
     assert_eq!(timed.status, Status::NotConverged);
     assert!(timed.message.unwrap().contains("time limit"));
     let cancellation = Cancellation::default();

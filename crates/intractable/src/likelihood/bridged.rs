@@ -175,22 +175,31 @@ pub(super) fn solve<M: Model + ?Sized>(
 ) -> Result<(), Halt> {
     const MOST_RETURNS: usize = 3;
     let (problem, limits) = (work.ensemble.problem, extremes.everywhere(&work.ensemble));
-    let (mut finding, mut returns) = (finding.including(&extremes.around_data(&work.ensemble)), 0);
+    let mut finding = finding.within(&extremes.around_data(&work.ensemble));
+    let mut returns = 0;
     let outcome = loop {
-        let mut flat = span(work, extremes, &mut finding)?;
         let hides_mass =
             |bins: &Bins, masses: &[f64]| returns < MOST_RETURNS && limits.exceeds(bins, masses);
-        match converge(work, &mut flat, hides_mass) {
+        let spanned = span(work, extremes, &mut finding);
+        match spanned.and_then(|mut flat| converge(work, &mut flat, hides_mass)) {
             Ok(Some(masses)) => finding = finding.stretched(&masses, &limits).unwrap_or(finding),
             outcome => break outcome.map(drop),
         }
         returns += 1;
     };
-    let phase = work
-        .bridged
-        .as_ref()
-        .and_then(|at| Phase::find(problem, &at.sample, &at.bins, &work.best.theta));
-    work.warnings.extend(phase.map(|phase| phase.warning(problem, "At this estimate")));
+    match (&work.bridged, &outcome) {
+        (Some(at), _) => {
+            let phase = Phase::find(problem, &at.sample, &at.bins, &work.best.theta);
+            work.warnings.extend(phase.map(|phase| phase.warning(problem, "At this estimate")));
+        }
+        (None, Err(Halt::Exhausted)) if work.ensemble.budget.is_interrupted() => {
+            work.warnings.push(finding.warning());
+        }
+        (None, Err(Halt::Exhausted)) => {
+            return Err(Halt::Decided(finding.verdict(problem.model.advice())));
+        }
+        (None, _) => {}
+    }
     outcome
 }
 

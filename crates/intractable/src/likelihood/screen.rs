@@ -8,7 +8,7 @@
 use std::collections::BTreeSet;
 
 use mcmc_core::model::{Expansion, Model};
-use ndarray::{Array1, Array2, ArrayView1};
+use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 use crate::numeric::newton::{self, End};
 use crate::numeric::{Metric, Moments, add_outer_product, log_mean_exp, null_direction};
@@ -63,6 +63,23 @@ impl Visited {
         let values: Vec<f64> = self.0.iter().flatten().map(|&bits| f64::from_bits(bits)).collect();
         let width = values.len() / self.0.len();
         Array2::from_shape_fn((self.0.len(), width), |(row, at)| values[row * width + at])
+    }
+
+    /// Adds a point on the way to each extreme state, no further out than the states so far. Chains
+    /// forget those states at once, and with them what only a dense state shows.
+    fn lean_towards<M: Model + ?Sized>(
+        &mut self,
+        problem: &Problem<'_, M>,
+        extremes: &[(String, M::State)],
+    ) {
+        let reach = self.gaps().fold_axis(Axis(0), 0.0, |most: &f64, gap| most.max(gap.abs()));
+        for (_, state) in extremes {
+            let mut gap = Vec::new();
+            problem.push_statistic_gaps(state, &mut gap);
+            let ratios = gap.iter().zip(&reach).map(|(gap, reach)| gap.abs() / reach);
+            let excess = ratios.filter(|ratio| ratio.is_finite()).fold(1.0, f64::max);
+            self.0.insert(gap.iter().map(|gap| (gap / excess).to_bits()).collect());
+        }
     }
 
     /// Runs chains at each parameter in turn, from the data and from the extreme states.
@@ -128,6 +145,10 @@ pub(super) fn check_existence<M: Model + ?Sized>(
     let (mut visited, extremes) =
         (Visited(BTreeSet::from([vec![0; size]])), problem.model.extreme_states());
     visited.search(ensemble, &extremes, std::slice::from_ref(&safe), 50 + 4 * size)?;
+    // Without local moves, there may be infinite coefficients that forbid the extreme states.
+    if problem.model.as_local_moves().is_some() {
+        visited.lean_towards(problem, &extremes);
+    }
     let mut spread = near.unwrap_or_else(|| Array2::zeros((size, size)));
     let gaps = visited.gaps();
     gaps.rows()

@@ -243,6 +243,11 @@ impl Finding {
         self.strays.iter().any(|start| start == THE_DATA)
     }
 
+    /// With the range of `other` instead.
+    pub(crate) fn within(self, other: &Self) -> Self {
+        Self { orders: other.orders, ..self }
+    }
+
     /// With the range of `other` too.
     pub(crate) fn including(self, other: &Self) -> Self {
         Self { orders: widen(widen(self.orders, other.orders.0), other.orders.1), ..self }

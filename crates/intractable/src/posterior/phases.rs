@@ -14,6 +14,7 @@ impl<M: Model + ?Sized> Job<'_, M> {
         &mut self,
         extremes: &Extremes<M::State>,
     ) -> Result<Option<Finding>, Halt> {
+        const MOST_RETREATS: usize = 7;
         let model = self.ensemble.problem.model;
         let mut findings = Vec::new();
         for (index, (_, state)) in extremes.states.iter().enumerate() {
@@ -28,7 +29,8 @@ impl<M: Model + ?Sized> Job<'_, M> {
             ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
             let mut theta = Array1::from(ranked.swap_remove(ranked.len() / 50).1);
             // The rough picture's tail can reach where chains simply drift off, which shows no phase.
-            for retreats in (0..3).rev() {
+            // So test the furthest point at which they stay at the data.
+            for retreats in (0..MOST_RETREATS).rev() {
                 let time = self.location.mixing_time;
                 let finding = extremes.probe(&mut self.ensemble, &theta, time, |at| at == index)?;
                 self.ensemble.return_to_data();

@@ -26,7 +26,7 @@ impl Budget {
     /// However costly a sweep is, each effective draw may take this many.
     const LEAST_SWEEPS_PER_DRAW: f64 = 100.0;
     /// However cheap a sweep is, each effective draw may take only this many.
-    const MOST_SWEEPS_PER_DRAW: f64 = 2e4;
+    const MOST_SWEEPS_PER_DRAW: f64 = 5e3;
 
     /// The budget for a run that needs this many effective draws.
     pub(crate) fn new(control: &Control, effective_draws: f64) -> Self {

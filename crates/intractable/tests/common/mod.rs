@@ -133,6 +133,12 @@ impl Exact {
     }
 }
 
+/// 4.5 Monte Carlo errors of a standard deviation, relative to it, from draws of that kurtosis which
+/// give a mean that precision.
+fn spread_tolerance(precision: f64, kurtosis: f64) -> f64 {
+    4.5 * precision * (kurtosis - 1.0).sqrt() / 2.0
+}
+
 /// The fit converged, claims the default precision, and is within 4.5 times that of the truth.
 pub(crate) fn assert_meets(fit: &Fit, (estimate, se): &(Vec<f64>, Vec<f64>)) {
     assert_eq!(fit.status, Status::Converged, "{fit}");
@@ -142,7 +148,11 @@ pub(crate) fn assert_meets(fit: &Fit, (estimate, se): &(Vec<f64>, Vec<f64>)) {
             (fit.estimate[at] - estimate[at]).abs() <= 4.5 * 0.025 * se[at],
             "{fit}\nexact: {estimate:?}"
         );
-        assert!((fit.se()[at] / se[at] - 1.0).abs() <= 0.15, "{fit}\nexact: {se:?}");
+        // The statistics of a small network are skewed counts.
+        assert!(
+            (fit.se()[at] / se[at] - 1.0).abs() <= spread_tolerance(0.025, 8.0),
+            "{fit}\nexact: {se:?}"
+        );
     }
 }
 
@@ -184,6 +194,9 @@ pub(crate) fn assert_posterior_meets(posterior: &Posterior, exact: &Moments) {
             (posterior.mean()[at] - mean).abs() <= 4.5 * 0.04 * sd,
             "{posterior}\nexact: {exact:?}"
         );
-        assert!((posterior.sd()[at] / sd - 1.0).abs() <= 0.15, "{posterior}\nexact: {exact:?}");
+        assert!(
+            (posterior.sd()[at] / sd - 1.0).abs() <= spread_tolerance(0.04, 3.75),
+            "{posterior}\nexact: {exact:?}"
+        );
     }
 }

@@ -22,6 +22,26 @@ pub enum Error {
         /// The node's index.
         node: usize,
     },
+    /// A tie of a bipartite network joins two nodes of one mode.
+    #[error("{} and {} are of the same mode, so they cannot be tied in a bipartite network", .nodes[0], .nodes[1])]
+    WithinMode {
+        /// Their labels.
+        nodes: [String; 2],
+    },
+    /// The data break a constraint, or it does not suit the network.
+    #[error("the constraint {constraint}: {problem}")]
+    Constraint {
+        /// The constraint, such as `bd`.
+        constraint: String,
+        /// What is wrong, and at which nodes.
+        problem: String,
+    },
+    /// A matrix is not one of a network.
+    #[error("the matrix {problem}")]
+    Matrix {
+        /// What is wrong.
+        problem: String,
+    },
     /// The network has more nodes than can be held.
     #[error("{nodes} nodes are too many: the limit is {limit}")]
     TooLarge {
@@ -93,5 +113,9 @@ impl Error {
     /// An [`Error::Term`].
     pub fn term(term: impl Into<String>, problem: impl Display) -> Self {
         Self::Term { term: term.into(), problem: problem.to_string() }
+    }
+
+    pub(crate) fn constraint(constraint: &str, problem: impl Display) -> Self {
+        Self::Constraint { constraint: constraint.into(), problem: problem.to_string() }
     }
 }

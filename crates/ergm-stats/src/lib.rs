@@ -14,20 +14,24 @@
 //! # Ok::<(), ergm_stats::Error>(())
 //! ```
 
+mod constraints;
 mod engine;
 mod error;
 mod formula;
+pub mod gof;
 mod model;
 mod network;
+mod parameters;
 mod samplers;
 mod state;
 pub mod terms;
+pub mod testing;
 mod text;
-mod tunnel;
 
+pub use constraints::Constraints;
 pub use error::Error;
 pub use formula::Formula;
 pub use model::{Ergm, ErgmBuilder};
-pub use network::{Attribute, Network};
+pub use network::{Attribute, DyadValues, Mode, Network};
 pub use samplers::{GibbsSweep, TieNoTie, Toggle};
 pub use state::{NetworkState, Storage};

@@ -8,14 +8,14 @@ use mcmc_core::{Candidate, Error, Kernel, LocalMove, Step, Stream};
 use rand::RngExt;
 
 use crate::engine::storage::Growing;
-use crate::engine::{Layout, Weights};
-use crate::state::check_coefficients;
+use crate::engine::{Layout, Scope, Weights};
 use crate::{Ergm, NetworkState};
 
 /// A Gibbs update of every dyad in turn: the sampler that an [`Ergm`] uses itself.
 ///
 /// In a sparse network it skips the dyads that will stay untied, without changing the law of the
-/// sweep, so that a step costs about the ties plus the two-paths. It can be tempered.
+/// sweep, so that a step costs about the ties plus the two-paths. With a fixed number of ties or
+/// a least degree it also moves ties from dyad to dyad. It can be tempered.
 ///
 /// ```
 /// use ergm_stats::{Ergm, GibbsSweep, Network, NetworkState};
@@ -39,16 +39,16 @@ impl GibbsSweep {
     /// The sweep of `model` at `theta`.
     ///
     /// # Errors
-    /// If `theta` has the wrong length or holds NaN.
+    /// If `theta` is not valid.
     pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
-        check_coefficients(model.state().layout(), theta)?;
-        Ok(Self { coefficients: theta.into(), tempered: theta.into(), tie_limit: model.tie_limit })
+        let coefficients = model.coefficients(theta)?;
+        Ok(Self { tempered: coefficients.clone(), coefficients, tie_limit: model.tie_limit })
     }
 }
 
 impl Kernel<NetworkState> for GibbsSweep {
     fn step(&mut self, state: &mut NetworkState, rng: &mut Stream) -> Result<Step, Error> {
-        state.sweep(&self.tempered, self.tie_limit, rng)
+        state.sweep(Scope::All, &self.tempered, self.tie_limit, rng)
     }
 
     fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {
@@ -75,12 +75,16 @@ impl TieNoTie {
     /// The move of `model` at `theta`.
     ///
     /// # Errors
-    /// If `theta` has the wrong length or holds NaN.
+    /// If `theta` is not valid, or the model fixes the number of ties or has a least degree.
     pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
         let layout = Arc::clone(model.state().layout());
-        check_coefficients(&layout, theta)?;
-        let mut weights = Weights::new();
-        weights.set(&layout, theta);
+        if layout.space.needs_rewiring() {
+            return Err(Error::Unsupported(
+                "single toggles with a fixed number of ties or a least degree",
+            ));
+        }
+        let mut weights = Weights::new(&layout);
+        weights.set(&layout, &model.coefficients(theta)?);
         Ok(Self { layout, weights })
     }
 }
@@ -93,23 +97,17 @@ impl LocalMove<NetworkState> for TieNoTie {
         state: &NetworkState,
         rng: &mut Stream,
     ) -> Result<Candidate<Toggle>, Error> {
-        if !Arc::ptr_eq(&self.layout, state.layout()) {
-            return Err(Error::invalid("state", "it belongs to another model"));
-        }
-        let stay = Candidate::new(Toggle(0, 0), f64::NEG_INFINITY);
-        let (nodes, ties) = (self.layout.node_count(), state.tie_count() as f64);
-        let dyads = self.layout.nodes.dyad_count() as f64;
-        let ((i, j), sign, hastings_ratio) = match rng.random() {
-            true if ties > 0.0 => (state.random_tie(rng), -1.0, ties / dyads),
-            false if dyads > 0.0 => {
-                let i = rng.random_range(0..nodes);
-                let j = (i + rng.random_range(1..nodes)) % nodes;
-                if state.has_inner_tie(i, j) {
-                    return Ok(stay);
-                }
-                ((i, j), 1.0, dyads / (ties + 1.0))
-            }
-            _ => return Ok(stay),
+        state.check_owner(&self.layout)?;
+        let (space, ties) = (&self.layout.space, state.tie_count() as f64);
+        let proposal = match rng.random() {
+            true => (ties > 0.0).then(|| (state.random_tie(rng), -1.0, ties / space.proposals())),
+            false => (space.random_dyad(rng).filter(|&(i, j)| !state.has_inner_tie(i, j)))
+                .map(|dyad| (dyad, 1.0, space.proposals() / (ties + 1.0))),
+        };
+        let is_allowed =
+            |&((i, j), ..): &(_, f64, f64)| !space.is_restricted() || state.allows(i, j);
+        let Some(((i, j), sign, hastings_ratio)) = proposal.filter(is_allowed) else {
+            return Ok(Candidate::new(Toggle(0, 0), f64::NEG_INFINITY));
         };
         let log_odds = state.log_odds(&mut self.weights, i, j);
         Ok(Candidate::new(Toggle(i, j), sign * log_odds)

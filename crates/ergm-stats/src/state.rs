@@ -3,12 +3,11 @@
 use std::fmt;
 use std::sync::Arc;
 
-use mcmc_core::model::LogisticDesign;
 use mcmc_core::{Step, Stream};
 use rand::RngExt;
 
 use crate::engine::storage::{BitRows, Growing, Rows, Rows64, Rows256, SortedLists};
-use crate::engine::{ChangeVector, Graph, Layout, Sweeper, Weights};
+use crate::engine::{ChangeVector, Design, Graph, Layout, Relation, Scope, Sweeper, Weights};
 use crate::{Error, Network};
 
 /// How a chain holds its network. The draws are the same either way.
@@ -18,7 +17,7 @@ pub enum Storage {
     /// Chosen by the size and the density of the observed network.
     #[default]
     Automatic,
-    /// One bit for each dyad, and two bytes more with shared-partner terms. The faster form for
+    /// One bit for each dyad, and two bytes more for each kind of shared partner. The faster form for
     /// small or dense networks; it holds at most 32,768 nodes.
     BitRows,
     /// Sorted lists of neighbours, in memory that grows with the ties.
@@ -46,7 +45,17 @@ impl Storage {
 ///
 /// Get one from [`Ergm::state`](crate::Ergm::state).
 #[derive(Clone)]
-pub struct NetworkState(Form);
+pub struct NetworkState {
+    form: Form,
+    /// Room for the coefficients of a sweep.
+    pub(crate) scratch: Vec<f64>,
+}
+
+impl From<Form> for NetworkState {
+    fn from(form: Form) -> Self {
+        Self { form, scratch: Vec::new() }
+    }
+}
 
 #[derive(Clone)]
 enum Form {
@@ -91,7 +100,7 @@ impl NetworkState {
         network: &Network,
         storage: Storage,
     ) -> Result<Self, Error> {
-        Ok(Self(match (storage.uses_bit_rows(network)?, network.node_count()) {
+        Ok(Self::from(match (storage.uses_bit_rows(network)?, network.node_count()) {
             (true, ..=64) => Form::Bits64(Engine::new(layout, network)),
             (true, ..=256) => Form::Bits256(Engine::new(layout, network)),
             (true, _) => Form::Bits(Engine::new(layout, network)),
@@ -100,7 +109,7 @@ impl NetworkState {
     }
 
     pub(crate) fn layout(&self) -> &Arc<Layout> {
-        with_engine!(&self.0, |engine| &engine.graph.layout)
+        with_engine!(&self.form, |engine| &engine.graph.layout)
     }
 
     /// The model's statistics of this network.
@@ -115,22 +124,22 @@ impl NetworkState {
         if statistics.len() != self.layout().names.len() {
             return statistics.fill(f64::NAN);
         }
-        with_engine!(&self.0, |engine| engine.graph.statistics(statistics));
+        with_engine!(&self.form, |engine| engine.graph.statistics(statistics));
     }
 
     /// The number of ties.
     pub fn tie_count(&self) -> usize {
-        with_engine!(&self.0, |engine| engine.graph.tie_count() as usize)
+        with_engine!(&self.form, |engine| engine.graph.ties.tie_count() as usize)
     }
 
     /// The engine's numbers for two nodes that can be tied.
-    fn inner(&self, i: usize, j: usize) -> Result<(usize, usize), Error> {
+    pub(crate) fn inner(&self, i: usize, j: usize) -> Result<(usize, usize), Error> {
         let layout = self.layout();
-        layout.nodes.dyad(i, j)?;
-        Ok((layout.inner[i] as usize, layout.inner[j] as usize))
+        let (i, j) = layout.nodes.dyad(i, j)?;
+        Ok((layout.inner[i as usize] as usize, layout.inner[j as usize] as usize))
     }
 
-    /// Whether two nodes are tied.
+    /// Whether there is a tie from `i` to `j`, or between them.
     pub fn has_tie(&self, i: usize, j: usize) -> bool {
         self.inner(i, j).is_ok_and(|(i, j)| self.has_inner_tie(i, j))
     }
@@ -149,7 +158,7 @@ impl NetworkState {
     fn write_change(&self, i: usize, j: usize, values: &mut [f64]) {
         values.fill(0.0);
         let mut change = ChangeVector { layout: self.layout(), values };
-        with_engine!(&self.0, |engine| engine.graph.tell(
+        with_engine!(&self.form, |engine| engine.graph.tell(
             engine.graph.layout.forms,
             engine.graph.dyad(i, j),
             true,
@@ -158,7 +167,8 @@ impl NetworkState {
         change.finish();
     }
 
-    /// Adds the tie between two nodes if it is absent, and removes it if it is present.
+    /// Adds the tie from `i` to `j` if it is absent, and removes it if it is present, whatever the
+    /// constraints say.
     ///
     /// # Errors
     /// If the nodes cannot be tied.
@@ -170,72 +180,88 @@ impl NetworkState {
 
     /// The ties, on the observed network's nodes.
     pub fn to_network(&self) -> Network {
-        let (layout, mut ties) = (self.layout(), Vec::with_capacity(self.tie_count()));
-        with_engine!(&self.0, |engine| for i in 0..layout.node_count() {
-            let later = engine.graph.rows.members(i).filter(|&j| i < j);
-            ties.extend(later.map(|j| (layout.outer[i], layout.outer[j])));
-        });
-        layout.nodes.with_valid_ties(ties)
+        let layout = self.layout();
+        let ties = self.inner_ties().into_iter().map(|(i, j)| layout.outer_dyad(i, j));
+        layout.nodes.with_valid_ties(ties.map(|(i, j)| (i as u32, j as u32)).collect())
     }
 
-    /// The network with every dyad toggled.
+    /// A state of the same model with these ties, whatever the constraints say.
+    ///
+    /// # Errors
+    /// If the nodes of one cannot be tied.
+    pub fn with_ties(&self, ties: impl IntoIterator<Item = (usize, usize)>) -> Result<Self, Error> {
+        Ok(self.with_network(&self.layout().nodes.with_ties(ties)?))
+    }
+
+    pub(crate) fn inner_ties(&self) -> Vec<(usize, usize)> {
+        with_engine!(&self.form, |engine| engine.graph.all_ties().collect())
+    }
+
+    /// The network with every free dyad toggled.
     pub(crate) fn complement(&self) -> Self {
-        let (mut complement, nodes) = (self.clone(), self.layout().node_count());
-        (0..nodes).for_each(|i| (0..i).for_each(|j| complement.toggle_inner(j, i)));
+        let (mut complement, space) = (self.clone(), &self.layout().space);
+        space
+            .dyads()
+            .filter(|&(i, j)| space.is_free(i, j))
+            .for_each(|(i, j)| complement.toggle_inner(i, j));
         complement
     }
 
-    /// The network with every tie among `members` nodes added, which are spread over the classes.
-    pub(crate) fn with_clique(mut self, members: usize) -> Self {
-        let nodes = self.layout().node_count();
-        let members: Vec<usize> =
-            (0..members.min(nodes)).map(|member| member * nodes / members.min(nodes)).collect();
-        for (later, &j) in members.iter().enumerate() {
-            for &i in &members[..later] {
-                if !self.has_inner_tie(i, j) {
-                    self.toggle_inner(i, j);
-                }
-            }
+    /// Toggles a dyad if the constraints allow it, and that leaves the `kept` statistics as they are.
+    pub(crate) fn toggle_keeping(&mut self, i: usize, j: usize, kept: &[usize]) {
+        let keeps = || {
+            let mut change = vec![0.0; self.layout().names.len()];
+            self.write_change(i, j, &mut change);
+            kept.iter().all(|&at| change[at] == 0.0)
+        };
+        if self.allows(i, j) && (kept.is_empty() || keeps()) {
+            self.toggle_inner(i, j);
         }
-        self
     }
 
     /// The network without ties, in the same form.
     pub(crate) fn emptied(&self) -> Self {
-        let (layout, nodes) = (Arc::clone(self.layout()), &self.layout().nodes);
-        Self(match self.0 {
-            Form::Bits64(_) => Form::Bits64(Engine::new(layout, nodes)),
-            Form::Bits256(_) => Form::Bits256(Engine::new(layout, nodes)),
-            Form::Bits(_) => Form::Bits(Engine::new(layout, nodes)),
-            Form::Lists(_) => Form::Lists(Engine::new(layout, nodes)),
+        self.with_network(&self.layout().nodes)
+    }
+
+    fn with_network(&self, network: &Network) -> Self {
+        let layout = Arc::clone(self.layout());
+        Self::from(match self.form {
+            Form::Bits64(_) => Form::Bits64(Engine::new(layout, network)),
+            Form::Bits256(_) => Form::Bits256(Engine::new(layout, network)),
+            Form::Bits(_) => Form::Bits(Engine::new(layout, network)),
+            Form::Lists(_) => Form::Lists(Engine::new(layout, network)),
         })
     }
 
-    /// Every dyad's change statistics and outcome.
-    pub(crate) fn logistic_design(&self) -> Result<LogisticDesign, mcmc_core::Error> {
-        let layout = self.layout();
-        let mut row = vec![0.0; layout.names.len()];
-        let mut design = LogisticDesign::builder(row.len());
-        for i in 0..layout.node_count() {
-            for j in i + 1..layout.node_count() {
-                self.write_change(i, j, &mut row);
-                let tied = f64::from(self.has_inner_tie(i, j));
-                design.add(&row, tied, 1.0 - tied)?;
-            }
-        }
-        Ok(design.build())
+    pub(crate) fn design(&self) -> Result<Design, mcmc_core::Error> {
+        with_engine!(&self.form, |engine| Design::new(&engine.graph))
     }
 
+    pub(crate) fn check_owner(&self, layout: &Layout) -> Result<(), mcmc_core::Error> {
+        let is_own = std::ptr::eq(&**self.layout(), layout);
+        is_own
+            .then_some(())
+            .ok_or_else(|| mcmc_core::Error::invalid("state", "it belongs to another model"))
+    }
+
+    /// At one coefficient for each statistic, none of them NaN.
     pub(crate) fn sweep(
         &mut self,
+        scope: Scope,
         coefficients: &[f64],
         tie_limit: u64,
         rng: &mut Stream,
     ) -> Result<Step, mcmc_core::Error> {
-        check_coefficients(self.layout(), coefficients)?;
+        mcmc_core::Error::check_length(
+            "coefficients",
+            self.layout().names.len(),
+            coefficients.len(),
+        )?;
         let rng = rng.fork_fast();
-        with_engine!(&mut self.0, |engine| engine.sweeper.sweep(
+        with_engine!(&mut self.form, |engine| engine.sweeper.sweep(
             &mut engine.graph,
+            scope,
             coefficients,
             tie_limit,
             rng
@@ -249,15 +275,22 @@ impl NetworkState {
     }
 
     pub(crate) fn has_inner_tie(&self, i: usize, j: usize) -> bool {
-        with_engine!(&self.0, |engine| engine.graph.dyad(i, j).tied)
+        with_engine!(&self.form, |engine| engine.graph.has_tie(i, j))
+    }
+
+    /// Whether the constraints allow a toggle, the count of ties aside.
+    pub(crate) fn allows(&self, i: usize, j: usize) -> bool {
+        with_engine!(&self.form, |engine| engine
+            .graph
+            .allows(engine.graph.layout.forms, engine.graph.dyad(i, j)))
     }
 
     pub(crate) fn toggle_inner(&mut self, i: usize, j: usize) {
-        with_engine!(&mut self.0, |engine| engine.graph.toggle(i, j));
+        with_engine!(&mut self.form, |engine| engine.graph.toggle(i, j));
     }
 
     pub(crate) fn log_odds(&self, weights: &mut Weights<Growing>, i: usize, j: usize) -> f64 {
-        with_engine!(&self.0, |engine| {
+        with_engine!(&self.form, |engine| {
             weights.cover(&engine.graph.layout, engine.graph.max_degree());
             weights
                 .log_odds(&engine.graph, engine.graph.layout.forms, engine.graph.dyad(i, j), true)
@@ -267,30 +300,16 @@ impl NetworkState {
 
     /// A uniformly chosen tie, in the engine's numbering. There must be one.
     pub(crate) fn random_tie(&self, rng: &mut Stream) -> (usize, usize) {
-        with_engine!(&self.0, |engine| loop {
+        with_engine!(&self.form, |engine| loop {
             let i = rng.random_range(0..engine.graph.layout.node_count());
             let rank = rng.random_range(0..engine.graph.max_degree());
-            if let Some(j) = (rank < engine.graph.degree(i))
-                .then(|| engine.graph.rows.members(i).nth(rank))
-                .flatten()
+            let ties = &engine.graph.ties;
+            if rank < ties.degree(i)
+                && let Some(j) = ties.rows(Relation::Out).members(i).nth(rank)
             {
                 break (i, j);
             }
         })
-    }
-}
-
-pub(crate) fn check_coefficients(
-    layout: &Layout,
-    coefficients: &[f64],
-) -> Result<(), mcmc_core::Error> {
-    mcmc_core::Error::check_length("coefficients", layout.names.len(), coefficients.len())?;
-    match coefficients.iter().position(|value| value.is_nan()) {
-        Some(at) => Err(mcmc_core::Error::invalid(
-            "coefficients",
-            format!("that of {} is NaN", layout.names[at]),
-        )),
-        None => Ok(()),
     }
 }
 

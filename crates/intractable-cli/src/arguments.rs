@@ -1,6 +1,6 @@
 //! The command line.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::BoolishValueParser;
@@ -22,6 +22,7 @@ Examples:
   intractable fit example:karate \"edges + nodematch('club') + gwesp(0.5, fixed=TRUE)\"
   intractable posterior example:wheat autonormal --draws-out draws.csv
   intractable stats ties.csv \"edges + triangle\" --nodes people.csv
+  intractable gof nominations.csv \"edges + mutual + gwesp(0.5)\" --directed --constraints \"bd(maxout=5)\"
   intractable simulate example:karate edges --coef=-2 --out drawn.csv
 
 Exit codes: 0 for a usable result, 1 for any status but `converged`, 2 for bad input.";
@@ -36,6 +37,8 @@ pub(crate) enum Command {
     Posterior(Posterior),
     /// Draw from a model at given coefficients
     Simulate(Simulate),
+    /// Compare a network with simulations from a model of it
+    Gof(Gof),
     /// Check draws from any sampler for convergence
     Diagnose(Diagnose),
 }
@@ -84,11 +87,58 @@ pub(crate) struct NetworkOptions {
     /// Whether the first row of DATA is a header, where that is unclear
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     pub(crate) header: Option<bool>,
+    /// What DATA is, where that is unclear
+    #[arg(long, value_enum, value_name = "NAME")]
+    pub(crate) format: Option<Format>,
+    /// Ties have a direction; an asymmetric matrix says so itself
+    #[arg(long, conflicts_with = "bipartite")]
+    pub(crate) directed: bool,
+    /// The attribute that holds the two modes; its lower value is the first
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) bipartite: Option<String>,
+    /// A matrix or a list of dyads, for edgecov('NAME'), fixedas or fixallbut; it may be repeated
+    #[arg(long, alias = "edgecov", value_name = "NAME=FILE", value_parser = named_file)]
+    pub(crate) dyads: Vec<(String, PathBuf)>,
+    /// Any of edges, bd(maxout=6), blockdiag('attr'), fixedas(present='NAME', absent='NAME') and
+    /// fixallbut('NAME'), joined by +
+    #[arg(long, value_name = "TEXT")]
+    pub(crate) constraints: Option<String>,
+    /// The coefficients of the offset() terms; -inf forbids what a term counts
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) offset_coef: Option<Vec<f64>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    /// A row for each tie
+    #[value(aliases = ["edgelist", "edges"])]
+    EdgeList,
+    /// An adjacency matrix
+    #[value(alias = "adjacency")]
+    Matrix,
+    /// A matrix of the first mode by the second
+    #[value(aliases = ["twomode", "incidence", "bipartite"])]
+    TwoMode,
 }
 
 impl NetworkOptions {
+    pub(crate) fn given_for_files(&self) -> Vec<(&'static str, bool)> {
+        vec![
+            ("nodes", self.nodes.is_some()),
+            ("format", self.format.is_some()),
+            ("directed", self.directed),
+        ]
+    }
+
     pub(crate) fn given(&self) -> Vec<(&'static str, bool)> {
-        vec![("nodes", self.nodes.is_some()), ("header", self.header.is_some())]
+        let others = [
+            ("header", self.header.is_some()),
+            ("bipartite", self.bipartite.is_some()),
+            ("dyads", !self.dyads.is_empty()),
+            ("constraints", self.constraints.is_some()),
+            ("offset-coef", self.offset_coef.is_some()),
+        ];
+        [&self.given_for_files()[..], &others].concat()
     }
 }
 
@@ -234,6 +284,21 @@ pub(crate) struct Simulate {
 }
 
 #[derive(Debug, Args)]
+pub(crate) struct Gof {
+    /// The coefficients, in the model's order [default: the model is fitted first]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) coef: Option<Vec<f64>>,
+    /// Simulate over these draws, from `posterior --draws-out`
+    #[arg(long, value_name = "FILE", conflicts_with = "coef")]
+    pub(crate) posterior: Option<PathBuf>,
+    /// The number of simulated networks [default: 200]
+    #[arg(long, value_name = "N")]
+    pub(crate) draws: Option<usize>,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Debug, Args)]
 pub(crate) struct Diagnose {
     /// A CSV file with `.chain`, `.iteration` and a column for each variable
     pub(crate) draws: PathBuf,
@@ -241,6 +306,13 @@ pub(crate) struct Diagnose {
 
 pub(crate) fn number(text: &str) -> Result<f64, String> {
     text.trim().parse().map_err(|_| "it is not a number".into())
+}
+
+/// Without a name, a file goes by its own.
+fn named_file(text: &str) -> Result<(String, PathBuf), String> {
+    let stem = || Some((Path::new(text).file_stem()?.to_str()?, text));
+    let (name, path) = text.split_once('=').or_else(stem).ok_or("it names no file")?;
+    Ok((name.into(), path.into()))
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -14,6 +14,7 @@ pub(crate) fn run(command: &Command, shared: &Shared) -> Result<Report, Error> {
         Command::Fit(options) => &options.input,
         Command::Posterior(options) => &options.input,
         Command::Simulate(options) => &options.input,
+        Command::Gof(options) => &options.input,
         Command::Diagnose(options) => return crate::diagnose::run(options),
     };
     data::load(input, Request { command, shared })
@@ -34,6 +35,7 @@ impl Task for Request<'_> {
         let mut report = Report::default();
         report
             .field("names", model.statistic_names())
+            .field("statistics", model.statistic_names())
             .field("size", loaded.size)
             .field("observed", numbers(&model.observed_statistics()));
         loaded
@@ -45,6 +47,18 @@ impl Task for Request<'_> {
             Command::Fit(options) => crate::fit::run(model, options, shared, seed, &mut report)?,
             Command::Posterior(options) => {
                 crate::posterior::run(model, options, shared, seed, &mut report)?
+            }
+            Command::Gof(options) => {
+                let usage = || {
+                    Error::Usage("gof is for networks; for a lattice, compare the statistics with `simulate`".into())
+                };
+                crate::gof::run(
+                    loaded.network_model.ok_or_else(usage)?,
+                    options,
+                    shared,
+                    seed,
+                    &mut report,
+                )?
             }
             Command::Simulate(options) => simulate(&loaded, options, shared, seed, &mut report)?,
         }
@@ -59,7 +73,10 @@ fn stats(model: &(impl Subject + ?Sized), report: &mut Report) {
         .collect();
     let width = |cells: &[String]| cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
     let (left, right) = (width(&names), width(&values));
-    for (name, value) in names.iter().zip(&values) {
+    // A curved term has a statistic for every count that is possible.
+    for (name, value) in
+        names.iter().zip(&values).filter(|(name, value)| !name.contains('#') || *value != "0")
+    {
         report.text(format_args!("{name:<left$}  {value:>right$}"));
     }
 }

@@ -9,6 +9,7 @@ mod data;
 mod diagnose;
 mod error;
 mod fit;
+mod gof;
 mod posterior;
 mod prior;
 mod report;

@@ -22,7 +22,7 @@ mod warning;
 pub use draws::{read_draws, write_draws};
 pub use error::Error;
 pub use lattice::{Lattice, LatticeReader};
-pub use network::{NetworkReader, ReadNetwork, write_edge_list};
+pub use network::{Format, NetworkReader, ReadNetwork, read_dyad_values, write_edge_list};
 pub use output::replace_file;
 pub use source::Source;
 pub use warning::{Warning, WarningCode};

@@ -28,6 +28,8 @@ pub enum WarningCode {
     DuplicatesMerged,
     /// Every weight other than 0 was read as a tie.
     WeightsIgnored,
+    /// Some dyads were not observed.
+    MissingDyads,
     /// A line that could have been data was taken for a header or a title.
     LineSkipped,
     /// Two ids or two levels differ only in capitals, spaces or a full stop, and were kept apart.
@@ -42,6 +44,7 @@ impl WarningCode {
             Self::LoopsDropped => "loops_dropped",
             Self::DuplicatesMerged => "duplicates_merged",
             Self::WeightsIgnored => "weights_ignored",
+            Self::MissingDyads => "missing_dyads",
             Self::LineSkipped => "line_skipped",
             Self::SimilarLabels => "similar_labels",
         }

@@ -45,6 +45,10 @@ impl<'a, M: Model + ?Sized> Problem<'a, M> {
             .ok_or_else(|| Error::invalid("start", "every value must be finite"))
     }
 
+    pub(crate) fn is_partly_observed(&self) -> bool {
+        self.model.as_partly_observed().is_some()
+    }
+
     /// Whether the pseudo-likelihood is the likelihood.
     pub(crate) fn is_independent(&self) -> bool {
         self.model.as_pseudo_likelihood().is_some_and(|pseudo| pseudo.is_likelihood())
@@ -199,10 +203,20 @@ impl<M: Model + ?Sized> Point<'_, M> {
         fence: Option<&Fence>,
         rng: &mut Stream,
     ) -> Result<Step, Error> {
-        let report = (0..sweeps)
-            .map(|_| self.problem.model.advance(&mut walker.state, &self.theta, rng))
-            .sum::<Result<_, _>>()?;
+        let model = self.problem.model;
+        let mut report = (0..sweeps)
+            .map(|_| model.advance(&mut walker.state, &self.theta, rng))
+            .sum::<Result<Step, _>>()?;
         self.gap(&walker.state, &mut walker.gap)?;
+        if let Some(((state, gap), model)) =
+            walker.completion.as_mut().zip(model.as_partly_observed())
+        {
+            report += (0..sweeps)
+                .map(|_| model.advance_unobserved(state, &self.theta, rng))
+                .sum::<Result<Step, _>>()?;
+            self.gap(state, gap)?;
+            walker.gap -= &*gap;
+        }
         fence.map(|fence| fence.check(walker.gap.view())).transpose()?;
         Ok(report)
     }

@@ -20,6 +20,13 @@ impl<'a, M: Model + ?Sized> Restricted<'a, M> {
     pub(crate) fn new(model: &'a M) -> Result<Self, Error> {
         let (fixed, size) = (model.fixed_parameters(), model.parameter_names().len());
         Error::check_length("fixed parameters", size, fixed.len())?;
+        if let Some(at) = fixed.iter().position(|fixed| fixed.is_some_and(f64::is_nan)) {
+            let name = &model.parameter_names()[at];
+            return Err(Error::invalid(
+                "offsets",
+                format!("the coefficient of {name} is not given"),
+            ));
+        }
         check_parameters(model, &model.safe_parameters())?;
         if let Some(family) =
             model.as_exponential_family().filter(|family| family.curve().is_none())
@@ -51,14 +58,6 @@ impl<'a, M: Model + ?Sized> Restricted<'a, M> {
     /// The values that belong to free parameters.
     pub(crate) fn select<T: Clone>(&self, all: &[T]) -> Vec<T> {
         self.free.iter().filter_map(|&at| all.get(at).cloned()).collect()
-    }
-
-    /// Checks parameters from the user, who may leave out the offsets, and returns all of them.
-    pub(crate) fn complete(model: &'a M, theta: &[f64]) -> Result<Vec<f64>, Error> {
-        let offsets = Self::new(model)?;
-        let theta =
-            if theta.len() == offsets.free.len() { offsets.expand(theta) } else { theta.to_vec() };
-        check_parameters(model, &theta).map(|()| theta)
     }
 
     fn forbids_states(&self) -> bool {
@@ -146,7 +145,9 @@ impl<M: Model + ?Sized> Model for Restricted<'_, M> {
     }
 
     fn complement(&self, state: &M::State) -> Option<M::State> {
-        (!self.forbids_states()).then(|| self.model.complement(state)).flatten()
+        (!self.forbids_states() && self.as_partly_observed().is_none())
+            .then(|| self.model.complement(state))
+            .flatten()
     }
 
     fn advice(&self) -> Option<String> {
@@ -157,8 +158,16 @@ impl<M: Model + ?Sized> Model for Restricted<'_, M> {
         as_exponential_family: ExponentialFamily,
         as_pseudo_likelihood: PseudoLikelihood,
         as_perfect_sampler: PerfectSampler,
-        as_exact_normalizer: ExactNormalizer
+        as_partly_observed: PartlyObserved
     );
+
+    /// With missing data, the constant does not give the likelihood.
+    fn as_exact_normalizer(&self) -> Option<&dyn ExactNormalizer<State = M::State>> {
+        self.model
+            .as_exact_normalizer()
+            .filter(|_| self.as_partly_observed().is_none())
+            .and(Some(self))
+    }
 
     /// Single moves may not join the states that infinite coefficients leave.
     fn as_local_moves(&self) -> Option<&dyn LocalMoves<State = M::State>> {
@@ -230,6 +239,25 @@ impl<M: Model + ?Sized> PseudoLikelihood for Restricted<'_, M> {
 
     fn is_likelihood(&self) -> bool {
         self.model.as_pseudo_likelihood().is_some_and(|pseudo| pseudo.is_likelihood())
+    }
+
+    fn approximation(&self) -> Option<String> {
+        self.model.as_pseudo_likelihood()?.approximation()
+    }
+}
+
+impl<M: Model + ?Sized> PartlyObserved for Restricted<'_, M> {
+    fn advance_unobserved(
+        &self,
+        state: &mut M::State,
+        theta: &[f64],
+        rng: &mut Stream,
+    ) -> Result<Step, Error> {
+        self.model.as_partly_observed().ok_or(LACKING)?.advance_unobserved(
+            state,
+            &self.expand(theta),
+            rng,
+        )
     }
 }
 

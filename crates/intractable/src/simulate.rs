@@ -2,14 +2,13 @@
 
 use std::fmt;
 
-use mcmc_core::diagnostics::{ess_bulk, ess_mean, mean, standard_deviation};
-use mcmc_core::model::{ExponentialFamily, ModelKernel};
+use mcmc_core::diagnostics::{ess_bulk, mean, settled_mixing_time, standard_deviation};
+use mcmc_core::model::{ExponentialFamily, ModelKernel, with_offsets};
 use mcmc_core::table::{self, Table};
 use mcmc_core::{Chain, Draws, Runner, Stream};
-use ndarray::{Array1, ArrayView2, s};
+use ndarray::{Array1, ArrayView2};
 
 use crate::control::{Control, control_methods};
-use crate::restricted::Restricted;
 use crate::sampling::Budget;
 use crate::status::Verdict;
 use crate::{Error, Status};
@@ -70,10 +69,8 @@ impl Simulation {
         // Chains are of one length, so their number must divide the draws.
         let chains =
             (1..=self.control.chains).rfind(|chains| draws.is_multiple_of(*chains)).unwrap_or(1);
-        let (kernel, names) = (
-            ModelKernel::new(model, &Restricted::complete(model, theta)?)?,
-            model.statistic_names(),
-        );
+        let (kernel, names) =
+            (ModelKernel::new(model, &with_offsets(model, theta)?)?, model.statistic_names());
         let record = |state: &M::State, row: &mut Vec<f64>| {
             let start = row.len();
             row.resize(start + names.len(), 0.0);
@@ -102,8 +99,9 @@ impl Simulation {
             );
             let window;
             (running, window) = runner.into_parts();
-            mixing_time =
-                settled(&window).filter(|_| burn_in > 0).map(|draws| draws * spacing as f64);
+            mixing_time = settled_mixing_time(&window)
+                .filter(|_| burn_in > 0)
+                .map(|draws| draws * spacing as f64);
             burn_in += window.len() * spacing;
         }
         running.truncate(chains);
@@ -129,23 +127,6 @@ impl Simulation {
             spacing,
         })
     }
-}
-
-/// The mixing time in draws, if the window is many times as long and shows no drift.
-fn settled(window: &Draws) -> Option<f64> {
-    const LEAST_MIXING_TIMES: f64 = 16.0;
-    let (size, half) = ((window.chains() * window.len()) as f64, window.len() / 2);
-    let mixing_time = |values: ArrayView2<'_, f64>| {
-        // A statistic that never moves has nothing to forget.
-        let Some(effective) = ess_mean(values) else { return Some(1.0) };
-        let drift = mean(values.slice(s![.., ..half]))? - mean(values.slice(s![.., half..]))?;
-        let error = 2.0 * standard_deviation(values)? / effective.sqrt();
-        (drift.abs() <= 3.5 * error).then_some(size / effective)
-    };
-    let slowest = window
-        .variables()
-        .try_fold(1.0, |slowest: f64, values| Some(slowest.max(mixing_time(values)?)))?;
-    (window.len() as f64 >= LEAST_MIXING_TIMES * slowest).then_some(slowest)
 }
 
 impl<S> Simulated<S> {

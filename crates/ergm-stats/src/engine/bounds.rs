@@ -3,6 +3,8 @@
 use std::ops::RangeInclusive;
 
 use super::Layout;
+use super::census::Kind;
+use super::forms::{Forms, MUTUAL};
 
 /// Beyond this many nodes, covariates that are evaluated dyad by dyad get no bounds.
 const MOST_NODES_TO_VISIT: usize = 4096;
@@ -10,52 +12,76 @@ const MOST_NODES_TO_VISIT: usize = 4096;
 impl Layout {
     /// For each statistic, an interval that it never leaves.
     pub(crate) fn bounds(&self) -> Vec<RangeInclusive<f64>> {
-        let (nodes, classes) = (self.node_count(), &self.classes);
-        let mut ends = vec![(0.0, 0.0); self.names.len()];
+        let mut ends: Vec<_> =
+            self.constants.iter().map(|&constant| (constant, constant)).collect();
         let mut add =
             |at: usize, low: f64, high: f64| ends[at] = (ends[at].0 + low, ends[at].1 + high);
-        let size = |class: usize| (classes.starts[class + 1] - classes.starts[class]) as f64;
-        for (a, b) in (0..classes.count()).flat_map(|a| (0..=a).map(move |b| (a, b))) {
-            let dyads = if a == b { size(a) * (size(a) - 1.0) / 2.0 } else { size(a) * size(b) };
-            for &(at, value) in
-                &classes.patterns[classes.pattern(classes.starts[a], classes.starts[b])]
-            {
-                add(at, dyads * value.min(0.0), dyads * value.max(0.0));
-            }
+        let mut add_optional = |at: usize, value: f64| add(at, value.min(0.0), value.max(0.0));
+        self.for_each_covariate_value(&mut add_optional);
+        let is_large = self.node_count() > MOST_NODES_TO_VISIT;
+        let unknown = self.direct.iter().filter(|_| is_large).map(|each| &each.statistics);
+        for statistics in unknown.chain(self.custom.iter().map(|term| &term.statistics)) {
+            statistics.clone().for_each(|at| add(at, f64::NEG_INFINITY, f64::INFINITY));
         }
-        if nodes > MOST_NODES_TO_VISIT {
-            let statistics = self.direct.iter().flat_map(|covariate| covariate.statistics.clone());
-            statistics.for_each(|at| add(at, f64::NEG_INFINITY, f64::INFINITY));
-        } else if !self.direct.is_empty() {
-            for (i, j) in (0..nodes).flat_map(|i| (0..i).map(move |j| (i, j))) {
-                self.for_each_direct(i, j, |at, value| add(at, value.min(0.0), value.max(0.0)));
-            }
-        }
-        let (dyads, partners) = (self.nodes.dyad_count() as f64, nodes.saturating_sub(1));
-        // A dyad without a tie adds 0 to an edgewise sum.
-        for (sums, items, counts, absent) in [
-            (&self.degree, nodes as f64, nodes, None),
-            (&self.edgewise, dyads, partners, Some(0.0)),
-            (&self.dyadwise, dyads, partners, None),
-        ] {
-            for (at, function) in sums {
-                let values = || (0..counts).map(|count| function.at(count)).chain(absent);
+        for census in &self.censuses {
+            // A dyad without a tie adds 0 to an edgewise sum.
+            let absent = matches!(census.kind, Kind::Edgewise(_)).then_some(0.0);
+            let things = census.things as f64;
+            for (at, factor, function) in &census.sums {
+                let values = || (0..=census.highest).map(|count| function.at(count)).chain(absent);
                 let [low, high] =
                     [f64::min, f64::max].map(|pick| values().reduce(pick).unwrap_or(0.0));
-                add(*at, items * low, items * high);
+                add(*at, things * factor * low, things * factor * high);
+            }
+            for (statistics, factor) in &census.histograms {
+                let all = things * factor;
+                statistics.clone().for_each(|at| add(at, all.min(0.0), all.max(0.0)));
             }
         }
+        self.non_negative.iter().for_each(|&at| ends[at].0 = ends[at].0.max(0.0));
         ends.into_iter().map(|(low, high)| low..=high).collect()
     }
 
-    /// Whether the statistic can rise and then fall with a count, as the nodes of degree 2 do. Toggles
-    /// cannot join all the networks in which such a statistic is 0.
-    pub(crate) fn is_barrier(&self, statistic: usize) -> bool {
-        let sums = [&self.degree, &self.edgewise, &self.dyadwise].into_iter().flatten();
-        sums.filter(|sum| sum.0 == statistic).any(|(_, function)| {
-            let mut steps =
-                (0..self.node_count().saturating_sub(1).min(64)).map(|count| function.step(count));
-            steps.any(|step| step > 0.0) && steps.any(|step| step < 0.0)
-        })
+    /// Calls `add` with what sets of dyads would add through the covariates if all were tied.
+    fn for_each_covariate_value(&self, mut add: impl FnMut(usize, f64)) {
+        let (classes, per_pair) = (&self.classes, if self.has_arcs() { 1.0 } else { 0.5 });
+        for (pattern, pairs) in classes.open_pairs() {
+            classes.patterns[pattern]
+                .iter()
+                .for_each(|&(at, value)| add(at, per_pair * pairs * value));
+            if self.forms.has(MUTUAL) {
+                let returned = &classes.patterns[classes.returned(pattern)];
+                returned.iter().for_each(|&(at, value)| add(at, pairs / 2.0 * value));
+            }
+        }
+        if !self.direct.is_empty() && self.node_count() <= MOST_NODES_TO_VISIT {
+            self.space.dyads().for_each(|(i, j)| self.for_each_direct(i, j, i < j, &mut add));
+        }
+    }
+
+    /// For each statistic, whether ties can both raise and lower it, as they do the nodes of degree 2.
+    /// Toggles may not join all the networks in which such a statistic is at an end of its range.
+    pub(crate) fn barriers(&self) -> Vec<bool> {
+        const COUNTS_TO_TRY: usize = 64;
+        let mut signs = vec![(false, false); self.names.len()];
+        let mut note = |at: usize, value: f64| {
+            signs[at] = (signs[at].0 || value < 0.0, signs[at].1 || value > 0.0);
+        };
+        self.classes.patterns.iter().flatten().for_each(|&(at, value)| note(at, value));
+        let direct = self.direct.iter().map(|covariate| &covariate.statistics);
+        for statistics in direct.chain(self.custom.iter().map(|term| &term.statistics)) {
+            statistics
+                .clone()
+                .for_each(|at| [-1.0, 1.0].into_iter().for_each(|sign| note(at, sign)));
+        }
+        for census in &self.censuses {
+            for count in 0..census.highest.min(COUNTS_TO_TRY) {
+                census.for_each_step(count, &mut note);
+                if matches!(census.kind, Kind::Edgewise(_)) {
+                    census.for_each_value(count, &mut note);
+                }
+            }
+        }
+        signs.into_iter().map(|(falls, rises)| falls && rises).collect()
     }
 }

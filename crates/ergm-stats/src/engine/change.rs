@@ -1,14 +1,15 @@
 //! Change statistics: what a tie adds, given the rest of the network.
 
 use super::Layout;
-use super::layout::Sums;
 
-/// Two nodes, in the engine's numbering, and whether they are tied now.
+/// Two nodes in the engine's numbering, the tail first, and whether they are tied now.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Dyad {
     pub(crate) i: usize,
     pub(crate) j: usize,
     pub(crate) tied: bool,
+    /// Whether the graph is directed and has the tie from `j` to `i`.
+    pub(crate) returned: bool,
     /// The values of its tabulated covariates.
     pub(crate) pattern: usize,
 }
@@ -22,17 +23,11 @@ pub(crate) trait Change {
 
     fn value(&mut self, statistic: usize, value: f64);
 
-    /// A node of this degree gains a tie.
-    fn node_gains_tie(&mut self, degree: usize);
+    /// This census has a new tie with this count.
+    fn new_tie(&mut self, census: usize, count: usize);
 
-    /// There is a new tie with this many shared partners.
-    fn new_tie(&mut self, partners: usize);
-
-    /// A tie with this many shared partners gains one.
-    fn tie_gains_partner(&mut self, partners: usize);
-
-    /// A dyad with this many shared partners gains one.
-    fn dyad_gains_partner(&mut self, partners: usize);
+    /// In this census, a thing with this count gains one.
+    fn gain(&mut self, census: usize, count: usize);
 }
 
 /// Adds the change to a vector of statistics.
@@ -42,11 +37,6 @@ pub(crate) struct ChangeVector<'a> {
 }
 
 impl ChangeVector<'_> {
-    fn step(&mut self, sums: &Sums, count: usize) {
-        sums.iter()
-            .for_each(|(statistic, function)| self.values[*statistic] += function.step(count));
-    }
-
     /// Removes the rounding error from statistics that are whole numbers.
     pub(crate) fn finish(self) {
         for &statistic in &self.layout.whole_numbers {
@@ -66,21 +56,11 @@ impl Change for ChangeVector<'_> {
         self.values[statistic] += value;
     }
 
-    fn node_gains_tie(&mut self, degree: usize) {
-        self.step(&self.layout.degree, degree);
+    fn new_tie(&mut self, census: usize, count: usize) {
+        self.layout.censuses[census].for_each_value(count, |at, value| self.values[at] += value);
     }
 
-    fn new_tie(&mut self, partners: usize) {
-        for (statistic, function) in &self.layout.edgewise {
-            self.values[*statistic] += function.at(partners);
-        }
-    }
-
-    fn tie_gains_partner(&mut self, partners: usize) {
-        self.step(&self.layout.edgewise, partners);
-    }
-
-    fn dyad_gains_partner(&mut self, partners: usize) {
-        self.step(&self.layout.dyadwise, partners);
+    fn gain(&mut self, census: usize, count: usize) {
+        self.layout.censuses[census].for_each_step(count, |at, value| self.values[at] += value);
     }
 }

@@ -7,18 +7,22 @@ use rustc_hash::FxHashMap;
 
 use crate::network::encode;
 use crate::terms::DyadCovariate;
+use crate::{Mode, Network};
 
 /// A term's covariate, and the model's statistics that belong to the term.
 #[derive(Clone, Debug)]
 pub(super) struct Covariate {
     pub(super) statistics: Range<usize>,
     pub(super) values: Arc<dyn DyadCovariate>,
+    /// Whether it counts once for a returned pair of ties, and not for each tie.
+    pub(super) is_mutual: bool,
 }
 
 impl Covariate {
     /// As [`DyadCovariate::values`], with the model's numbers for the statistics.
     #[inline]
     pub(super) fn for_each(&self, i: usize, j: usize, mut add: impl FnMut(usize, f64)) {
+        let (i, j) = if self.is_mutual { (i.min(j), i.max(j)) } else { (i, j) };
         self.values.values(i, j, &mut |statistic, value| {
             if statistic < self.statistics.len() {
                 add(self.statistics.start + statistic, value);
@@ -26,6 +30,8 @@ impl Covariate {
         });
     }
 }
+
+type Pattern = Box<[(usize, f64)]>;
 
 /// The covariates with few enough classes, folded into one *pattern* of values for each pair of
 /// classes. Pairs with equal values share a pattern.
@@ -37,7 +43,12 @@ pub(super) struct Classes {
     pub(super) starts: Vec<usize>,
     /// The pattern of each pair of classes, row by row.
     pub(super) pattern_of_pair: Vec<u32>,
-    pub(super) patterns: Vec<Box<[(usize, f64)]>>,
+    /// For each pair, whether it can have ties.
+    pub(super) is_open: Vec<bool>,
+    /// With mutual covariates, each is followed by the pattern that a returned tie adds to it.
+    pub(super) patterns: Vec<Pattern>,
+    /// Whether no class spans two blocks.
+    pub(super) knows_blocks: bool,
 }
 
 /// The covariates of a model, sorted by how they are evaluated.
@@ -50,41 +61,87 @@ pub(super) struct Folded {
 }
 
 impl Classes {
-    pub(super) fn fold(nodes: usize, covariates: Vec<Covariate>) -> Folded {
-        let (codes, tabulated, direct) = partition(nodes, covariates);
+    /// Crosses the modes, the blocks and then the covariates' classes, coarsest first, while a table
+    /// over pairs of classes stays cheaper to fill than a sweep is to run.
+    pub(super) fn fold(
+        network: &Network,
+        blocks: &[u32],
+        mut covariates: Vec<Covariate>,
+    ) -> Folded {
+        let nodes = network.node_count();
+        let mut codes = vec![0; nodes];
+        let mut cross = |own: &[u32]| {
+            let pairs: Vec<(u32, u32)> = codes.iter().copied().zip(own.iter().copied()).collect();
+            let (crossed, levels) = encode(&pairs, Ord::cmp);
+            let fits = own.len() == nodes && levels.len() <= (8 * nodes).isqrt().clamp(64, 1024);
+            if fits {
+                codes = crossed;
+            }
+            fits
+        };
+        let is_second = |node| u32::from(network.mode(node) == Some(Mode::Second));
+        cross(&(0..nodes).map(is_second).collect::<Vec<_>>());
+        let knows_blocks = blocks.is_empty() || cross(blocks);
+        covariates.sort_by_cached_key(|covariate| {
+            covariate.values.classes().map_or(usize::MAX, |own| encode(own, u32::cmp).1.len())
+        });
+        let has_mutual = covariates.iter().any(|covariate| covariate.is_mutual);
+        let (tabulated, direct): (Vec<_>, _) = (covariates.into_iter())
+            .partition(|covariate| covariate.values.classes().is_some_and(&mut cross));
+
         let mut order: Vec<u32> = (0..nodes as u32).collect();
         order.sort_by_key(|&node| codes[node as usize]);
         let of_node: Vec<u32> = order.iter().map(|&node| codes[node as usize]).collect();
         let is_start = |&node: &usize| node == 0 || of_node[node - 1] != of_node[node];
-        let starts = (0..nodes).filter(is_start).chain([nodes]).collect();
-        let mut classes =
-            Self { of_node, starts, pattern_of_pair: Vec::new(), patterns: Vec::new() };
-        classes.tabulate(&order, &tabulated);
+        let mut classes = Self {
+            starts: (0..nodes).filter(is_start).chain([nodes]).collect(),
+            of_node,
+            pattern_of_pair: Vec::new(),
+            is_open: Vec::new(),
+            patterns: Vec::new(),
+            knows_blocks,
+        };
+        let dyad = |i: usize, j: usize| {
+            let (tail, head) = network.stored(i, j)?;
+            let is_backwards = network.is_bipartite() && tail != i;
+            let is_apart = knows_blocks && blocks.get(i) != blocks.get(j);
+            (!is_backwards && !is_apart).then_some((tail, head))
+        };
+        classes.tabulate(&order, &tabulated, has_mutual, dyad);
         Folded { classes, order, direct }
     }
 
-    fn tabulate(&mut self, order: &[u32], covariates: &[Covariate]) {
-        let mut known: FxHashMap<Vec<(usize, u64)>, u32> = FxHashMap::default();
+    fn tabulate(
+        &mut self,
+        order: &[u32],
+        covariates: &[Covariate],
+        has_mutual: bool,
+        dyad: impl Fn(usize, usize) -> Option<(usize, usize)>,
+    ) {
+        let mut known: FxHashMap<Vec<(bool, usize, u64)>, u32> = FxHashMap::default();
         let mut key = Vec::new();
         for pair in 0..self.count().pow(2) {
             let (a, b) = (pair / self.count(), pair % self.count());
-            if b < a {
-                self.pattern_of_pair.push(self.pattern_of_pair[b * self.count() + a]);
-                continue;
-            }
             // The first node of one class and the last of the other differ if any two do.
-            let (i, j) = (order[self.starts[a]] as usize, order[self.starts[b + 1] - 1] as usize);
+            let ends = dyad(order[self.starts[a]] as usize, order[self.starts[b + 1] - 1] as usize);
             key.clear();
-            for covariate in covariates.iter().filter(|_| i != j) {
-                covariate.for_each(i, j, |statistic, value| key.push((statistic, value.to_bits())));
+            for (covariate, (i, j)) in covariates.iter().filter_map(|each| Some((each, ends?))) {
+                covariate.for_each(i, j, |at, value| {
+                    key.push((covariate.is_mutual, at, value.to_bits()))
+                });
             }
             let pattern = known.get(&key).copied().unwrap_or_else(|| {
-                self.patterns
-                    .push(key.iter().map(|&(at, bits)| (at, f64::from_bits(bits))).collect());
-                known.insert(key.clone(), known.len() as u32);
-                known.len() as u32 - 1
+                let pattern = self.patterns.len() as u32;
+                for is_mutual in [false, true].into_iter().take(1 + usize::from(has_mutual)) {
+                    let entries = key.iter().filter(|entry| entry.0 == is_mutual);
+                    self.patterns
+                        .push(entries.map(|&(_, at, bits)| (at, f64::from_bits(bits))).collect());
+                }
+                known.insert(key.clone(), pattern);
+                pattern
             });
             self.pattern_of_pair.push(pattern);
+            self.is_open.push(ends.is_some());
         }
     }
 
@@ -93,9 +150,13 @@ impl Classes {
         self.starts.len() - 1
     }
 
-    /// Whether two different nodes can come from these classes.
-    pub(super) fn have_dyads(&self, a: usize, b: usize) -> bool {
-        a != b || self.starts[a + 1] - self.starts[a] > 1
+    /// The pattern of each pair of classes that can have ties, and its ordered pairs of nodes.
+    pub(super) fn open_pairs(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+        let size = |class: usize| (self.starts[class + 1] - self.starts[class]) as f64;
+        (0..self.is_open.len()).filter(|&pair| self.is_open[pair]).map(move |pair| {
+            let (a, b) = (pair / self.count(), pair % self.count());
+            (self.pattern_of_pair[pair] as usize, size(a) * (size(b) - f64::from(a == b)))
+        })
     }
 
     /// The patterns of a node's dyads, by the class of their other end.
@@ -108,32 +169,10 @@ impl Classes {
     pub(super) fn pattern(&self, i: usize, j: usize) -> usize {
         self.patterns_from(i)[self.of_node[j] as usize] as usize
     }
-}
 
-/// Crosses the covariates' classes, coarsest first, while a table over pairs of classes stays
-/// cheaper to fill than a sweep is to run. Returns each node's class, the covariates that went
-/// into it, and the others.
-fn partition(
-    nodes: usize,
-    mut covariates: Vec<Covariate>,
-) -> (Vec<u32>, Vec<Covariate>, Vec<Covariate>) {
-    let most_classes = (8 * nodes).isqrt().clamp(64, 1024);
-    let own_classes = |covariate: &Covariate| -> Option<Vec<u32>> {
-        covariate.values.classes().filter(|classes| classes.len() == nodes).map(Vec::from)
-    };
-    covariates.sort_by_cached_key(|covariate| {
-        own_classes(covariate).map_or(usize::MAX, |classes| encode(&classes, u32::cmp).1.len())
-    });
-    let mut codes = vec![0; nodes];
-    let (tabulated, direct) = covariates.into_iter().partition(|covariate| {
-        let Some(own) = own_classes(covariate) else { return false };
-        let pairs: Vec<(u32, u32)> = codes.iter().copied().zip(own).collect();
-        let (crossed, levels) = encode(&pairs, Ord::cmp);
-        let fits = levels.len() <= most_classes;
-        if fits {
-            codes = crossed;
-        }
-        fits
-    });
-    (codes, tabulated, direct)
+    /// What a tie of this pattern adds besides if it is returned.
+    #[inline(always)]
+    pub(super) fn returned(&self, pattern: usize) -> usize {
+        pattern + 1
+    }
 }

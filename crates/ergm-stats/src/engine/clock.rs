@@ -64,15 +64,15 @@ impl Hazards {
             for b in (0..classes.count()).rev() {
                 let pair = a * classes.count() + b;
                 let pattern = classes.pattern_of_pair[pair] as usize;
-                let odds = if classes.have_dyads(a, b) { self.by_pattern[pattern] } else { 0.0 };
+                let odds = if classes.is_open[pair] { self.by_pattern[pattern] } else { 0.0 };
                 let (start, end) = (classes.starts[b] as u32, classes.starts[b + 1] as u32);
                 self.cells[pair] = Cell { odds, later, start, end };
                 later += odds * f64::from(end - start);
             }
         }
         self.direct.clear();
-        for covariate in &layout.direct {
-            self.direct.resize(layout.node_count(), 0.0);
+        self.direct.resize(if layout.direct.is_empty() { 0 } else { layout.node_count() }, 0.0);
+        for covariate in layout.direct.iter().filter(|covariate| !covariate.is_mutual) {
             self.scratch.resize(layout.node_count(), 0.0);
             let coefficients = &weights.coefficients[covariate.statistics.clone()];
             covariate.values.upper_bounds(coefficients, &mut self.scratch);

@@ -1,94 +1,61 @@
 //! The skipping Gibbs sweep.
 //!
-//! It has exactly the law of a Gibbs update of every dyad `(i, j)`, `i < j`, in order. It looks at
-//! the ties and the ends of two-paths, and at those other dyads that the [clock](super::clock)
-//! picks, so in a sparse network it costs ties plus two-paths.
+//! It has exactly the law of a Gibbs update of every dyad, row by row. It looks at the
+//! [related](super::related) dyads, and at those others that the [clock](super::clock) picks, so in a
+//! sparse network it costs ties plus two-paths.
 
 use std::sync::Arc;
 
 use mcmc_core::Step;
 use rand::Rng;
 
-use super::clock::{Arrival, Hazards, next_distance};
-use super::forms::{DEGREE, DIRECT, DYADWISE, EDGEWISE, Exactly, Forms};
+use super::clock::{Arrival, next_distance};
+use super::forms::{CUSTOM, DEGREES, DIRECT, DIRECTED, DYADWISE, Forms};
 use super::logistic::Logistic;
 use super::storage::{Frontier, Rows};
-use super::{Dyad, Graph, Layout, Weights};
+use super::sweeper::{Sweeper, TooManyTies};
+use super::{Dyad, Graph, Layout, related};
 
-/// The tables and the scratch space that sweeps of one graph reuse.
-#[derive(Clone)]
-pub(crate) struct Sweeper<R: Rows> {
-    weights: Weights<R::Size>,
-    hazards: Hazards,
-    frontier: R::Frontier,
-}
+/// The forms whose bound on an unrelated dyad can change within a row.
+const MOVING: u32 = DEGREES | DYADWISE | CUSTOM;
 
-/// A sweep stopped because the graph passed its limit of ties.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct TooManyTies;
-
-impl<R: Rows> Sweeper<R> {
-    pub(crate) fn new(layout: &Layout) -> Self {
-        let frontier = Frontier::new(layout.node_count());
-        Self { weights: Weights::new(), hazards: Hazards::default(), frontier }
+#[inline(never)]
+pub(super) fn run<R: Rows>(
+    sweeper: &mut Sweeper<R>,
+    forms: impl Forms,
+    graph: &mut Graph<R>,
+    tie_limit: u64,
+    mut rng: impl Rng,
+) -> Result<Step, TooManyTies> {
+    let layout = &*Arc::clone(&graph.layout);
+    if layout.space.rows() == 0 {
+        return Ok(Step::default());
     }
-
-    pub(crate) fn sweep(
-        &mut self,
-        graph: &mut Graph<R>,
-        coefficients: &[f64],
-        tie_limit: u64,
-        rng: impl Rng,
-    ) -> Result<Step, TooManyTies> {
-        if self.weights.set(&graph.layout, coefficients) {
-            self.hazards.update(&graph.layout, &self.weights);
+    let bound = sweeper.weights.unrelated_bound(graph, forms, 0);
+    let mut pass = Pass {
+        forms,
+        layout,
+        graph,
+        sweeper,
+        logistic: Logistic::new(),
+        distance: next_distance(&mut rng),
+        rng,
+        patterns: &[],
+        bound: (bound, bound.exp()),
+        // A row costs about as much as an update, even if nothing in it is looked at.
+        report: Step::new(layout.node_count() as u64, 0),
+    };
+    for i in 0..layout.space.rows() {
+        pass.patterns = layout.classes.patterns_from(i);
+        let from = if forms.has(DIRECTED) { layout.space.first_column(i) } else { i + 1 };
+        for j in pass.skip_through(i, from)..layout.node_count() {
+            pass.update(i, j);
         }
-        self.weights.cover(&graph.layout, graph.max_degree());
-        const BOTH: u8 = DEGREE | EDGEWISE;
-        let outcome = match graph.layout.forms {
-            DEGREE => self.sweep_with(Exactly::<DEGREE>, graph, tie_limit, rng),
-            EDGEWISE => self.sweep_with(Exactly::<EDGEWISE>, graph, tie_limit, rng),
-            BOTH => self.sweep_with(Exactly::<BOTH>, graph, tie_limit, rng),
-            forms => self.sweep_with(forms, graph, tie_limit, rng),
-        };
-        graph.tighten_max_degree();
-        outcome
-    }
-
-    #[inline(never)]
-    fn sweep_with(
-        &mut self,
-        forms: impl Forms,
-        graph: &mut Graph<R>,
-        tie_limit: u64,
-        mut rng: impl Rng,
-    ) -> Result<Step, TooManyTies> {
-        let layout = &*Arc::clone(&graph.layout);
-        let bound = self.weights.unrelated_bound(forms, 0, 0);
-        let mut pass = Pass {
-            forms,
-            layout,
-            graph,
-            sweeper: self,
-            logistic: Logistic::new(),
-            distance: next_distance(&mut rng),
-            rng,
-            patterns: &[],
-            bound: (bound, bound.exp()),
-            // A row costs about as much as an update, even if nothing in it is looked at.
-            report: Step::new(layout.node_count() as u64, 0),
-        };
-        for i in 0..layout.node_count().saturating_sub(1) {
-            pass.patterns = layout.classes.patterns_from(i);
-            for j in pass.skip_through(i)..layout.node_count() {
-                pass.update(i, j);
-            }
-            if pass.graph.tie_count() > tie_limit {
-                return Err(TooManyTies);
-            }
+        if pass.graph.ties.tie_count() > tie_limit {
+            return Err(TooManyTies);
         }
-        Ok(pass.report)
     }
+    Ok(pass.report)
 }
 
 /// One sweep in progress.
@@ -111,21 +78,12 @@ struct Pass<'a, F, R: Rows, G> {
 impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
     /// Updates the row for as long as skipping pays, and returns the first node that is left.
     #[inline(always)]
-    fn skip_through(&mut self, i: usize) -> usize {
-        let nodes = self.layout.node_count();
-        let follows_paths = self.forms.has(EDGEWISE | DYADWISE);
-        let mut from = i + 1;
+    fn skip_through(&mut self, i: usize, mut from: usize) -> usize {
+        let (nodes, forms) = (self.layout.node_count(), self.forms);
         let Some(mut arrival) = self.arrival(i, from) else { return from };
 
-        let (rows, frontier) = (&self.graph.rows, &mut self.sweeper.frontier);
-        frontier.clear();
-        frontier.extend(rows, i, from);
-        if follows_paths {
-            for middle in rows.members(i) {
-                frontier.extend(rows, middle, from);
-            }
-        }
-        let mut related = frontier.first(from);
+        related::gather(&mut self.sweeper.frontier, &self.graph.ties, forms, i, from);
+        let mut related = self.sweeper.frontier.first(from);
         loop {
             let j = related.min(arrival.node);
             if j >= nodes {
@@ -141,11 +99,11 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
             } else {
                 self.update_unrelated(i, j, arrival)
             };
-            if follows_paths && has_flipped && self.graph.rows.contains(i, j) {
-                self.sweeper.frontier.extend(&self.graph.rows, j, from);
+            if related::follows_ties(forms) && has_flipped && self.graph.has_tie(i, j) {
+                related::follow(&mut self.sweeper.frontier, &self.graph.ties, forms, j, from);
                 related = self.sweeper.frontier.first(from);
             }
-            let may_rise = self.forms.has(DEGREE | DYADWISE) && has_flipped;
+            let may_rise = forms.has(MOVING) && has_flipped;
             if j == arrival.node || (may_rise && self.needed_bound(i) > self.bound.0) {
                 self.distance = next_distance(&mut self.rng);
                 let Some(next) = self.arrival(i, from) else { return from };
@@ -156,17 +114,13 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
 
     #[inline(always)]
     fn needed_bound(&self, i: usize) -> f64 {
-        let bound = self.sweeper.weights.unrelated_bound(
-            self.forms,
-            self.graph.degree(i),
-            self.graph.max_degree(),
-        );
+        let bound = self.sweeper.weights.unrelated_bound(self.graph, self.forms, i);
         if self.forms.has(DIRECT) { bound + self.sweeper.hazards.direct_bound(i) } else { bound }
     }
 
     #[inline(always)]
     fn arrival(&mut self, i: usize, from: usize) -> Option<Arrival> {
-        if self.forms.has(DEGREE | DYADWISE | DIRECT) {
+        if self.forms.has(MOVING | DIRECT) {
             let needed = self.needed_bound(i);
             if needed != self.bound.0 {
                 self.bound = (needed, exp(needed));
@@ -175,20 +129,20 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
         self.sweeper.hazards.locate(self.layout, i, from, self.bound.1, self.distance)
     }
 
+    /// `None` unless the two nodes are a dyad that may be toggled.
     #[inline(always)]
-    fn dyad(&self, i: usize, j: usize, tied: bool) -> Dyad {
-        Dyad {
-            i,
-            j,
-            tied,
-            pattern: self.patterns[self.layout.classes.of_node[j] as usize] as usize,
-        }
+    fn dyad(&self, i: usize, j: usize, tied: bool, returned: bool) -> Option<Dyad> {
+        let pattern = self.patterns[self.layout.classes.of_node[j] as usize] as usize;
+        let dyad = Dyad { i, j, tied, returned, pattern };
+        let is_loop = self.forms.has(DIRECTED) && i == j;
+        (!is_loop && self.graph.allows(self.forms, dyad)).then_some(dyad)
     }
 
     /// The Gibbs update of any dyad. Returns whether it changed.
     #[inline(always)]
     fn update(&mut self, i: usize, j: usize) -> bool {
-        let dyad = self.dyad(i, j, self.graph.rows.contains(i, j));
+        let (tied, returned) = (self.graph.has_tie(i, j), self.graph.is_returned(self.forms, i, j));
+        let Some(dyad) = self.dyad(i, j, tied, returned) else { return false };
         let (log_odds, shares) = self.sweeper.weights.log_odds(self.graph, self.forms, dyad, true);
         self.report.proposed += 1;
         let flips = self.logistic.happens(log_odds, self.rng.next_u64()) != dyad.tied;
@@ -198,12 +152,13 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
         flips
     }
 
-    /// The Gibbs update of a dyad with no tie and no shared partner, on which a point has fallen.
+    /// The Gibbs update of an unrelated dyad, on which a point has fallen.
     #[inline(always)]
     fn update_unrelated(&mut self, i: usize, j: usize, arrival: Arrival) -> bool {
-        let (dyad, Sweeper { weights, hazards, .. }) = (self.dyad(i, j, false), &*self.sweeper);
-        let (log_odds, _) = weights.log_odds(self.graph, self.forms, dyad, false);
         self.report.proposed += 1;
+        let Some(dyad) = self.dyad(i, j, false, false) else { return false };
+        let Sweeper { weights, hazards, .. } = &*self.sweeper;
+        let (log_odds, _) = weights.log_odds(self.graph, self.forms, dyad, false);
         let is_tabulated = log_odds == weights.by_pattern[dyad.pattern];
         let flips = arrival.makes_tie(if is_tabulated {
             hazards.odds(dyad.pattern)
@@ -219,10 +174,15 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
     #[inline(always)]
     fn flip(&mut self, dyad: Dyad, may_share: bool) {
         if self.graph.flip(self.forms, dyad, may_share) {
-            self.sweeper.weights.cover(self.layout, self.graph.max_degree());
+            cover(self.sweeper, self.graph);
         }
         self.report.accepted += 1;
     }
+}
+
+#[cold]
+fn cover<R: Rows>(sweeper: &mut Sweeper<R>, graph: &Graph<R>) {
+    sweeper.weights.cover(&graph.layout, graph.max_degree());
 }
 
 /// Kept out of line, or the compiler computes it before the test that makes it needless.

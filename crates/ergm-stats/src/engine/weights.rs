@@ -1,11 +1,10 @@
 //! A model's coefficients, folded into tables of log-odds.
 
+use super::census::{Kind, Legs};
 use super::change::{Change, Dyad};
-use super::forms::{DEGREE, DYADWISE, Forms};
-use super::layout::Sums;
+use super::forms::{CUSTOM, Forms};
 use super::storage::{Rows, Size, Slots};
 use super::{Graph, Layout};
-use crate::terms::CountFunction;
 
 /// What each piece of a change adds to the log-odds of a tie, all terms together.
 #[derive(Clone)]
@@ -14,28 +13,33 @@ pub(crate) struct Weights<S: Size> {
     pub(super) by_pattern: Vec<f64>,
     /// How many counts the tables below hold: one more than the highest degree so far.
     covered: usize,
-    node_gains_tie: S::Of<f64>,
+    by_census: Vec<Table<S>>,
+    /// The bound of the terms that compute their own change, by the highest degree.
+    custom_bounds: Vec<f64>,
+}
+
+/// By count.
+#[derive(Clone)]
+struct Table<S: Size> {
     new_tie: S::Of<f64>,
-    tie_gains_partner: S::Of<f64>,
-    dyad_gains_partner: S::Of<f64>,
-    /// The largest `node_gains_tie` and `dyad_gains_partner` up to each count.
-    largest: S::Of<(f64, f64)>,
+    gain: S::Of<f64>,
+    /// The largest gain up to each count.
+    largest: S::Of<f64>,
 }
 
 impl<S: Size> Weights<S> {
     /// Stands in for an infinite coefficient, so that gains and losses of its statistic can cancel.
     const HUGE: f64 = 1e8;
 
-    pub(crate) fn new() -> Self {
+    pub(crate) fn new(layout: &Layout) -> Self {
+        let empty = || Slots::with_room(0);
+        let table = Table { new_tie: empty(), gain: empty(), largest: empty() };
         Self {
             coefficients: Vec::new(),
             by_pattern: Vec::new(),
             covered: 0,
-            node_gains_tie: Slots::with_room(0),
-            new_tie: Slots::with_room(0),
-            tie_gains_partner: Slots::with_room(0),
-            dyad_gains_partner: Slots::with_room(0),
-            largest: Slots::with_room(0),
+            by_census: vec![table; layout.censuses.len()],
+            custom_bounds: Vec::new(),
         }
     }
 
@@ -53,30 +57,38 @@ impl<S: Size> Weights<S> {
             pattern.iter().map(|&(at, value)| self.coefficients[at] * value).sum::<f64>()
         }));
         self.covered = 0;
+        self.custom_bounds.clear();
         true
     }
 
     /// Fills the tables for every count that a graph with this highest degree can have.
+    #[inline]
     pub(crate) fn cover(&mut self, layout: &Layout, max_degree: usize) {
-        for count in self.covered..=max_degree {
-            let fold =
-                |table: &mut S::Of<f64>, sums: &Sums, value: fn(&CountFunction, usize) -> f64| {
-                    table.make_room(count + 1);
-                    table[count] = sums
-                        .iter()
-                        .map(|(at, function)| self.coefficients[*at] * value(function, count))
-                        .sum();
-                    table[count]
-                };
-            fold(&mut self.new_tie, &layout.edgewise, CountFunction::at);
-            fold(&mut self.tie_gains_partner, &layout.edgewise, CountFunction::step);
-            let node = fold(&mut self.node_gains_tie, &layout.degree, CountFunction::step);
-            let dyad = fold(&mut self.dyad_gains_partner, &layout.dyadwise, CountFunction::step);
-            let below = count.checked_sub(1).map_or((node, dyad), |below| self.largest[below]);
-            self.largest.make_room(count + 1);
-            self.largest[count] = (below.0.max(node), below.1.max(dyad));
-            self.covered = count + 1;
+        while self.covered <= max_degree {
+            self.cover_next(layout);
         }
+    }
+
+    fn cover_next(&mut self, layout: &Layout) {
+        let (count, coefficients) = (self.covered, &self.coefficients);
+        for (census, table) in layout.censuses.iter().zip(&mut self.by_census) {
+            let (mut new_tie, mut gain) = (0.0, 0.0);
+            census.for_each_value(count, |at, value| new_tie += coefficients[at] * value);
+            census.for_each_step(count, |at, value| gain += coefficients[at] * value);
+            let largest = count.checked_sub(1).map_or(gain, |below| table.largest[below].max(gain));
+            let Table { new_tie: new_ties, gain: gains, largest: records } = table;
+            for (column, value) in [(new_ties, new_tie), (gains, gain), (records, largest)] {
+                column.make_room(count + 1);
+                column[count] = value;
+            }
+        }
+        if layout.forms.has(CUSTOM) {
+            let bounds = layout.custom.iter().map(|term| {
+                term.changes.upper_bound(&coefficients[term.statistics.clone()], count)
+            });
+            self.custom_bounds.push(bounds.sum());
+        }
+        self.covered += 1;
     }
 
     /// The log-odds of the tie at `dyad`, and what [`Graph::tell`] returns.
@@ -93,25 +105,38 @@ impl<S: Size> Weights<S> {
         (sum.total, shares)
     }
 
-    /// A bound on what the dependent terms add to the log-odds of a tie from a node of this degree
-    /// to any node with which it has no tie and no shared partner.
-    ///
-    /// Each end adds its degree's step, and makes one more two-path for each of its ties.
+    /// A bound on what the dependent terms add to the log-odds of a tie from `i` to any node with
+    /// which it has no tie and no neighbour in common.
     #[inline(always)]
     pub(super) fn unrelated_bound(
         &self,
+        graph: &Graph<impl Rows>,
         forms: impl Forms,
-        degree: usize,
-        max_degree: usize,
+        i: usize,
     ) -> f64 {
-        let mut bound = self.new_tie[0];
-        if forms.has(DEGREE) {
-            bound += self.node_gains_tie[degree] + self.largest[max_degree].0;
-        }
-        if forms.has(DYADWISE) {
-            let per_path = self.largest[max_degree].1;
-            bound += degree as f64 * per_path + max_degree as f64 * per_path.max(0.0);
-        }
+        let (ties, most) = (&graph.ties, graph.max_degree());
+        let mut bound = if forms.has(CUSTOM) { self.custom_bounds[most] } else { -0.0 };
+        forms.for_each_census(
+            #[inline(always)]
+            |census, kind| {
+                let Table { new_tie, gain, largest } = &self.by_census[census];
+                // The tie makes one more two-path for each of some ties at either end.
+                let paths = |own: usize, other: usize| {
+                    own as f64 * largest[most] + other as f64 * largest[most].max(0.0)
+                };
+                bound += match kind {
+                    Kind::Edgewise(_) => new_tie[0],
+                    Kind::Dyadwise(Legs::Undirected) => paths(ties.degree(i), most),
+                    Kind::Dyadwise(Legs::Otp | Legs::Itp) => paths(ties.in_degree(i), most),
+                    Kind::Dyadwise(Legs::Osp) => paths(0, most),
+                    Kind::Dyadwise(Legs::Isp) => paths(ties.out_degree(i), 0),
+                    Kind::Dyadwise(Legs::Rtp) => 0.0,
+                    Kind::Degree => gain[ties.degree(i)] + largest[most],
+                    Kind::OutDegree => gain[ties.out_degree(i)],
+                    Kind::InDegree => largest[most],
+                };
+            },
+        );
         bound
     }
 }
@@ -133,22 +158,12 @@ impl<S: Size> Change for LogOdds<'_, S> {
     }
 
     #[inline(always)]
-    fn node_gains_tie(&mut self, degree: usize) {
-        self.total += self.weights.node_gains_tie[degree];
+    fn new_tie(&mut self, census: usize, count: usize) {
+        self.total += self.weights.by_census[census].new_tie[count];
     }
 
     #[inline(always)]
-    fn new_tie(&mut self, partners: usize) {
-        self.total += self.weights.new_tie[partners];
-    }
-
-    #[inline(always)]
-    fn tie_gains_partner(&mut self, partners: usize) {
-        self.total += self.weights.tie_gains_partner[partners];
-    }
-
-    #[inline(always)]
-    fn dyad_gains_partner(&mut self, partners: usize) {
-        self.total += self.weights.dyad_gains_partner[partners];
+    fn gain(&mut self, census: usize, count: usize) {
+        self.total += self.weights.by_census[census].gain[count];
     }
 }

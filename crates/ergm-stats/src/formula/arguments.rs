@@ -3,7 +3,7 @@
 use super::syntax::{Call, Expression};
 use super::value::Value;
 use crate::Error;
-use crate::terms::Levels;
+use crate::terms::{Levels, Partners};
 use crate::text::{hint, nearest};
 
 pub(super) struct Arguments<'a> {
@@ -44,6 +44,20 @@ impl<'a> Arguments<'a> {
         let given = self.given.iter().find(|&&(known, _)| known == parameter);
         (given.map(|(_, expression)| Value::of(expression).and_then(T::from_value)).transpose())
             .map_err(|problem| self.fail(format!("`{parameter}`: {problem}")))
+    }
+
+    pub(super) fn has(&self, parameter: &str) -> bool {
+        self.given.iter().any(|&(known, _)| known == parameter)
+    }
+
+    /// Passes an argument to a builder method of `term`, if it is given.
+    pub(super) fn apply<T, V: FromValue>(
+        &self,
+        parameter: &str,
+        term: T,
+        method: fn(T, V) -> T,
+    ) -> Result<T, Error> {
+        Ok(self.optional(parameter)?.into_iter().fold(term, method))
     }
 
     pub(super) fn required<T: FromValue>(&self, parameter: &str) -> Result<T, Error> {
@@ -99,6 +113,32 @@ impl FromValue for Vec<usize> {
         match value {
             Value::Numbers(numbers) => numbers.into_iter().map(whole).collect(),
             _ => Err("expected whole numbers".into()),
+        }
+    }
+}
+
+/// Counts, in which `Inf` is `None`.
+impl FromValue for Vec<Option<usize>> {
+    fn from_value(value: Value) -> Result<Self, String> {
+        let Value::Numbers(numbers) = value else { return Err("expected whole numbers".into()) };
+        let finite = numbers.iter().copied().filter(|&number| number != f64::INFINITY).collect();
+        let mut counts = Vec::<usize>::from_value(Value::Numbers(finite))?.into_iter();
+        Ok(numbers
+            .iter()
+            .map(|&number| if number == f64::INFINITY { None } else { counts.next() })
+            .collect())
+    }
+}
+
+impl FromValue for Partners {
+    fn from_value(value: Value) -> Result<Self, String> {
+        match String::from_value(value)?.to_uppercase().as_str() {
+            "OTP" => Ok(Self::Otp),
+            "ITP" => Ok(Self::Itp),
+            "RTP" => Ok(Self::Rtp),
+            "OSP" => Ok(Self::Osp),
+            "ISP" => Ok(Self::Isp),
+            other => Err(format!("`{other}` is not one of OTP, ITP, RTP, OSP and ISP")),
         }
     }
 }

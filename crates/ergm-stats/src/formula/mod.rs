@@ -2,6 +2,7 @@
 
 mod arguments;
 mod catalog;
+mod constraints;
 mod syntax;
 mod value;
 

@@ -27,6 +27,18 @@ impl Attribute {
         }
     }
 
+    /// The values of these nodes.
+    pub(crate) fn select(&self, nodes: &[usize]) -> Self {
+        fn pick<T: Clone>(values: &[T], nodes: &[usize]) -> Vec<T> {
+            nodes.iter().map(|&node| values[node].clone()).collect()
+        }
+        match self {
+            Self::Numeric(values) => Self::Numeric(pick(values, nodes)),
+            Self::Text(values) => Self::Text(pick(values, nodes)),
+            Self::Logical(values) => Self::Logical(pick(values, nodes)),
+        }
+    }
+
     /// The nodes without a usable value.
     pub(crate) fn missing(&self) -> impl Iterator<Item = usize> {
         (0..self.len()).filter(|&node| match self {

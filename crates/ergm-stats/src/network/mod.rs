@@ -1,34 +1,67 @@
 //! An observed network: nodes, their attributes, and ties.
 
 mod attribute;
+mod dyad_values;
+mod matrix;
+#[cfg(feature = "petgraph")]
+mod petgraph;
 
 use std::borrow::Cow;
 use std::sync::Arc;
 
 pub use attribute::Attribute;
 pub(crate) use attribute::{Factor, encode};
+pub(crate) use dyad_values::DyadTable;
+pub use dyad_values::DyadValues;
 
 use crate::Error;
+use crate::text::{hint, nearest};
 
 /// Nodes numbered from 0, with attributes, and the ties between them.
+///
+/// It is undirected, directed or bipartite. A tie of a bipartite network has no direction, and joins
+/// nodes of different [`Mode`]s.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     nodes: Arc<Nodes>,
-    /// Sorted and distinct, the lower node first.
+    /// Sorted and distinct, each as `dyad` gives it.
     ties: Vec<(u32, u32)>,
+    /// The same for the dyads that were not observed. None of them is among the ties.
+    missing: Vec<(u32, u32)>,
+}
+
+/// One of the two sets of nodes in a bipartite network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Mode {
+    /// That of the `b1` terms.
+    First,
+    /// That of the `b2` terms.
+    Second,
 }
 
 /// What a model's simulated networks share with the observed one.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 struct Nodes {
     count: usize,
+    is_directed: bool,
+    /// With the number of nodes of the first mode.
+    modes: Option<(Vec<Mode>, usize)>,
     labels: Option<Vec<String>>,
     attributes: Vec<(String, Attribute)>,
+    dyad_attributes: Vec<(String, Arc<DyadTable>)>,
 }
 
 impl Network {
     /// The most nodes that a network can have.
     pub const MAX_NODES: usize = 1 << 24;
+
+    fn without_ties(count: usize, is_directed: bool) -> Result<Self, Error> {
+        if count > Self::MAX_NODES {
+            return Err(Error::TooLarge { nodes: count, limit: Self::MAX_NODES });
+        }
+        let nodes = Arc::new(Nodes { count, is_directed, ..Nodes::default() });
+        Ok(Self { nodes, ties: Vec::new(), missing: Vec::new() })
+    }
 
     /// An undirected network. A tie given twice, in either order, counts once.
     ///
@@ -38,39 +71,130 @@ impl Network {
         nodes: usize,
         ties: impl IntoIterator<Item = (usize, usize)>,
     ) -> Result<Self, Error> {
-        if nodes > Self::MAX_NODES {
-            return Err(Error::TooLarge { nodes, limit: Self::MAX_NODES });
-        }
-        let nodes = Arc::new(Nodes { count: nodes, labels: None, attributes: Vec::new() });
-        Self { nodes, ties: Vec::new() }.with_ties(ties)
+        Self::without_ties(nodes, false)?.with_ties(ties)
     }
 
-    /// The same nodes with other ties.
+    /// A directed network, with each tie from its first node to its second.
     ///
     /// # Errors
-    /// If a tie is a loop or names no node.
-    pub fn with_ties(&self, ties: impl IntoIterator<Item = (usize, usize)>) -> Result<Self, Error> {
-        let ties = ties.into_iter().map(|(i, j)| self.dyad(i, j)).collect::<Result<_, _>>()?;
-        Ok(self.with_valid_ties(ties))
+    /// As for [`undirected`](Self::undirected).
+    pub fn directed(
+        nodes: usize,
+        ties: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Result<Self, Error> {
+        Self::without_ties(nodes, true)?.with_ties(ties)
     }
 
+    /// A bipartite network. The nodes of the second mode are numbered after those of the first.
+    ///
+    /// # Errors
+    /// As for [`undirected`](Self::undirected), or if a tie lies within one mode.
+    pub fn bipartite(
+        first: usize,
+        second: usize,
+        ties: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Result<Self, Error> {
+        let nodes = Self::without_ties(first.saturating_add(second), false)?;
+        let mode = |node| if node < first { Mode::First } else { Mode::Second };
+        nodes.with_modes((0..first + second).map(mode))?.with_ties(ties)
+    }
+
+    /// The same network as a bipartite one, whose nodes have these modes. Ties lose their direction.
+    ///
+    /// # Errors
+    /// Unless there is one mode a node and every tie joins the two modes.
+    pub fn with_modes(mut self, modes: impl IntoIterator<Item = Mode>) -> Result<Self, Error> {
+        let modes: Vec<Mode> = modes.into_iter().collect();
+        self.check_length("modes", modes.len())?;
+        let first = modes.iter().filter(|&&mode| mode == Mode::First).count();
+        let nodes = Arc::make_mut(&mut self.nodes);
+        (nodes.modes, nodes.is_directed) = (Some((modes, first)), false);
+        let joins_modes = |&(i, j): &(usize, usize)| self.mode(i) != self.mode(j);
+        self.with_ties(self.ties())?.with_missing(self.missing().filter(joins_modes))
+    }
+
+    /// As [`with_modes`](Self::with_modes), by an attribute with two values. The lower is the first mode.
+    ///
+    /// # Errors
+    /// Unless the attribute has two values and every tie joins the two.
+    pub fn with_modes_by(self, attribute: &str) -> Result<Self, Error> {
+        let factor = crate::terms::factor(&self, "bipartite", &[attribute.into()], None)?;
+        if factor.names.len() != 2 {
+            let levels = crate::text::some_of(&factor.names);
+            let problem = format!("`{attribute}` must have two values, and it has {levels}");
+            return Err(Error::term("bipartite", problem));
+        }
+        self.with_modes(factor.codes.iter().map(|&code| [Mode::First, Mode::Second][code as usize]))
+    }
+
+    /// The same nodes with other ties, and no missing dyads.
+    ///
+    /// # Errors
+    /// If a tie is a loop, names no node or lies within one mode.
+    pub fn with_ties(&self, ties: impl IntoIterator<Item = (usize, usize)>) -> Result<Self, Error> {
+        Ok(Self { nodes: Arc::clone(&self.nodes), ties: self.dyads(ties)?, missing: Vec::new() })
+    }
+
+    /// Marks these dyads as the ones that were not observed. A fit then maximizes the likelihood of
+    /// the others, and a statistic counts them as untied.
+    ///
+    /// # Errors
+    /// If the nodes of one cannot be tied.
+    pub fn with_missing(
+        mut self,
+        dyads: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Result<Self, Error> {
+        self.missing = self.dyads(dyads)?;
+        self.ties.retain(|tie| self.missing.binary_search(tie).is_err());
+        Ok(self)
+    }
+
+    /// The ties are distinct, and each is as `dyad` gives it.
     pub(crate) fn with_valid_ties(&self, mut ties: Vec<(u32, u32)>) -> Self {
-        ties.iter_mut().for_each(|tie| *tie = (tie.0.min(tie.1), tie.0.max(tie.1)));
         ties.sort_unstable();
-        ties.dedup();
-        Self { nodes: Arc::clone(&self.nodes), ties }
+        Self { nodes: Arc::clone(&self.nodes), ties, missing: Vec::new() }
+    }
+
+    fn dyads(
+        &self,
+        dyads: impl IntoIterator<Item = (usize, usize)>,
+    ) -> Result<Vec<(u32, u32)>, Error> {
+        let mut dyads =
+            dyads.into_iter().map(|(i, j)| self.dyad(i, j)).collect::<Result<Vec<_>, _>>()?;
+        dyads.sort_unstable();
+        dyads.dedup();
+        Ok(dyads)
     }
 
     /// Checks that two nodes can be tied, and puts them in the stored order.
     pub(crate) fn dyad(&self, i: usize, j: usize) -> Result<(u32, u32), Error> {
-        let (low, high) = (i.min(j), i.max(j));
-        if high >= self.node_count() {
-            return Err(Error::NoSuchNode { node: high, nodes: self.node_count() });
+        if i.max(j) >= self.node_count() {
+            return Err(Error::NoSuchNode { node: i.max(j), nodes: self.node_count() });
         }
-        if low == high {
-            return Err(Error::Loop { node: low });
+        if i == j {
+            return Err(Error::Loop { node: i });
         }
-        Ok((low as u32, high as u32))
+        match self.stored(i, j) {
+            Some((i, j)) => Ok((i as u32, j as u32)),
+            None => Err(Error::WithinMode { nodes: [i, j].map(|node| self.label(node).into()) }),
+        }
+    }
+
+    /// Two nodes in the stored order, unless they cannot be tied.
+    pub(crate) fn stored(&self, i: usize, j: usize) -> Option<(usize, usize)> {
+        match (self.mode(i), self.mode(j)) {
+            _ if i == j => None,
+            (Some(first), Some(second)) if first == second => None,
+            (Some(Mode::Second), _) => Some((j, i)),
+            (None, _) if i > j && !self.is_directed() => Some((j, i)),
+            _ => Some((i, j)),
+        }
+    }
+
+    /// A dyad in words.
+    pub(crate) fn describe(&self, i: usize, j: usize) -> String {
+        let (i, j) = (self.label(i), self.label(j));
+        if self.is_directed() { format!("from {i} to {j}") } else { format!("between {i} and {j}") }
     }
 
     /// Names the nodes, for messages and files.
@@ -104,6 +228,35 @@ impl Network {
         Ok(self)
     }
 
+    /// Adds an attribute of the dyads, for `edgecov` or a constraint, or replaces the one of that name.
+    ///
+    /// # Errors
+    /// If a matrix has the wrong size or is asymmetric for an undirected network, a list names a
+    /// pair that is no dyad or gives it two values, or a value is not finite.
+    pub fn with_dyad_attribute(
+        mut self,
+        name: impl Into<String>,
+        values: DyadValues,
+    ) -> Result<Self, Error> {
+        let name = name.into();
+        let table =
+            Arc::new(DyadTable::new(&self, &format!("the dyad attribute `{name}`"), values)?);
+        let attributes = &mut Arc::make_mut(&mut self.nodes).dyad_attributes;
+        attributes.retain(|(known, _)| *known != name);
+        attributes.push((name, table));
+        Ok(self)
+    }
+
+    /// The dyad attribute that `term` names.
+    pub(crate) fn dyad_attribute(&self, term: &str, name: &str) -> Result<Arc<DyadTable>, Error> {
+        let known = &self.nodes.dyad_attributes;
+        let found = known.iter().find(|(known, _)| known == name);
+        found.map(|(_, table)| Arc::clone(table)).ok_or_else(|| {
+            let hint = hint(&nearest(name, known.iter().map(|(known, _)| known.as_str())));
+            Error::term(term, format!("the network has no dyad attribute `{name}`{hint}"))
+        })
+    }
+
     fn check_length(&self, name: &str, found: usize) -> Result<(), Error> {
         let nodes = self.node_count();
         if found == nodes { Ok(()) } else { Err(Error::Length { name: name.into(), nodes, found }) }
@@ -122,15 +275,50 @@ impl Network {
     /// The number of ties that are possible.
     pub fn dyad_count(&self) -> u64 {
         let nodes = self.node_count() as u64;
-        nodes * nodes.saturating_sub(1) / 2
+        match self.mode_sizes() {
+            Some([first, second]) => first as u64 * second as u64,
+            None if self.is_directed() => nodes * nodes.saturating_sub(1),
+            None => nodes * nodes.saturating_sub(1) / 2,
+        }
     }
 
-    /// The ties in ascending order, each with its lower node first.
+    /// Whether ties have a direction.
+    pub fn is_directed(&self) -> bool {
+        self.nodes.is_directed
+    }
+
+    /// Whether the nodes have two modes.
+    pub fn is_bipartite(&self) -> bool {
+        self.nodes.modes.is_some()
+    }
+
+    /// A node's mode, in a bipartite network.
+    pub fn mode(&self, node: usize) -> Option<Mode> {
+        self.nodes.modes.as_ref()?.0.get(node).copied()
+    }
+
+    /// The numbers of nodes of the two modes, in a bipartite network.
+    pub fn mode_sizes(&self) -> Option<[usize; 2]> {
+        self.nodes.modes.as_ref().map(|&(_, first)| [first, self.node_count() - first])
+    }
+
+    /// The nodes of one mode, or with `None` all of them.
+    pub(crate) fn members(&self, mode: Option<Mode>) -> impl Iterator<Item = usize> + Clone {
+        (0..self.node_count()).filter(move |&node| mode.is_none() || self.mode(node) == mode)
+    }
+
+    /// The dyads that were not observed, in the form of [`ties`](Self::ties).
+    pub fn missing(&self) -> impl ExactSizeIterator<Item = (usize, usize)> + Clone {
+        self.missing.iter().map(|&(i, j)| (i as usize, j as usize))
+    }
+
+    /// The ties in ascending order. Each starts with its tail, its node of the first mode, or else its
+    /// lower node.
     pub fn ties(&self) -> impl ExactSizeIterator<Item = (usize, usize)> + Clone {
         self.ties.iter().map(|&(i, j)| (i as usize, j as usize))
     }
 
-    /// Whether two nodes are tied.
+    /// Whether there is a tie from `i` to `j`, or between them.
     pub fn has_tie(&self, i: usize, j: usize) -> bool {
         self.dyad(i, j).is_ok_and(|dyad| self.ties.binary_search(&dyad).is_ok())
     }

@@ -4,11 +4,13 @@ use std::fmt;
 
 use super::DyadCovariate;
 
-/// Each end of a tie adds the value of its own level to that level's statistic, if it has one.
+/// Each of the `ends` of a tie adds the value of its own level to that level's statistic, if it has one.
 #[derive(Debug)]
 pub(super) struct Additive {
     pub(super) codes: Vec<u32>,
     pub(super) by_level: Vec<Option<(usize, f64)>>,
+    /// Whether the tail counts, and the head.
+    pub(super) ends: [bool; 2],
 }
 
 impl Additive {
@@ -19,7 +21,11 @@ impl Additive {
 
 impl DyadCovariate for Additive {
     fn values(&self, i: usize, j: usize, add: &mut dyn FnMut(usize, f64)) {
-        for (statistic, value) in [self.of(i), self.of(j)].into_iter().flatten() {
+        for (statistic, value) in [i, j]
+            .into_iter()
+            .zip(self.ends)
+            .filter_map(|(node, counts)| self.of(node).filter(|_| counts))
+        {
             add(statistic, value);
         }
     }
@@ -34,15 +40,16 @@ impl DyadCovariate for Additive {
         };
         let most = self.by_level.iter().copied().map(effect).fold(f64::NEG_INFINITY, f64::max);
         for (node, bound) in bounds.iter_mut().enumerate() {
-            *bound = effect(self.of(node)) + most;
+            *bound = effect(self.of(node).filter(|_| self.ends[0]))
+                + if self.ends[1] { most } else { 0.0 };
         }
     }
 }
 
-/// A tie adds a value from 0 to `largest` to at most one statistic, chosen by its ends' levels.
+/// A tie adds a value within `range` to at most one statistic, chosen by its ends' levels.
 pub(super) struct Paired<F> {
     pub(super) codes: Vec<u32>,
-    pub(super) largest: f64,
+    pub(super) range: (f64, f64),
     pub(super) by_levels: F,
 }
 
@@ -59,12 +66,14 @@ impl<F: Fn(usize, usize) -> Option<(usize, f64)> + Send + Sync> DyadCovariate fo
     }
 
     fn upper_bounds(&self, coefficients: &[f64], bounds: &mut [f64]) {
-        bounds.fill(coefficients.iter().copied().fold(0.0, f64::max) * self.largest);
+        let effects =
+            coefficients.iter().flat_map(|value| [value * self.range.0, value * self.range.1]);
+        bounds.fill(effects.fold(0.0, f64::max));
     }
 }
 
 impl<F> fmt::Debug for Paired<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Paired").field("largest", &self.largest).finish_non_exhaustive()
+        f.debug_struct("Paired").field("range", &self.range).finish_non_exhaustive()
     }
 }

@@ -3,31 +3,93 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::{BoxedChanges, ChangeStatistics, Count};
+
 /// The statistics of a [`Term`](super::Term). Each is the sum of the parts that name it.
 #[derive(Clone, Debug)]
 pub struct Definition {
     pub(crate) names: Vec<String>,
     pub(crate) parts: Vec<Part>,
     pub(crate) whole_numbers: bool,
+    pub(crate) non_negative: bool,
+    pub(crate) is_offset: bool,
+    /// In a curved term, the name of its coefficient and the decay to start from.
+    pub(crate) decay: Option<(String, f64)>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) enum Part {
-    Covariate(Arc<dyn DyadCovariate>),
-    Sum { statistic: usize, count: Count, function: CountFunction },
+    Covariate {
+        values: Arc<dyn DyadCovariate>,
+        is_mutual: bool,
+    },
+    Sum {
+        statistic: usize,
+        count: Count,
+        function: CountFunction,
+    },
+    /// The statistics are the things with the counts 1, 2 and so on.
+    Histogram {
+        count: Count,
+        sign: f64,
+    },
+    Changes(BoxedChanges),
 }
 
 impl Definition {
     /// Statistics with these names, counted from 0, all still equal to 0.
     pub fn new(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let names = names.into_iter().map(Into::into).collect();
-        Self { names, parts: Vec::new(), whole_numbers: false }
+        Self {
+            names,
+            parts: Vec::new(),
+            whole_numbers: false,
+            non_negative: false,
+            is_offset: false,
+            decay: None,
+        }
     }
 
     /// Adds to the statistics the values of `covariate` at every tie.
     #[must_use]
     pub fn covariate(mut self, covariate: impl DyadCovariate + 'static) -> Self {
-        self.parts.push(Part::Covariate(Arc::new(covariate)));
+        self.parts.push(Part::Covariate { values: Arc::new(covariate), is_mutual: false });
+        self
+    }
+
+    /// Adds to the statistics the values of `covariate` once for every pair with a tie in both
+    /// directions. They must not depend on the order of the two nodes.
+    #[must_use]
+    pub fn mutual_covariate(mut self, covariate: impl DyadCovariate + 'static) -> Self {
+        self.parts.push(Part::Covariate { values: Arc::new(covariate), is_mutual: true });
+        self
+    }
+
+    /// Adds to the statistics whatever `changes` computes. This takes any form, and is slower than
+    /// the others.
+    #[must_use]
+    pub fn changes(mut self, changes: impl ChangeStatistics + Clone + 'static) -> Self {
+        self.parts.push(Part::Changes(BoxedChanges::new(changes)));
+        self
+    }
+
+    /// A sum over each count, times its sign.
+    pub(super) fn signed_sums(
+        self,
+        statistic: usize,
+        counts: &[(Count, f64)],
+        function: impl Fn(usize) -> f64 + Copy + Send + Sync + 'static,
+    ) -> Self {
+        counts.iter().fold(self, |definition, &(count, sign)| {
+            definition.sum(statistic, count, move |count| sign * function(count))
+        })
+    }
+
+    /// Declares that the statistics are never below 0, so that data in which one is 0 get an
+    /// infinite coefficient for it. That is found out without help for a single covariate or sum.
+    #[must_use]
+    pub fn non_negative(mut self) -> Self {
+        self.non_negative = true;
         self
     }
 
@@ -52,31 +114,21 @@ impl Definition {
     }
 }
 
-/// A number that every node, tie or dyad has.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Count {
-    /// For each node, its ties.
-    Degree,
-    /// For each tie, the nodes tied to both its ends.
-    EdgewisePartners,
-    /// For each dyad, tied or not, the nodes tied to both its ends.
-    DyadwisePartners,
-}
-
 /// Values that belong to a dyad whatever the rest of the network is.
 pub trait DyadCovariate: fmt::Debug + Send + Sync {
-    /// Calls `add(statistic, value)` for what a tie between `i` and `j` adds. Zeros can be left out.
+    /// Calls `add(statistic, value)` for what the tie `(i, j)` adds. Zeros can be left out. The nodes
+    /// are in the order of [`Network::ties`](crate::Network::ties).
     fn values(&self, i: usize, j: usize, add: &mut dyn FnMut(usize, f64));
 
     /// A number for each node, such that nodes with equal numbers have equal values. With few
-    /// distinct numbers, the values are computed once for each pair of them.
+    /// distinct numbers, the values are computed once for each pair of them. In an undirected network
+    /// they must then be the same for both orders of a pair.
     fn classes(&self) -> Option<&[u32]> {
         None
     }
 
     /// Sets each node's place in `bounds` to at least the largest `coefficients · values` among its
-    /// dyads. The sampler skips more dyads the tighter this is; the default skips none.
+    /// dyads: those of which it is the tail, if there are tails. The sampler skips more dyads the tighter this is; the default skips none.
     fn upper_bounds(&self, coefficients: &[f64], bounds: &mut [f64]) {
         let _ = coefficients;
         bounds.fill(f64::INFINITY);

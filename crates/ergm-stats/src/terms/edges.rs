@@ -1,8 +1,15 @@
-//! The number of ties.
+//! Counts of ties and of returned ties.
 
 use super::covariates::Paired;
-use super::{Definition, Term};
+use super::similarity::Matching;
+use super::{Definition, DyadCovariate, Levels, Needs, Term};
 use crate::{Error, Network};
+
+/// Every tie adds `value`.
+fn constant(network: &Network, value: f64) -> impl DyadCovariate + 'static {
+    let codes = vec![0; network.node_count()];
+    Paired { codes, range: (value, value), by_levels: move |_, _| Some((0, value)) }
+}
 
 /// `edges`: the number of ties.
 #[derive(Clone, Copy, Debug, Default)]
@@ -10,8 +17,66 @@ pub struct Edges;
 
 impl Term for Edges {
     fn define(&self, network: &Network) -> Result<Definition, Error> {
-        let codes = vec![0; network.node_count()];
-        let covariate = Paired { codes, largest: 1.0, by_levels: |_, _| Some((0, 1.0)) };
-        Ok(Definition::new(["edges"]).covariate(covariate))
+        Ok(Definition::new(["edges"]).covariate(constant(network, 1.0)))
+    }
+}
+
+/// `density`: the ties over the dyads.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Density;
+
+impl Term for Density {
+    fn define(&self, network: &Network) -> Result<Definition, Error> {
+        let share = 1.0 / network.dyad_count().max(1) as f64;
+        Ok(Definition::new(["density"]).covariate(constant(network, share)))
+    }
+}
+
+/// `meandeg`: the mean degree, or in a directed network the mean out-degree.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MeanDegree;
+
+impl Term for MeanDegree {
+    fn define(&self, network: &Network) -> Result<Definition, Error> {
+        let ends = if network.is_directed() { 1.0 } else { 2.0 };
+        let share = ends / network.node_count().max(1) as f64;
+        Ok(Definition::new(["meandeg"]).covariate(constant(network, share)))
+    }
+}
+
+/// `mutual(same, diff, levels)`: the number of pairs with a tie in both directions.
+#[derive(Clone, Debug, Default)]
+pub struct Mutual {
+    same: Option<Matching>,
+}
+
+impl Mutual {
+    /// Counts only the pairs that match on this attribute at these levels: with `by_level`, in one
+    /// statistic for each.
+    pub fn same(attribute: impl Into<String>, by_level: bool, levels: Levels) -> Self {
+        Self { same: Some(Matching { attributes: vec![attribute.into()], by_level, levels }) }
+    }
+}
+
+impl Term for Mutual {
+    fn define(&self, network: &Network) -> Result<Definition, Error> {
+        Needs::Directed.check("mutual", network)?;
+        let Some(same) = &self.same else {
+            return Ok(Definition::new(["mutual"]).mutual_covariate(constant(network, 1.0)));
+        };
+        let prefix = if same.by_level { "mutual.same" } else { "mutual" };
+        let (names, codes, statistics) = same.resolve("mutual", prefix, network, None)?;
+        Ok(Definition::new(names).mutual_covariate(Matching::covariate(codes, statistics)))
+    }
+}
+
+/// `asymmetric`: the number of pairs with a tie in one direction only.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Asymmetric;
+
+impl Term for Asymmetric {
+    fn define(&self, network: &Network) -> Result<Definition, Error> {
+        let ties = Definition::new(["asymmetric"]).covariate(constant(network, 1.0));
+        Ok(ties.mutual_covariate(constant(network, -2.0)).non_negative())
     }
 }

@@ -77,7 +77,7 @@ impl Levels {
             }
         }
         Ok(Selection {
-            names: chosen.iter().map(|&level| levels[level].clone()).collect(),
+            levels: chosen.iter().map(|&level| levels[level].clone()).collect(),
             statistics,
         })
     }
@@ -85,7 +85,7 @@ impl Levels {
 
 /// The chosen levels.
 pub(super) struct Selection {
-    names: Vec<String>,
+    pub(super) levels: Vec<String>,
     /// For every level, its place among the chosen ones.
     pub(super) statistics: Vec<Option<usize>>,
 }
@@ -93,6 +93,6 @@ pub(super) struct Selection {
 impl Selection {
     /// `{prefix}.{level}` for each chosen level.
     pub(super) fn names(&self, prefix: &str) -> Vec<String> {
-        self.names.iter().map(|level| format!("{prefix}.{level}")).collect()
+        self.levels.iter().map(|level| format!("{prefix}.{level}")).collect()
     }
 }

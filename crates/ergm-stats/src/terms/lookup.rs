@@ -2,14 +2,28 @@
 
 use crate::network::Factor;
 use crate::text::nearest;
-use crate::{Error, Network};
+use crate::{Error, Mode, Network};
 
 /// The levels of one attribute, or the combinations of several.
-pub(super) fn factor(network: &Network, term: &str, names: &[String]) -> Result<Factor, Error> {
+///
+/// With a mode, only its nodes need values, and the others get the first level.
+pub(crate) fn factor(
+    network: &Network,
+    term: &str,
+    names: &[String],
+    mode: Option<Mode>,
+) -> Result<Factor, Error> {
+    let members: Vec<usize> = network.members(mode).collect();
     let factors: Vec<Factor> =
-        names.iter().map(|name| single(network, term, name)).collect::<Result<_, _>>()?;
-    (factors.into_iter().reduce(|all, next| all.crossed(&next)))
-        .ok_or_else(|| Error::term(term, "no attribute is named"))
+        names.iter().map(|name| single(network, term, name, &members)).collect::<Result<_, _>>()?;
+    let factor = (factors.into_iter().reduce(|all, next| all.crossed(&next)))
+        .ok_or_else(|| Error::term(term, "no attribute is named"))?;
+    if mode.is_some() && members.is_empty() {
+        return Err(Error::term(term, "its mode has no nodes"));
+    }
+    let mut codes = vec![0; network.node_count()];
+    members.iter().zip(&factor.codes).for_each(|(&node, &code)| codes[node] = code);
+    Ok(Factor { codes, ..factor })
 }
 
 /// Each node's level of a numeric attribute, and the levels' values in ascending order.
@@ -17,8 +31,9 @@ pub(super) fn numeric(
     network: &Network,
     term: &str,
     name: &str,
+    mode: Option<Mode>,
 ) -> Result<(Vec<u32>, Vec<f64>), Error> {
-    let Factor { codes, names, numbers } = single(network, term, name)?;
+    let Factor { codes, names, numbers } = factor(network, term, &[name.into()], mode)?;
     numbers.map(|numbers| (codes, numbers)).ok_or_else(|| {
         let example = names.iter().find(|level| level.parse::<f64>().is_err());
         let example = example.map_or_else(String::new, |text| format!(": it holds `{text}`"));
@@ -26,7 +41,7 @@ pub(super) fn numeric(
     })
 }
 
-fn single(network: &Network, term: &str, name: &str) -> Result<Factor, Error> {
+fn single(network: &Network, term: &str, name: &str, members: &[usize]) -> Result<Factor, Error> {
     // A header saved in other capitals still serves, if only one fits.
     let folded = name.to_lowercase();
     let mut alike = network.attributes().filter(|(known, _)| known.to_lowercase() == folded);
@@ -37,9 +52,10 @@ fn single(network: &Network, term: &str, name: &str) -> Result<Factor, Error> {
             name: name.into(),
             suggestion: nearest(name, network.attributes().map(|(known, _)| known)),
         })?;
-    let nodes: Vec<String> = attribute.missing().map(|node| network.label(node).into()).collect();
+    let values = attribute.select(members);
+    let nodes: Vec<String> = values.missing().map(|at| network.label(members[at]).into()).collect();
     if !nodes.is_empty() {
         return Err(Error::MissingValues { term: term.into(), attribute: name.into(), nodes });
     }
-    Ok(attribute.factor())
+    Ok(values.factor())
 }

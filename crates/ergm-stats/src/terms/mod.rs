@@ -1,4 +1,5 @@
-//! The terms of a model, as typed values. Each is named after its spelling in a formula.
+//! The terms of a model, as typed values. The documentation of each starts with its spelling in
+//! a formula.
 //!
 //! ```
 //! use ergm_stats::Formula;
@@ -7,35 +8,57 @@
 //! let formula = Formula::new().with(Edges).with(NodeMatch::new("club")).with(Gwesp::fixed(0.5));
 //! ```
 
+mod changes;
+mod counts;
 mod covariates;
 mod definition;
 mod degree;
+mod dyadic;
 mod edges;
 mod geometric;
 mod levels;
 mod lookup;
+mod mixing;
 mod nodal;
+mod offset;
 mod partners;
+mod paths;
 mod similarity;
+mod triads;
 
-pub use definition::{Count, Definition, DyadCovariate};
+pub(crate) use changes::BoxedChanges;
+pub use changes::{ChangeStatistics, Surroundings};
+pub(crate) use counts::Needs;
+pub use counts::{Count, Partners, Side};
 pub(crate) use definition::{CountFunction, Part};
-pub use degree::{Degree, GwDegree, KStar};
-pub use edges::Edges;
+pub use definition::{Definition, DyadCovariate};
+pub use degree::{
+    AltKStar, Concurrent, Degree, DegreePower, DegreeRange, GwDegree, Isolates, KStar,
+};
+pub use dyadic::EdgeCov;
+pub use edges::{Asymmetric, Density, Edges, MeanDegree, Mutual};
 pub use levels::Levels;
-pub use nodal::{NodeCov, NodeFactor};
-pub use partners::{Gwdsp, Gwesp, Triangle};
-pub use similarity::{AbsDiff, AbsDiffCat, NodeMatch};
+pub(crate) use lookup::factor;
+pub use mixing::{ModeMatch, NodeMix};
+pub use nodal::{NodeCov, NodeFactor, Sociality};
+pub use offset::Offset;
+pub use partners::{Dsp, Esp, Gwdsp, Gwesp, Gwnsp, Nsp};
+pub use paths::{Cycle, ThreeTrail, TwoPath};
+pub use similarity::{AbsDiff, AbsDiffCat, Diff, NodeMatch};
+pub use triads::{
+    CyclicTriples, CyclicalTies, TransitiveTies, TransitiveTriples, TriadCensus, Triangle,
+};
 
 use crate::{Error, Network};
 
 /// One or more statistics of a network.
 ///
-/// A term does not compute its statistics. It says what form they have, and the model merges all
-/// terms of one form into one table, so a term of your own is as fast as a built-in one.
+/// A term says what form its statistics have, and the model merges all terms of one form into one
+/// table, so a term of your own is as fast as a built-in one. Statistics that have none of those forms
+/// implement [`ChangeStatistics`].
 ///
 /// ```
-/// use ergm_stats::terms::{Count, Definition, Term};
+/// use ergm_stats::terms::{Count, Definition, Side, Term};
 /// use ergm_stats::{Ergm, Error, Formula, Network};
 ///
 /// /// The sum of the square roots of the degrees.
@@ -44,7 +67,8 @@ use crate::{Error, Network};
 ///
 /// impl Term for RootDegree {
 ///     fn define(&self, _: &Network) -> Result<Definition, Error> {
-///         Ok(Definition::new(["rootdegree"]).sum(0, Count::Degree, |degree| (degree as f64).sqrt()))
+///         let root = |degree| (degree as f64).sqrt();
+///         Ok(Definition::new(["rootdegree"]).sum(0, Count::Degree(Side::Both), root))
 ///     }
 /// }
 ///
@@ -59,4 +83,10 @@ pub trait Term: std::fmt::Debug + Send + Sync {
     /// # Errors
     /// If an argument is bad, or the term does not suit the network.
     fn define(&self, network: &Network) -> Result<Definition, Error>;
+}
+
+impl<T: Term + ?Sized> Term for std::sync::Arc<T> {
+    fn define(&self, network: &Network) -> Result<Definition, Error> {
+        T::define(self, network)
+    }
 }

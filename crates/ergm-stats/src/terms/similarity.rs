@@ -1,59 +1,117 @@
 //! How alike the two ends of a tie are.
 
 use super::covariates::Paired;
-use super::{Definition, Levels, Term, lookup};
+use super::{Definition, DyadCovariate, Levels, Needs, Term, lookup};
 use crate::text::r_number;
-use crate::{Error, Network};
+use crate::{Error, Mode, Network};
+
+/// Which equal levels a term counts, and whether apart.
+#[derive(Clone, Debug)]
+pub(super) struct Matching {
+    pub(super) attributes: Vec<String>,
+    pub(super) by_level: bool,
+    pub(super) levels: Levels,
+}
+
+/// The names of the statistics, each node's level, and each level's statistic.
+type Matches = (Vec<String>, Vec<u32>, Vec<Option<usize>>);
+
+impl Matching {
+    pub(super) fn new(attribute: String) -> Self {
+        Self { attributes: vec![attribute], by_level: false, levels: Levels::All }
+    }
+
+    pub(super) fn resolve(
+        &self,
+        term: &str,
+        prefix: &str,
+        network: &Network,
+        mode: Option<Mode>,
+    ) -> Result<Matches, Error> {
+        let factor = lookup::factor(network, term, &self.attributes, mode)?;
+        let chosen = self.levels.select(term, &factor.names)?;
+        let name = format!("{prefix}.{}", self.attributes.join("."));
+        let names = if self.by_level { chosen.names(&name) } else { vec![name] };
+        let statistics =
+            chosen.statistics.iter().map(|at| at.map(|at| at.min(names.len() - 1))).collect();
+        Ok((names, factor.codes, statistics))
+    }
+
+    pub(super) fn covariate(codes: Vec<u32>, statistics: Vec<Option<usize>>) -> impl DyadCovariate {
+        let by_levels = move |a: usize, b: usize| Some((statistics[a].filter(|_| a == b)?, 1.0));
+        Paired { codes, range: (0.0, 1.0), by_levels }
+    }
+}
 
 /// `nodematch(attr, diff=FALSE, levels=TRUE)`: the number of ties whose ends have the same level.
 #[derive(Clone, Debug)]
-pub struct NodeMatch {
-    attributes: Vec<String>,
-    by_level: bool,
-    levels: Levels,
-}
+pub struct NodeMatch(Matching);
 
 impl NodeMatch {
     /// On this attribute, with one statistic for all its levels.
     pub fn new(attribute: impl Into<String>) -> Self {
-        Self { attributes: vec![attribute.into()], by_level: false, levels: Levels::All }
+        Self(Matching::new(attribute.into()))
     }
 
     /// Requires a further attribute to match too.
     #[must_use]
     pub fn and(mut self, attribute: impl Into<String>) -> Self {
-        self.attributes.push(attribute.into());
+        self.0.attributes.push(attribute.into());
         self
     }
 
     /// With `true`, one statistic for each level: `diff=TRUE`.
     #[must_use]
     pub fn by_level(self, by_level: bool) -> Self {
-        Self { by_level, ..self }
+        Self(Matching { by_level, ..self.0 })
     }
 
     /// Counts matches at these levels only.
     #[must_use]
     pub fn levels(self, levels: Levels) -> Self {
-        Self { levels, ..self }
+        Self(Matching { levels, ..self.0 })
     }
 }
 
 impl Term for NodeMatch {
     fn define(&self, network: &Network) -> Result<Definition, Error> {
-        let factor = lookup::factor(network, "nodematch", &self.attributes)?;
-        let chosen = self.levels.select("nodematch", &factor.names)?;
-        let name = format!("nodematch.{}", self.attributes.join("."));
-        let names = if self.by_level { chosen.names(&name) } else { vec![name] };
-        let last = names.len() - 1;
-        let by_levels = move |a: usize, b: usize| {
-            chosen.statistics[a].filter(|_| a == b).map(|statistic| (statistic.min(last), 1.0))
-        };
-        Ok(Definition::new(names).covariate(Paired {
-            codes: factor.codes,
-            largest: 1.0,
-            by_levels,
-        }))
+        let (names, codes, statistics) = self.0.resolve("nodematch", "nodematch", network, None)?;
+        Ok(Definition::new(names).covariate(Matching::covariate(codes, statistics)))
+    }
+}
+
+/// `diff(attr, dir='t-h')`: the sum over ties of the attribute at the tail, or in the first mode, less
+/// that at the other end.
+#[derive(Clone, Debug)]
+pub struct Diff {
+    attribute: String,
+    is_reversed: bool,
+}
+
+impl Diff {
+    /// On this numeric attribute.
+    pub fn new(attribute: impl Into<String>) -> Self {
+        Self { attribute: attribute.into(), is_reversed: false }
+    }
+
+    /// With `true`, the head less the tail: `dir='h-t'`.
+    #[must_use]
+    pub fn reversed(self, is_reversed: bool) -> Self {
+        Self { is_reversed, ..self }
+    }
+}
+
+impl Term for Diff {
+    fn define(&self, network: &Network) -> Result<Definition, Error> {
+        if !network.is_bipartite() {
+            Needs::Directed.check("diff", network)?;
+        }
+        let (codes, numbers) = lookup::numeric(network, "diff", &self.attribute, None)?;
+        let (sign, way) = if self.is_reversed { (-1.0, "h-t") } else { (1.0, "t-h") };
+        let span = numbers.first().zip(numbers.last()).map_or(0.0, |(low, high)| high - low);
+        let by_levels = move |a: usize, b: usize| Some((0, sign * (numbers[a] - numbers[b])));
+        let name = format!("diff.{way}.{}", self.attribute);
+        Ok(Definition::new([name]).covariate(Paired { codes, range: (-span, span), by_levels }))
     }
 }
 
@@ -83,14 +141,14 @@ impl Term for AbsDiff {
         if !(power.is_finite() && power > 0.0) {
             return Err(Error::term("absdiff", format!("the power must be positive, not {power}")));
         }
-        let (codes, numbers) = lookup::numeric(network, "absdiff", &self.attribute)?;
+        let (codes, numbers) = lookup::numeric(network, "absdiff", &self.attribute, None)?;
         let raise = move |gap: f64| if power == 1.0 { gap.abs() } else { gap.abs().powf(power) };
         let largest =
             numbers.first().zip(numbers.last()).map_or(0.0, |(low, high)| raise(high - low));
         let by_levels = move |a: usize, b: usize| Some((0, raise(numbers[a] - numbers[b])));
         let shown = if power == 1.0 { String::new() } else { r_number(power) };
         let name = format!("absdiff{shown}.{}", self.attribute);
-        Ok(Definition::new([name]).covariate(Paired { codes, largest, by_levels }))
+        Ok(Definition::new([name]).covariate(Paired { codes, range: (0.0, largest), by_levels }))
     }
 }
 
@@ -120,7 +178,7 @@ impl AbsDiffCat {
 
 impl Term for AbsDiffCat {
     fn define(&self, network: &Network) -> Result<Definition, Error> {
-        let (codes, numbers) = lookup::numeric(network, "absdiffcat", &self.attribute)?;
+        let (codes, numbers) = lookup::numeric(network, "absdiffcat", &self.attribute, None)?;
         if numbers.len() > Self::MOST_VALUES {
             let problem = format!("`{}` has {} values; use absdiff", self.attribute, numbers.len());
             return Err(Error::term("absdiffcat", problem));
@@ -137,6 +195,6 @@ impl Term for AbsDiffCat {
             let level = (ranks[a * numbers.len() + b] as usize).checked_sub(1)?;
             Some((chosen.statistics[level]?, 1.0))
         };
-        Ok(Definition::new(names).covariate(Paired { codes, largest: 1.0, by_levels }))
+        Ok(Definition::new(names).covariate(Paired { codes, range: (0.0, 1.0), by_levels }))
     }
 }

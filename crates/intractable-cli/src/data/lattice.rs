@@ -95,6 +95,7 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
                     })?)
                 };
             task.run(Loaded {
+                network_model: None,
                 model: &*model,
                 size,
                 warnings,
@@ -111,6 +112,7 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
                 names = (1..=count).map(|colour| colour.to_string()).collect();
             }
             task.run(Loaded {
+                network_model: None,
                 model,
                 size,
                 warnings,
@@ -127,6 +129,7 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
             )?;
             let model = &Autonormal::new(&sites, lattice.values()?)?;
             task.run(Loaded {
+                network_model: None,
                 model,
                 size,
                 warnings,

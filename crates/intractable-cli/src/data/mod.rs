@@ -5,6 +5,7 @@ mod network;
 
 use std::io::{self, Write};
 
+use ergm_stats::Ergm;
 use intractable_io::Warning;
 use mcmc_core::model::{ExponentialFamily, LocalMoves, PseudoLikelihood};
 
@@ -22,6 +23,8 @@ type Writer<'a, S> = &'a dyn Fn(&S, &mut dyn Write) -> io::Result<()>;
 pub(crate) struct Loaded<'a, S> {
     /// As a trait object, so that the methods are compiled once for each kind of state.
     pub(crate) model: &'a dyn Subject<State = S>,
+    /// The same model, if it is one of a network.
+    pub(crate) network_model: Option<&'a Ergm>,
     /// The nodes or the sites.
     pub(crate) size: usize,
     pub(crate) warnings: Vec<Warning>,

@@ -1,37 +1,61 @@
 //! Network models.
 
-use ergm_stats::{Ergm, Formula, NetworkState};
-use intractable_io::{NetworkReader, Source, examples, write_edge_list};
+use ergm_stats::{Ergm, Formula, Network, NetworkState};
+use intractable_io::{
+    Format, NetworkReader, Source, Warning, examples, read_dyad_values, write_edge_list,
+};
 
 use super::{Loaded, Task, lattice, no_example, refuse_options};
 use crate::Error;
-use crate::arguments::Input;
+use crate::arguments::{self, Input, NetworkOptions};
 
 pub(super) fn load<T: Task>(input: &Input, task: T) -> Result<T::Output, Error> {
     let formula: Formula = input.model.parse().map_err(lattice::suggest)?;
     refuse_options("a network model", &input.lattice.given())?;
     let options = &input.network;
-    let (network, warnings) = match input.data.strip_prefix("example:") {
-        Some(name) => {
-            refuse_options("a built-in example", &[("nodes", options.nodes.is_some())])?;
-            match name {
-                "karate" => (examples::karate(), Vec::new()),
-                "florentine" => (examples::florentine(), Vec::new()),
-                _ => return Err(no_example(name)),
-            }
-        }
-        None => {
-            let nodes = options.nodes.as_ref().map(Source::open).transpose()?;
-            let reader =
-                with_options!(NetworkReader::default(), nodes = nodes, header = options.header);
-            let read = reader.read(&Source::open(&input.data)?)?;
-            (read.network, read.warnings)
-        }
-    };
+    let (mut network, warnings) = read(&input.data, options)?;
+    if let Some(column) = &options.bipartite {
+        network = network.with_modes_by(column)?;
+    }
+    for (name, path) in &options.dyads {
+        let values = read_dyad_values(&Source::open(path)?, &network)?;
+        let named = |error| Error::Usage(format!("{}: {error}", path.display()));
+        network = network.with_dyad_attribute(name, values).map_err(named)?;
+    }
+    let constraints = options.constraints.as_deref().map(str::parse).transpose()?;
+    let builder = Ergm::builder(&network, &formula);
+    let model =
+        with_options!(builder, constraints = constraints, offsets = options.offset_coef.clone())
+            .build()?;
     task.run(Loaded {
-        model: &Ergm::new(&network, &formula)?,
+        model: &model,
+        network_model: Some(&model),
         size: network.node_count(),
         warnings,
         write: &|state: &NetworkState, out| write_edge_list(&state.to_network(), out),
     })
+}
+
+fn read(data: &str, options: &NetworkOptions) -> Result<(Network, Vec<Warning>), Error> {
+    if let Some(name) = data.strip_prefix("example:") {
+        refuse_options("a built-in example", &options.given_for_files())?;
+        return match name {
+            "karate" => Ok((examples::karate(), Vec::new())),
+            "florentine" => Ok((examples::florentine(), Vec::new())),
+            _ => Err(no_example(name)),
+        };
+    }
+    let format = options.format.map(|format| match format {
+        arguments::Format::EdgeList => Format::EdgeList,
+        arguments::Format::Matrix => Format::Matrix,
+        arguments::Format::TwoMode => Format::TwoMode,
+    });
+    let reader = with_options!(
+        NetworkReader::default().directed(options.directed),
+        nodes = options.nodes.as_ref().map(Source::open).transpose()?,
+        header = options.header,
+        format = format
+    );
+    let read = reader.read(&Source::open(data)?)?;
+    Ok((read.network, read.warnings))
 }

@@ -79,6 +79,18 @@ impl<'a> EdgeList<'a> {
         Ok(list)
     }
 
+    /// Whether a row near the top calls two columns `from` and `to`, or the like.
+    pub(super) fn names_its_ends(table: &Table<'_>) -> bool {
+        table.rows(0).take(10).any(|row| named_ends(row).is_some())
+    }
+
+    /// Each row of a tie, with the ids of its ends.
+    pub(super) fn rows(&self) -> impl Iterator<Item = (Row<'a>, [&'a str; 2])> {
+        self.table
+            .rows(self.first_row)
+            .map(|row| (row, self.ends.map(|column| id(row.cell(column)))))
+    }
+
     fn under_header(table: &'a Table<'a>, index: usize, named: Option<[usize; 2]>) -> Self {
         let header = table.row(index);
         let shift = usize::from(table.header_is_short(index) && counts_rows(table, index + 1));
@@ -101,20 +113,21 @@ impl<'a> EdgeList<'a> {
 
     /// The ids that the ties name.
     pub(super) fn ends(&self) -> FxHashSet<&'a str> {
-        self.table
-            .rows(self.first_row)
-            .flat_map(|row| self.ends.map(|column| id(row.cell(column))))
-            .collect()
+        self.rows().flat_map(|(_, ends)| ends).collect()
     }
 
-    pub(super) fn read(mut self, node_table: Option<NodeTable<'a>>) -> Result<ReadNetwork, Error> {
+    pub(super) fn read(
+        mut self,
+        node_table: Option<NodeTable<'a>>,
+        is_directed: bool,
+    ) -> Result<ReadNetwork, Error> {
         let source = self.table.source;
         let (known, nodes_file) = match node_table {
             Some(table) => ((table.positions, table.nodes), Some(table.source.name())),
             None => (self.own_nodes(), None),
         };
         let (positions, nodes) = known;
-        let mut ties = Ties::default();
+        let mut ties = Ties::new(is_directed);
         for row in self.table.rows(self.first_row) {
             let [i, j] = self.ends.map(|column| match (row.cell(column), nodes_file) {
                 (end, _) if is_missing(end) && (end.is_empty() || nodes_file.is_none()) => {
@@ -150,16 +163,30 @@ impl<'a> EdgeList<'a> {
     /// The nodes that the ties name: in order of value if all are numbers, else of appearance.
     fn own_nodes(&self) -> (FxHashMap<&'a str, usize>, Nodes) {
         let mut seen = FxHashSet::default();
-        let ends = self
-            .table
-            .rows(self.first_row)
-            .flat_map(|row| self.ends.map(|column| id(row.cell(column))));
+        let ends = self.rows().flat_map(|(_, ends)| ends);
         let mut ids: Vec<&str> = ends.filter(|&end| seen.insert(end)).collect();
         if ids.iter().all(|end| end.parse::<i64>().is_ok()) {
             ids.sort_by_cached_key(|end| end.parse::<i64>().ok());
         }
         let labels = ids.iter().map(|&end| end.into()).collect();
         (ids.into_iter().zip(0..).collect(), Nodes { labels, attributes: Vec::new() })
+    }
+
+    /// The weight where its size matters: that column, or else the only other one.
+    pub(super) fn value_of(&self, row: Row<'_>) -> Result<f64, Error> {
+        let only_other =
+            (0..3).find(|column| !self.ends.contains(column)).filter(|_| row.len() >= 3);
+        let Some(cell) = self.weight.or(only_other).map(|column| row.cell(column)) else {
+            return Ok(1.0);
+        };
+        let problem = match self.table.number(cell) {
+            _ if self.weight.is_none() && row.len() > 3 => {
+                "several columns could hold the value; name one `value`".into()
+            }
+            Some(value) => return Ok(value),
+            None => format!("the value `{cell}` is not a number"),
+        };
+        Err(self.table.source.fail(row.line, problem))
     }
 
     fn weight_of(&self, row: Row<'_>) -> Result<f64, Error> {

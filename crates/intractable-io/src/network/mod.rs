@@ -1,11 +1,15 @@
 //! Networks in files.
 
+mod adjacency;
+mod dyad_values;
 mod edge_list;
+mod matrix;
 mod node_table;
 mod ties;
 
 use std::io::{self, Write};
 
+pub use dyad_values::read_dyad_values;
 use edge_list::EdgeList;
 use ergm_stats::Network;
 use node_table::NodeTable;
@@ -14,15 +18,29 @@ use crate::output::inert;
 use crate::table::Table;
 use crate::{Error, Source, Warning};
 
-/// Reads a network from an edge list, and from a node table if there is one.
+/// How a file holds a network.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A row for each tie, in the columns named like `from` and `to`, or else in the first two.
+    EdgeList,
+    /// An adjacency matrix, with or without labels. `NA` is a missing dyad.
+    Matrix,
+    /// A matrix with a row for each node of the first mode and a column for each of the second.
+    TwoMode,
+}
+
+/// Reads a network in any [`Format`], which it tells from the content, and a node table if there is one.
 ///
-/// The ties are in the columns named like `from` and `to`, or else in the first two. The node table
-/// has the ids in its first column and attributes in the others, and sets the order of the nodes.
+/// The node table has the ids in its first column and attributes in the others, and sets the order of the
+/// nodes.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct NetworkReader {
     nodes: Option<Source>,
     header: Option<bool>,
+    format: Option<Format>,
+    is_directed: bool,
 }
 
 /// A network, and what to know about how it was read.
@@ -46,6 +64,16 @@ impl NetworkReader {
         Self { header: Some(has_header), ..self }
     }
 
+    /// Says what the format is, where the reader cannot tell.
+    pub fn format(self, format: Format) -> Self {
+        Self { format: Some(format), ..self }
+    }
+
+    /// With `true`, ties have a direction. Otherwise only those of an asymmetric matrix have.
+    pub fn directed(self, is_directed: bool) -> Self {
+        Self { is_directed, ..self }
+    }
+
     /// Reads the network.
     ///
     /// # Errors
@@ -53,10 +81,16 @@ impl NetworkReader {
     pub fn read(&self, source: &Source) -> Result<ReadNetwork, Error> {
         let table = Table::new(source)?;
         let node_rows = self.nodes.as_ref().map(Table::new).transpose()?;
+        let is_list = self
+            .format
+            .map_or_else(|| EdgeList::names_its_ends(&table), |format| format == Format::EdgeList);
+        if !is_list && let Some((matrix, format)) = adjacency::find(&table, self.format)? {
+            return adjacency::read(matrix, format, node_rows.as_ref(), self.is_directed);
+        }
         let edges = EdgeList::new(&table, self.header, node_rows.as_ref())?;
         let nodes =
             node_rows.as_ref().map(|rows| NodeTable::new(rows, &edges.ends())).transpose()?;
-        edges.read(nodes)
+        edges.read(nodes, self.is_directed)
     }
 }
 

@@ -1,6 +1,6 @@
 //! Gathering the ties of a file, with a warning for whatever a simple graph cannot hold.
 
-use ergm_stats::{Attribute, Network};
+use ergm_stats::{Attribute, Mode, Network};
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
@@ -16,14 +16,24 @@ pub(super) struct Nodes {
 
 #[derive(Debug, Default)]
 pub(super) struct Ties {
+    pub(super) is_directed: bool,
+    pub(super) modes: Option<Vec<Mode>>,
     pairs: Vec<(usize, usize)>,
+    missing: Vec<(usize, usize)>,
     loops: usize,
     has_weights: bool,
 }
 
 impl Ties {
-    /// A weight of 0 is no tie.
+    pub(super) fn new(is_directed: bool) -> Self {
+        Self { is_directed, ..Self::default() }
+    }
+
+    /// A weight of 0 is no tie, and NaN a missing dyad.
     pub(super) fn add(&mut self, i: usize, j: usize, weight: f64) {
+        if weight.is_nan() {
+            return self.missing.extend((i != j).then_some((i, j)));
+        }
         self.has_weights |= weight != 0.0 && weight != 1.0;
         match (weight == 0.0, i == j) {
             (true, _) => {}
@@ -47,8 +57,12 @@ impl Ties {
             }
         }
         let build = || {
-            let network =
-                Network::undirected(nodes.labels.len(), self.pairs)?.with_labels(nodes.labels)?;
+            let new = if self.is_directed { Network::directed } else { Network::undirected };
+            let network = new(nodes.labels.len(), self.pairs)?.with_labels(nodes.labels)?;
+            let network = self
+                .modes
+                .into_iter()
+                .try_fold(network.with_missing(self.missing)?, Network::with_modes)?;
             nodes
                 .attributes
                 .into_iter()
@@ -67,8 +81,17 @@ impl Ties {
         if let repeats @ 1.. = given - network.tie_count() {
             warn(
                 WarningCode::DuplicatesMerged,
-                format!("merged {} that repeat others, in either direction.", ties(repeats)),
+                format!(
+                    "merged {} that repeat others{}.",
+                    ties(repeats),
+                    if network.is_directed() { "" } else { ", in either direction" }
+                ),
             );
+        }
+        if let count @ 1.. = network.missing().len() {
+            let effect =
+                "A fit uses the likelihood of the others, and a statistic counts them as untied.";
+            warn(WarningCode::MissingDyads, format!("{count} of the dyads are missing. {effect}"));
         }
         if self.has_weights {
             warn(

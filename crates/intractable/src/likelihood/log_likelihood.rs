@@ -6,7 +6,7 @@
 
 use mcmc_core::Draws;
 use mcmc_core::diagnostics::{ess_mean, mcse_mean, mean, standard_deviation};
-use mcmc_core::model::{Model, ModelKernel};
+use mcmc_core::model::{Model, check_parameters};
 use mcmc_core::{Kernel, Step, Stream};
 use ndarray::{Array1, Array2};
 
@@ -25,9 +25,11 @@ pub(super) struct Measured {
 
 /// A straight line between two parameters of the whole model.
 pub(super) struct Path<'a, M: ?Sized> {
-    pub(super) model: &'a M,
-    pub(super) from: Array1<f64>,
-    pub(super) to: Array1<f64>,
+    model: &'a M,
+    from: Array1<f64>,
+    to: Array1<f64>,
+    /// Whether its chains move only what was not observed.
+    is_conditional: bool,
 }
 
 struct Rung {
@@ -39,15 +41,28 @@ struct Rung {
 }
 
 /// Sweeps at one rung, with the work of `spacing` of them as a step.
-struct Sweeps<K>(K, usize);
+struct Sweeps<'a, M: ?Sized> {
+    path: &'a Path<'a, M>,
+    theta: &'a [f64],
+    spacing: usize,
+}
 
-impl<S, K: Kernel<S>> Kernel<Walker<S>> for Sweeps<K> {
-    fn step(&mut self, walker: &mut Walker<S>, rng: &mut Stream) -> Result<Step, Error> {
-        (0..self.1).map(|_| self.0.step(&mut walker.state, rng)).sum()
+impl<M: Model + ?Sized> Kernel<Walker<M::State>> for Sweeps<'_, M> {
+    fn step(&mut self, walker: &mut Walker<M::State>, rng: &mut Stream) -> Result<Step, Error> {
+        let Path { model, is_conditional, .. } = *self.path;
+        let sweep = |_| match model.as_partly_observed().filter(|_| is_conditional) {
+            Some(model) => model.advance_unobserved(&mut walker.state, self.theta, rng),
+            None => model.advance(&mut walker.state, self.theta, rng),
+        };
+        (0..self.spacing).map(sweep).sum()
     }
 }
 
-impl<M: Model + ?Sized> Path<'_, M> {
+impl<'a, M: Model + ?Sized> Path<'a, M> {
+    pub(super) fn new(model: &'a M, from: Array1<f64>, to: Array1<f64>) -> Self {
+        Self { model, from, to, is_conditional: false }
+    }
+
     fn at(&self, place: f64) -> Vec<f64> {
         (&self.from * (1.0 - place) + &self.to * place).to_vec()
     }
@@ -66,10 +81,10 @@ impl<M: Model + ?Sized> Path<'_, M> {
         let thetas = [place, others[0], others[1]].map(|place| self.at(place));
         let log_densities =
             |state| thetas.each_ref().map(|theta| self.model.log_density(state, theta));
-        let (kernel, data) =
-            (ModelKernel::new(self.model, &thetas[0])?, log_densities(self.model.observed()));
-        let mut kernels: Vec<_> =
-            (0..ensemble.chains()).map(|_| Sweeps(kernel.clone(), plan.spacing)).collect();
+        check_parameters(self.model, &thetas[0])?;
+        let data = log_densities(self.model.observed());
+        let kernel = |_| Sweeps { path: self, theta: &thetas[0], spacing: plan.spacing };
+        let mut kernels: Vec<_> = (0..ensemble.chains()).map(kernel).collect();
         ensemble.run(&mut kernels, plan, |walker, row| {
             let own = thetas.each_ref().map(|theta| self.model.log_density(&walker.state, theta));
             row.extend([1, 2].map(|other| ((own[other] - own[0]) - (data[other] - data[0])) / 2.0));
@@ -110,10 +125,24 @@ impl<M: Model + ?Sized> Path<'_, M> {
 
     /// The log-likelihood at `from` less that at `to`, to within `tolerance` if the budget allows.
     pub(super) fn measure<N>(
-        &self,
+        self,
         ensemble: &mut Ensemble<'_, N>,
         tolerance: f64,
     ) -> Result<Measured, Halt>
+    where
+        N: Model<State = M::State> + ?Sized,
+    {
+        if self.model.as_partly_observed().is_none() {
+            return self.bridge(ensemble, tolerance);
+        }
+        // The probability of what was seen is that of a completion, over that given what was seen.
+        let whole = self.bridge(ensemble, 0.8 * tolerance)?;
+        ensemble.return_to_data();
+        let given = Self { is_conditional: true, ..self }.bridge(ensemble, 0.6 * tolerance)?;
+        Ok(Measured { value: whole.value - given.value, mcse: whole.mcse.hypot(given.mcse) })
+    }
+
+    fn bridge<N>(&self, ensemble: &mut Ensemble<'_, N>, tolerance: f64) -> Result<Measured, Halt>
     where
         N: Model<State = M::State> + ?Sized,
     {

@@ -42,10 +42,13 @@ impl Method for Mple {
                  errors are not reliable. The default method maximizes the true likelihood.",
             ));
         }
+        let approximation =
+            problem.model.as_pseudo_likelihood().and_then(|pseudo| pseudo.approximation());
+        work.warnings
+            .extend(approximation.map(|words| Warning::new(WarningCode::PseudoLikelihood, words)));
         let at_safe = problem.pseudo_likelihood(problem.safe().view())?;
-        let at_safe = at_safe.ok_or(Error::Unsupported(
-            "a pseudo-likelihood that `as_pseudo_likelihood` does not return",
-        ))?;
+        let at_safe = at_safe
+            .ok_or(Error::Unsupported("the pseudo-likelihood of a model that offers none"))?;
         if let Some(direction) =
             null_direction(&at_safe.information).filter(|_| problem.is_linear())
         {

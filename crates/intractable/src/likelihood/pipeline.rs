@@ -1,6 +1,6 @@
 //! What every estimator does around its own method.
 
-use mcmc_core::model::Model;
+use mcmc_core::model::{Model, with_offsets};
 use ndarray::{Array1, Array2};
 
 use super::bridged::Bridged;
@@ -107,8 +107,7 @@ pub(super) fn fit<T: Method, M: Model + ?Sized>(
     model: &M,
 ) -> Result<Fit, Error> {
     let precision = settings.control.precision_or(Control::ESTIMATE_PRECISION)?;
-    let start =
-        settings.start.as_deref().map(|start| Restricted::complete(model, start)).transpose()?;
+    let start = settings.start.as_deref().map(|start| with_offsets(model, start)).transpose()?;
     let mut restricted = Restricted::new(model)?;
     let warnings = screen::fix_extremes(&mut restricted).into_iter().collect();
     let problem = Problem::new(&restricted);
@@ -180,9 +179,7 @@ fn measure_likelihood<M: Model + ?Sized>(
     };
     Error::check_length("parameters in the anchor", from.len(), anchor.len())?;
     work.ensemble.return_to_data();
-    match (Path { model, from: from.into(), to: anchor.into() })
-        .measure(&mut work.ensemble, tolerance)
-    {
+    match (Path::new(model, from.into(), anchor.into())).measure(&mut work.ensemble, tolerance) {
         Ok(Measured { value, mcse }) if mcse.is_finite() && value.is_finite() => {
             if mcse > tolerance {
                 *verdict = imprecise(&work.ensemble.budget);

@@ -7,7 +7,7 @@ use mcmc_core::model::Model;
 use ndarray::Array1;
 
 use super::Estimate;
-use crate::numeric::{Metric, Moments, normal};
+use crate::numeric::{Metric, normal};
 use crate::sampling::{Ensemble, Fence, Halt, Plan, Pool, Round, Solution};
 
 /// Sizes rounds from what is known of the chains' mixing.
@@ -51,9 +51,8 @@ impl Pacing {
 /// The largest number of standard deviations by which a round contradicts an estimate made without
 /// it, over the number that 1 in 100 correct estimates would reach.
 pub(super) fn disagreement(round: &Round, information: &Metric, mcse: &Array1<f64>) -> f64 {
-    let size = round.gaps.nrows();
-    let error = round.step_error(Array1::from_elem(size, 1.0 / size as f64).view(), information);
-    let step = information.solve(Moments::of(round.gaps.view()).mean.view());
+    let error = round.step_error(&round.even_weights(), information);
+    let step = information.solve(round.moments().mean.view());
     let scores = step.abs() / (error.pow2() + mcse.pow2()).sqrt();
     let worst =
         scores.fold(0.0, |worst: f64, &z| if z.is_nan() { f64::INFINITY } else { worst.max(z) });

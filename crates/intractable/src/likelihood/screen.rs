@@ -7,7 +7,7 @@
 
 use std::collections::BTreeSet;
 
-use mcmc_core::model::{Expansion, Model};
+use mcmc_core::model::{Expansion, ExponentialFamily, Model};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
 use crate::numeric::newton::{self, End};
@@ -21,15 +21,15 @@ use crate::{Error, Warning, WarningCode};
 pub(super) fn fix_extremes<M: Model + ?Sized>(
     restricted: &mut Restricted<'_, M>,
 ) -> Option<Warning> {
-    let family = restricted.as_exponential_family().filter(|family| family.curve().is_none())?;
-    let statistics = family.observed_statistics().into_iter().zip(family.bounds());
-    let limits: Vec<Option<f64>> = statistics
-        .map(|(value, range)| {
-            let is_at = |end: f64| end.is_finite() && (value - end).abs() <= 1e-12 * end.abs();
-            (is_at(*range.start()) != is_at(*range.end()))
-                .then(|| if is_at(*range.start()) { f64::NEG_INFINITY } else { f64::INFINITY })
-        })
-        .collect();
+    let family = restricted.as_exponential_family()?;
+    let (values, ranges) = (family.observed_statistics(), family.bounds());
+    let limit = |statistic: Option<usize>| {
+        let (value, range) = (values.get(statistic?)?, ranges.get(statistic?)?);
+        let is_at = |end: f64| end.is_finite() && (value - end).abs() <= 1e-12 * end.abs();
+        (is_at(*range.start()) != is_at(*range.end()))
+            .then(|| if is_at(*range.start()) { f64::NEG_INFINITY } else { f64::INFINITY })
+    };
+    let limits: Vec<Option<f64>> = own_statistics(family).into_iter().map(limit).collect();
     let theta: Vec<f64> = limits
         .iter()
         .zip(restricted.safe_parameters())
@@ -53,6 +53,24 @@ pub(super) fn fix_extremes<M: Model + ?Sized>(
         named.join(", and ")
     );
     Some(Warning::new(WarningCode::InfiniteCoefficient, message))
+}
+
+/// For each parameter, the statistic whose plain coefficient it is, if there is one.
+fn own_statistics<S: Clone + Send + Sync>(
+    family: &dyn ExponentialFamily<State = S>,
+) -> Vec<Option<usize>> {
+    let safe = family.safe_parameters();
+    let Some(jacobian) = family.curve().map(|curve| curve.jacobian(&safe)) else {
+        return (0..safe.len()).map(Some).collect();
+    };
+    let is_unit = |line: ArrayView1<'_, f64>| line.iter().filter(|&&slope| slope != 0.0).eq([&1.0]);
+    let own = |column: ArrayView1<'_, f64>| {
+        column
+            .iter()
+            .position(|&slope| slope != 0.0)
+            .filter(|&row| is_unit(column) && is_unit(jacobian.row(row)))
+    };
+    jacobian.columns().into_iter().map(own).collect()
 }
 
 /// The distinct gaps that chains have visited, the data's among them.

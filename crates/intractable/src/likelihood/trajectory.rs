@@ -13,7 +13,7 @@ use super::approach::{Survey, approach};
 use super::pipeline::Work;
 use super::refine::disagreement;
 use crate::Error;
-use crate::numeric::{Metric, Moments};
+use crate::numeric::Metric;
 use crate::sampling::{Fence, Halt, Plan, Pool, Walker};
 
 /// The path of a stochastic approximation.
@@ -240,8 +240,7 @@ impl<R> Trajectories<R> {
     ) -> Result<bool, Halt> {
         let plan = work.pacing.plan(2.0 * work.pacing.confirming(), 1.0);
         let fresh = work.ensemble.sample(&work.best.theta, plan, Some(fence))?;
-        *information =
-            Metric::new(Moments::of(fresh.gaps.view()).covariance).ok_or(Halt::Runaway)?;
+        *information = Metric::new(fresh.moments().covariance).ok_or(Halt::Runaway)?;
         work.best = self.average(information);
         Ok(disagreement(&fresh, information, &work.best.mcse) <= 1.0)
     }

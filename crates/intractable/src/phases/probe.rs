@@ -97,6 +97,7 @@ impl<S: Clone + Send + Sync> Extremes<S> {
         let is_small =
             |moves: usize| high - low <= WIDEST_BRIDGE && moves as f64 <= 2.0 * WIDEST_BRIDGE;
         extremes.can_bridge = problem.is_linear()
+            && !problem.is_partly_observed()
             && high > low
             && problem
                 .model
@@ -200,7 +201,9 @@ fn wander<M: Model + ?Sized>(
     mut rng: Stream,
 ) -> Result<End, Halt> {
     let (problem, mut orders) = (ensemble.problem, (f64::INFINITY, f64::NEG_INFINITY));
-    let mut walker = Walker { state: start.clone(), gap: theta.clone(), theta: theta.clone() };
+    let completion = ensemble.walkers.first().and_then(|walker| walker.completion.clone());
+    let mut walker =
+        Walker { state: start.clone(), gap: theta.clone(), theta: theta.clone(), completion };
     let mut point = problem.at(theta.view())?;
     for sweeps in 1..=most_sweeps {
         if ensemble.budget.is_interrupted() {

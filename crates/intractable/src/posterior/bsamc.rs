@@ -163,6 +163,10 @@ impl Sealed for Bsamc {
         if self.grid.is_some() { "bsamc-grid" } else { "bsamc" }
     }
 
+    fn imputes(&self) -> bool {
+        false
+    }
+
     fn is_local(&self) -> bool {
         true
     }

@@ -73,7 +73,7 @@ pub(super) fn locate<M: Model + ?Sized>(
         };
         let is_measured = round.mixing_time() <= 1.5 * mixing_time;
         mixing_time = round.mixing_time().clamp(1.0, 4.0 * mixing_time);
-        let moments = Moments::of(round.gaps.view());
+        let moments = round.moments();
         // A statistic that did not vary may yet: keep a little of the first guess at its variance.
         let information =
             Metric::regularized(&(moments.covariance + survey.fence.metric.matrix() * 1e-3))

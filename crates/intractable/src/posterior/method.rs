@@ -2,7 +2,7 @@
 
 use mcmc_core::MetropolisHastings;
 use mcmc_core::kernel::{Estimated, PseudoMarginal};
-use mcmc_core::model::{Model, PerfectSampler};
+use mcmc_core::model::{ExponentialFamily, Model, PerfectSampler};
 
 use super::moves::{ExchangeMove, McmhMove, Variant, moller_estimate};
 use super::sampler::Job;
@@ -27,6 +27,11 @@ pub trait Sealed {
         false
     }
 
+    /// Whether it draws missing data along with the parameters.
+    fn imputes(&self) -> bool {
+        true
+    }
+
     fn validate(&self) -> Result<(), Error> {
         Ok(())
     }
@@ -39,7 +44,7 @@ pub trait Sealed {
 /// | The model | The method |
 /// |---|---|
 /// | Has a likelihood that is cheap to compute | `exact`: Metropolis-Hastings on it |
-/// | Is an exponential family with up to 10 parameters | `multistate`: the same, on a likelihood reweighted from draws all over the posterior |
+/// | Is an exponential family with up to 10 parameters, and no missing data | `multistate`: the same, on a likelihood reweighted from draws all over the posterior |
 /// | Has perfect draws | [`Exchange`] |
 /// | Otherwise | [`DoubleMetropolis`] |
 #[derive(Clone, Copy, Debug, Default)]
@@ -98,7 +103,11 @@ impl Automatic {
     /// `None` if the multistate method does not suit the model.
     fn by_reweighting<M: Model + ?Sized>(job: &mut Job<'_, M>) -> Option<Result<(), Halt>> {
         let problem = job.ensemble.problem;
-        let suits = problem.model.as_exponential_family().is_some()
+        let is_narrow = |family: &dyn ExponentialFamily<State = M::State>| {
+            family.statistic_names().len() <= multistate::MOST_STATISTICS
+        };
+        let suits = problem.model.as_exponential_family().is_some_and(is_narrow)
+            && !problem.is_partly_observed()
             && problem.dimension() <= multistate::MOST_PARAMETERS;
         match suits.then(|| multistate::sample(job))? {
             // Perfect draws see every phase.
@@ -160,6 +169,10 @@ impl<M: PerfectSampler + ?Sized> PosteriorMethod<M> for Moller {}
 impl Sealed for Moller {
     fn name(&self) -> &'static str {
         "moller"
+    }
+
+    fn imputes(&self) -> bool {
+        false
     }
 
     fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending {

@@ -15,6 +15,8 @@ use crate::sampling::{Component, Halt, Plan, Reweighted};
 
 /// The draws that cover a posterior grow by about 1.6 times with each parameter.
 pub(super) const MOST_PARAMETERS: usize = 10;
+/// A curved model can have far more statistics than parameters, and each draw keeps them all.
+pub(super) const MOST_STATISTICS: usize = 3000;
 /// Past this, the method is not paying its way.
 const MOST_COMPONENTS: usize = 400;
 

@@ -1,6 +1,6 @@
 //! The front of every posterior method.
 
-use mcmc_core::model::Model;
+use mcmc_core::model::{Model, with_offsets};
 use ndarray::{Array1, Array2};
 
 use super::locate::{Location, locate};
@@ -104,11 +104,13 @@ impl<T> Bayes<T> {
         let start = self
             .start
             .as_deref()
-            .map(|start| problem.start(restricted.select(&Restricted::complete(model, start)?)))
+            .map(|start| problem.start(restricted.select(&with_offsets(model, start)?)))
             .transpose()?;
         self.validate(&problem, start.as_ref())?;
-        // A random walk's cost grows with the dimension.
-        let effort = 3.0 * (problem.dimension() + 1) as f64 * precision.powi(-2);
+        // A random walk's cost grows with the dimension, and its warm-up does not shrink with the precision.
+        let effort = 3.0
+            * (problem.dimension() + 1) as f64
+            * precision.min(Control::POSTERIOR_PRECISION).powi(-2);
         let mut ensemble = Ensemble::new(&problem, &self.control, effort);
         let nothing = || Posterior::empty(self.method.name(), &problem.names);
         let location = match locate(&mut ensemble, &self.prior, start.clone()) {
@@ -146,6 +148,9 @@ impl<T> Bayes<T> {
     {
         if problem.dimension() == 0 {
             return Err(Error::invalid("model", "it has no free parameter"));
+        }
+        if problem.is_partly_observed() && !self.method.imputes() {
+            return Err(Error::Unsupported("missing data with this posterior method"));
         }
         self.prior.check_size(problem.dimension())?;
         if let Some(covariance) = &self.proposal_covariance {

@@ -17,12 +17,18 @@ pub(crate) struct Walker<S> {
     pub(crate) state: S,
     pub(crate) gap: Array1<f64>,
     pub(crate) theta: Array1<f64>,
+    /// With missing data, a draw of what is missing and its own gap. The walker's gap is then to that.
+    pub(crate) completion: Option<(S, Array1<f64>)>,
 }
 
 impl<S: Clone> Walker<S> {
     pub(crate) fn return_to(&mut self, data: &S) {
         self.state.clone_from(data);
         self.gap.fill(0.0);
+        if let Some((state, gap)) = &mut self.completion {
+            state.clone_from(data);
+            gap.fill(0.0);
+        }
     }
 }
 
@@ -94,7 +100,9 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
         effective_draws: f64,
     ) -> Self {
         let gap = Array1::zeros(problem.dimension());
-        let walker = Walker { state: problem.model.observed().clone(), gap, theta: problem.safe() };
+        let state = problem.model.observed().clone();
+        let completion = problem.is_partly_observed().then(|| (state.clone(), gap.clone()));
+        let walker = Walker { state, gap, theta: problem.safe(), completion };
         Self {
             problem,
             budget: Budget::new(control, effective_draws),
@@ -169,7 +177,10 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
         plan: Plan,
         fence: Option<&Fence>,
     ) -> Result<Round, Halt> {
-        let draws = self.run_at(theta, plan, fence, |walker, row| row.extend(&walker.gap))?;
+        let draws = self.run_at(theta, plan, fence, |walker, row| match &walker.completion {
+            Some((_, completed)) => row.extend((&walker.gap + completed).iter().chain(completed)),
+            None => row.extend(&walker.gap),
+        })?;
         Ok(Round::new(theta.clone(), &draws, plan.spacing))
     }
 

@@ -8,7 +8,7 @@ use mcmc_core::model::Expansion;
 use ndarray::{Array1, Array2, ArrayView1};
 
 use super::Round;
-use crate::numeric::{Metric, Moments};
+use crate::numeric::Metric;
 
 /// Rounds at nearby parameters.
 #[derive(Clone, Debug, Default)]
@@ -37,7 +37,8 @@ impl Solution {
 
 /// One round's draws, weighted to stand for another parameter.
 struct Tilt {
-    weights: Array1<f64>,
+    /// For each side of the round.
+    weights: Vec<Array1<f64>>,
     /// The log of the mean weight.
     log_ratio: f64,
     /// The share of the draws' information that the weights leave (Kish 1965).
@@ -47,17 +48,19 @@ struct Tilt {
 impl Tilt {
     fn new(round: &Round, theta: ArrayView1<'_, f64>) -> Self {
         let shift = &theta - &round.theta;
-        let mut weights: Array1<f64> =
-            round.gaps.rows().into_iter().map(|gap| gap.dot(&shift)).collect();
-        let largest = weights.fold(f64::NEG_INFINITY, |most, &value| most.max(value));
-        weights.mapv_inplace(|value| (value - largest).exp());
-        let (total, size) = (weights.sum(), weights.len() as f64);
-        weights /= total;
-        Self {
-            log_ratio: largest + (total / size).ln(),
-            efficiency: 1.0 / (size * weights.dot(&weights)),
-            weights,
+        let mut tilt = Self { weights: Vec::new(), log_ratio: 0.0, efficiency: 1.0 };
+        for (sign, gaps) in round.sides() {
+            let mut weights: Array1<f64> =
+                gaps.rows().into_iter().map(|gap| gap.dot(&shift)).collect();
+            let largest = weights.fold(f64::NEG_INFINITY, |most, &value| most.max(value));
+            weights.mapv_inplace(|value| (value - largest).exp());
+            let (total, size) = (weights.sum(), weights.len() as f64);
+            weights /= total;
+            tilt.log_ratio += sign * (largest + (total / size).ln());
+            tilt.efficiency = tilt.efficiency.min(1.0 / (size * weights.dot(&weights)));
+            tilt.weights.push(weights);
         }
+        tilt
     }
 }
 
@@ -126,7 +129,7 @@ impl Pool {
         };
         let mut variance = Array1::<f64>::zeros(theta.len());
         for ((round, tilt), share) in self.rounds.iter().zip(&tilts).zip(&shares) {
-            variance += &(round.step_error(tilt.weights.view(), &information) * *share).pow2();
+            variance += &(round.step_error(&tilt.weights, &information) * *share).pow2();
         }
         Some(Solution { theta, information, mcse: variance.sqrt(), is_maximum })
     }
@@ -139,7 +142,7 @@ impl Pool {
         let size = self.rounds.first().map_or(0, |round| round.theta.len());
         let mut sum = Expansion::new(0.0, Array1::zeros(size), Array2::zeros((size, size)));
         for ((round, tilt), &share) in self.rounds.iter().zip(tilts).zip(shares) {
-            let moments = Moments::weighted(round.gaps.view(), tilt.weights.view());
+            let moments = round.weighted_moments(&tilt.weights);
             sum.value -= share * tilt.log_ratio;
             sum.gradient.scaled_add(-share, &moments.mean);
             sum.information.scaled_add(share, &moments.covariance);

@@ -4,13 +4,15 @@ use mcmc_core::Draws;
 use mcmc_core::diagnostics::{ess_mean, mcse_mean};
 use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
 
-use crate::numeric::Metric;
+use crate::numeric::{Metric, Moments};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Round {
     pub(crate) theta: Array1<f64>,
     /// A row for each draw, chain after chain.
     pub(crate) gaps: Array2<f64>,
+    /// With missing data, the same for draws of what is missing. They count against the others.
+    completions: Option<Array2<f64>>,
     chains: usize,
     spacing: usize,
     /// The effective sample size of the slowest statistic that varies.
@@ -18,12 +20,27 @@ pub(crate) struct Round {
 }
 
 impl Round {
+    /// From draws of the gaps, which those of the completions may follow.
     pub(crate) fn new(theta: Array1<f64>, draws: &Draws, spacing: usize) -> Self {
-        let (view, length) = (draws.view(), draws.len());
-        let shape = (draws.chains() * length, draws.names().len());
-        let gaps = Array2::from_shape_fn(shape, |(row, at)| view[[row / length, row % length, at]]);
-        let effective_size = draws.variables().filter_map(ess_mean).reduce(f64::min).unwrap_or(1.0);
-        Self { theta, gaps, chains: draws.chains(), spacing, effective_size }
+        let (view, length, size) = (draws.view(), draws.len(), theta.len());
+        let table = |first: usize| {
+            Array2::from_shape_fn((draws.chains() * length, size), |(row, at)| {
+                view[[row / length, row % length, first + at]]
+            })
+        };
+        Self {
+            gaps: table(0),
+            completions: (draws.names().len() > size).then(|| table(size)),
+            effective_size: draws.variables().filter_map(ess_mean).reduce(f64::min).unwrap_or(1.0),
+            theta,
+            chains: draws.chains(),
+            spacing,
+        }
+    }
+
+    /// Each table of gaps, with the sign that it has in the gradient.
+    pub(crate) fn sides(&self) -> impl Iterator<Item = (f64, &Array2<f64>)> {
+        std::iter::once((1.0, &self.gaps)).chain(self.completions.iter().map(|gaps| (-1.0, gaps)))
     }
 
     /// The sweeps that make one effective draw.
@@ -31,30 +48,43 @@ impl Round {
         (self.gaps.nrows() * self.spacing) as f64 / self.effective_size
     }
 
-    /// The draws in each chain.
-    pub(crate) fn length(&self) -> usize {
-        self.gaps.nrows() / self.chains
+    /// Equal weights for each of the sides.
+    pub(crate) fn even_weights(&self) -> Vec<Array1<f64>> {
+        self.sides()
+            .map(|(_, gaps)| Array1::from_elem(gaps.nrows(), 1.0 / gaps.nrows() as f64))
+            .collect()
+    }
+
+    /// Minus the gradient of the log-likelihood, and the information.
+    pub(crate) fn moments(&self) -> Moments {
+        self.weighted_moments(&self.even_weights())
+    }
+
+    /// The same from draws with these weights, for each of the sides.
+    pub(crate) fn weighted_moments(&self, weights: &[Array1<f64>]) -> Moments {
+        let size = self.theta.len();
+        let mut sum =
+            Moments { mean: Array1::zeros(size), covariance: Array2::zeros((size, size)) };
+        for ((sign, gaps), weights) in self.sides().zip(weights) {
+            let Moments { mean, covariance } = Moments::weighted(gaps.view(), weights.view());
+            sum.mean.scaled_add(sign, &mean);
+            sum.covariance.scaled_add(sign, &covariance);
+        }
+        sum
     }
 
     /// The Monte Carlo error of the Newton step that draws with these weights give.
-    pub(crate) fn step_error(
-        &self,
-        weights: ArrayView1<'_, f64>,
-        information: &Metric,
-    ) -> Array1<f64> {
-        let mut mean = Array1::zeros(self.gaps.ncols());
-        self.gaps
-            .rows()
-            .into_iter()
-            .zip(weights)
-            .for_each(|(gap, &weight)| mean.scaled_add(weight, &gap));
-        let size = self.gaps.nrows() as f64;
+    pub(crate) fn step_error(&self, weights: &[Array1<f64>], information: &Metric) -> Array1<f64> {
+        let size = self.gaps.nrows();
         let error = |solver: ArrayView1<'_, f64>| {
-            let centre = solver.dot(&mean);
-            let influence: Vec<f64> = (self.gaps.rows().into_iter().zip(weights))
-                .map(|(gap, weight)| size * weight * (solver.dot(&gap) - centre))
-                .collect();
-            ArrayView2::from_shape((self.chains, self.length()), &influence)
+            let mut influence = Array1::zeros(size);
+            for ((sign, gaps), weights) in self.sides().zip(weights) {
+                let pulls: Array1<f64> =
+                    gaps.rows().into_iter().map(|gap| solver.dot(&gap)).collect();
+                let centre = pulls.dot(weights);
+                influence.scaled_add(sign * size as f64, &((pulls - centre) * weights));
+            }
+            ArrayView2::from_shape((self.chains, size / self.chains), influence.as_slice()?)
                 .ok()
                 .and_then(mcse_mean)
         };

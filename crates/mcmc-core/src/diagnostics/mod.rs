@@ -10,6 +10,7 @@ mod quantile;
 mod ranks;
 mod rhat;
 mod sample;
+mod settled;
 mod summary;
 
 pub use autocovariance::autocorrelation;
@@ -17,4 +18,5 @@ pub use ess::{ess_bulk, ess_mean, ess_tail, ess_variogram, mcse_mean};
 pub use quantile::quantiles;
 pub use rhat::{RHAT_LIMIT, rhat, rhat_basic};
 pub use sample::{mean, standard_deviation};
+pub use settled::settled_mixing_time;
 pub use summary::{Summary, VariableSummary};

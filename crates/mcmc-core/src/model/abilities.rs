@@ -28,6 +28,22 @@ pub trait ExactNormalizer: Model {
     }
 }
 
+/// A model of which the data are only a part. [`Model::observed`] then fills in the rest in any way, and
+/// the likelihood is the probability of the part that was seen (Handcock and Gile 2010).
+pub trait PartlyObserved: Model {
+    /// As [`Model::advance`], but it changes only what was not observed, and leaves the distribution of
+    /// that given the data invariant.
+    ///
+    /// # Errors
+    /// As [`Model::advance`].
+    fn advance_unobserved(
+        &self,
+        state: &mut Self::State,
+        theta: &[f64],
+        rng: &mut Stream,
+    ) -> Result<Step, Error>;
+}
+
 /// A model whose chain can be run one small move at a time, as flat-histogram weights need.
 pub trait LocalMoves: Model {
     /// The moves at `theta`, for [`MetropolisHastings::local`](crate::MetropolisHastings::local) or

@@ -14,7 +14,9 @@ mod kernel;
 mod logistic;
 mod pseudo;
 
-pub use abilities::{BoxedMoves, ExactNormalizer, LocalMoves, PerfectSampler, Shift};
+pub use abilities::{
+    BoxedMoves, ExactNormalizer, LocalMoves, PartlyObserved, PerfectSampler, Shift,
+};
 pub use family::{Curve, ExponentialFamily, dot, temper};
 pub use kernel::ModelKernel;
 pub use logistic::{LogisticDesign, LogisticDesignBuilder};
@@ -72,7 +74,8 @@ pub trait Model: Sync {
         None
     }
 
-    /// For each parameter, its value if it is not to be estimated: an offset. It may be infinite.
+    /// For each parameter, its value if it is not to be estimated: an offset. It may be infinite,
+    /// and is NaN while it has not been given.
     fn fixed_parameters(&self) -> Vec<Option<f64>> {
         vec![None; self.parameter_names().len()]
     }
@@ -127,6 +130,11 @@ pub trait Model: Sync {
         None
     }
 
+    /// `Some(self)` for a model whose data are [`PartlyObserved`].
+    fn as_partly_observed(&self) -> Option<&dyn PartlyObserved<State = Self::State>> {
+        None
+    }
+
     /// `Some(self)` for a model with [`LocalMoves`].
     fn as_local_moves(&self) -> Option<&dyn LocalMoves<State = Self::State>> {
         None
@@ -147,4 +155,18 @@ pub fn check_parameters(model: &(impl Model + ?Sized), theta: &[f64]) -> Result<
         return Err(Error::invalid("coefficients", format!("that of {name} is NaN")));
     }
     model.check_domain(theta)
+}
+
+/// All the parameters of `model`, from a `theta` that may leave out the [fixed](Model::fixed_parameters) ones.
+///
+/// # Errors
+/// As [`check_parameters`].
+pub fn with_offsets(model: &(impl Model + ?Sized), theta: &[f64]) -> Result<Vec<f64>, Error> {
+    let (fixed, mut free) = (model.fixed_parameters(), theta.iter().copied());
+    let all = if theta.len() == fixed.iter().filter(|fixed| fixed.is_none()).count() {
+        fixed.into_iter().filter_map(|fixed| fixed.or_else(|| free.next())).collect()
+    } else {
+        theta.to_vec()
+    };
+    check_parameters(model, &all).map(|()| all)
 }

@@ -19,6 +19,11 @@ pub trait PseudoLikelihood: Model {
     fn is_likelihood(&self) -> bool {
         false
     }
+
+    /// A sentence on how it is approximated, if it is not computed in full.
+    fn approximation(&self) -> Option<String> {
+        None
+    }
 }
 
 /// A log-likelihood to second order around one parameter.

@@ -63,6 +63,10 @@ impl Rows for BitRows {
         Bits { words: self.row(row).iter().copied(), end: 0, rest: 0 }
     }
 
+    fn next_member(&self, row: usize, from: usize) -> usize {
+        first_bit(self.row(row), from)
+    }
+
     #[inline(always)]
     fn common<'a>(
         &'a self,
@@ -78,7 +82,7 @@ impl Rows for BitRows {
     }
 }
 
-/// A full symmetric matrix. Bit rows hold few enough nodes for 16-bit counts.
+/// A full matrix. Bit rows hold few enough nodes for 16-bit counts.
 #[derive(Clone, Debug)]
 pub(crate) struct CountMatrix {
     counts: Vec<u16>,
@@ -91,14 +95,16 @@ impl PairCounts for CountMatrix {
     }
 
     #[inline(always)]
-    fn get(&self, i: usize, j: usize) -> usize {
+    fn get(&self, _: bool, i: usize, j: usize) -> usize {
         self.counts[i * self.nodes + j].into()
     }
 
     #[inline(always)]
-    fn set(&mut self, i: usize, j: usize, count: usize) {
+    fn set(&mut self, both_ways: bool, i: usize, j: usize, count: usize) {
         self.counts[i * self.nodes + j] = count as u16;
-        self.counts[j * self.nodes + i] = count as u16;
+        if both_ways {
+            self.counts[j * self.nodes + i] = count as u16;
+        }
     }
 }
 
@@ -125,11 +131,16 @@ impl Frontier<BitRows> for BitFrontier {
 
     #[inline(always)]
     fn first(&self, from: usize) -> usize {
-        let Some((word, later)) = self.0[from / 64..].split_first() else { return usize::MAX };
-        let (end, rest) = (from / 64 * 64 + 64, word & u64::MAX << (from % 64));
-        Bits { words: later.iter().copied(), end, rest }.next().unwrap_or(usize::MAX)
+        first_bit(&self.0, from)
     }
 
     #[inline(always)]
     fn pass(&mut self, _: usize) {}
+}
+
+#[inline(always)]
+fn first_bit(words: &[u64], from: usize) -> usize {
+    let Some((word, later)) = words[from / 64..].split_first() else { return usize::MAX };
+    let (end, rest) = (from / 64 * 64 + 64, word & u64::MAX << (from % 64));
+    Bits { words: later.iter().copied(), end, rest }.next().unwrap_or(usize::MAX)
 }

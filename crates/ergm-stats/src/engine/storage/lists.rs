@@ -42,6 +42,8 @@ impl Rows for SortedLists {
     type Counts = CountMap;
     type Frontier = TreeFrontier;
 
+    const CACHES_EVERY_PAIR: bool = false;
+
     fn new(nodes: usize) -> Self {
         Self { rows: vec![Vec::new(); nodes] }
     }
@@ -67,6 +69,12 @@ impl Rows for SortedLists {
         self.rows[row].iter().map(|&node| node as usize)
     }
 
+    fn next_member(&self, row: usize, from: usize) -> usize {
+        let row = &self.rows[row];
+        row.get(row.partition_point(|&member| member < from as u32))
+            .map_or(usize::MAX, |&node| node as usize)
+    }
+
     #[inline(always)]
     fn common<'a>(
         &'a self,
@@ -86,8 +94,9 @@ pub(crate) struct CountMap(FxHashMap<u64, u32>);
 
 impl CountMap {
     #[inline(always)]
-    fn key(i: usize, j: usize) -> u64 {
-        (i.min(j) as u64) << 32 | i.max(j) as u64
+    fn key(both_ways: bool, i: usize, j: usize) -> u64 {
+        let (i, j) = if both_ways { (i.min(j), i.max(j)) } else { (i, j) };
+        (i as u64) << 32 | j as u64
     }
 }
 
@@ -97,16 +106,16 @@ impl PairCounts for CountMap {
     }
 
     #[inline(always)]
-    fn get(&self, i: usize, j: usize) -> usize {
-        self.0.get(&Self::key(i, j)).map_or(0, |&count| count as usize)
+    fn get(&self, both_ways: bool, i: usize, j: usize) -> usize {
+        self.0.get(&Self::key(both_ways, i, j)).map_or(0, |&count| count as usize)
     }
 
     #[inline(always)]
-    fn set(&mut self, i: usize, j: usize, count: usize) {
+    fn set(&mut self, both_ways: bool, i: usize, j: usize, count: usize) {
         if count == 0 {
-            self.0.remove(&Self::key(i, j));
+            self.0.remove(&Self::key(both_ways, i, j));
         } else {
-            self.0.insert(Self::key(i, j), count as u32);
+            self.0.insert(Self::key(both_ways, i, j), count as u32);
         }
     }
 }

@@ -17,6 +17,10 @@ pub(crate) trait Rows: Clone + Send + Sync {
     type Counts: PairCounts;
     type Frontier: Frontier<Self>;
 
+    /// Whether the shared partners of untied pairs are cached too. The pairs around a hub number the
+    /// square of its degree, so a sparse form counts them when asked.
+    const CACHES_EVERY_PAIR: bool = true;
+
     fn new(nodes: usize) -> Self;
 
     fn contains(&self, row: usize, node: usize) -> bool;
@@ -25,6 +29,9 @@ pub(crate) trait Rows: Clone + Send + Sync {
     fn flip(&mut self, row: usize, node: usize, add: bool);
 
     fn members(&self, row: usize) -> impl Iterator<Item = usize>;
+
+    /// The first member from `from` on, or a number beyond all nodes.
+    fn next_member(&self, row: usize, from: usize) -> usize;
 
     /// The members of both this row and a row of `other`.
     fn common<'a>(
@@ -35,13 +42,14 @@ pub(crate) trait Rows: Clone + Send + Sync {
     ) -> impl Iterator<Item = usize>;
 }
 
-/// The shared-partner cache: a count for each unordered pair of nodes, at first 0.
+/// The shared-partner cache: a count for each pair of nodes, at first 0. A cache that is used
+/// `both_ways` holds unordered pairs.
 pub(crate) trait PairCounts: Clone + Send + Sync {
     fn new(nodes: usize) -> Self;
 
-    fn get(&self, i: usize, j: usize) -> usize;
+    fn get(&self, both_ways: bool, i: usize, j: usize) -> usize;
 
-    fn set(&mut self, i: usize, j: usize, count: usize);
+    fn set(&mut self, both_ways: bool, i: usize, j: usize, count: usize);
 }
 
 /// The nodes that the sweep of one row must still look at. It takes them in ascending order, and

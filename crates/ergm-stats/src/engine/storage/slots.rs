@@ -34,7 +34,7 @@ impl<T: Copy + Default + Send + Sync> Slots<T> for Vec<T> {
     }
 }
 
-/// Arrays for at most `N` nodes, a power of two. Indexing them needs no pointer and no check.
+/// Arrays of `N` places, a power of two. Indexing them needs no pointer and no check.
 #[derive(Clone, Debug)]
 pub(crate) struct AtMost<const N: usize>;
 

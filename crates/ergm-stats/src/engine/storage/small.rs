@@ -7,12 +7,12 @@ use std::hint::select_unpredictable;
 use super::slots::{AtMost, Masked};
 use super::{Frontier, PairCounts, Rows};
 
-/// `N` rows of `W` words, where `N` is `64 W`.
+/// `N` rows of `W` words, where `N` is `64 W`. With ties in both directions, degrees stay below `D`.
 #[derive(Clone, Debug)]
-pub(crate) struct SmallBitRows<const W: usize, const N: usize>(Masked<[u64; W], N>);
+pub(crate) struct SmallBitRows<const W: usize, const N: usize, const D: usize>(Masked<[u64; W], N>);
 
-impl<const W: usize, const N: usize> Rows for SmallBitRows<W, N> {
-    type Size = AtMost<N>;
+impl<const W: usize, const N: usize, const D: usize> Rows for SmallBitRows<W, N, D> {
+    type Size = AtMost<D>;
     type Counts = SmallCounts<N>;
     type Frontier = SmallFrontier<W>;
 
@@ -33,6 +33,10 @@ impl<const W: usize, const N: usize> Rows for SmallBitRows<W, N> {
     #[inline(always)]
     fn members(&self, row: usize) -> impl Iterator<Item = usize> {
         Bits::new(self.0[row])
+    }
+
+    fn next_member(&self, row: usize, from: usize) -> usize {
+        Frontier::<Self>::first(&SmallFrontier(self.0[row]), from)
     }
 
     #[inline(always)]
@@ -90,7 +94,7 @@ impl<const W: usize> Iterator for Bits<W> {
     }
 }
 
-/// A full symmetric matrix.
+/// A full matrix.
 #[derive(Clone, Debug)]
 pub(crate) struct SmallCounts<const N: usize>(Box<Masked<Masked<u8, N>, N>>);
 
@@ -100,14 +104,16 @@ impl<const N: usize> PairCounts for SmallCounts<N> {
     }
 
     #[inline(always)]
-    fn get(&self, i: usize, j: usize) -> usize {
+    fn get(&self, _: bool, i: usize, j: usize) -> usize {
         self.0[i][j].into()
     }
 
     #[inline(always)]
-    fn set(&mut self, i: usize, j: usize, count: usize) {
+    fn set(&mut self, both_ways: bool, i: usize, j: usize, count: usize) {
         self.0[i][j] = count as u8;
-        self.0[j][i] = count as u8;
+        if both_ways {
+            self.0[j][i] = count as u8;
+        }
     }
 }
 
@@ -127,7 +133,9 @@ static AHEAD: [[u64; 4]; 257] = {
     masks
 };
 
-impl<const W: usize, const N: usize> Frontier<SmallBitRows<W, N>> for SmallFrontier<W> {
+impl<const W: usize, const N: usize, const D: usize> Frontier<SmallBitRows<W, N, D>>
+    for SmallFrontier<W>
+{
     fn new(_: usize) -> Self {
         Self([0; W])
     }
@@ -138,7 +146,7 @@ impl<const W: usize, const N: usize> Frontier<SmallBitRows<W, N>> for SmallFront
     }
 
     #[inline(always)]
-    fn extend(&mut self, rows: &SmallBitRows<W, N>, row: usize, _: usize) {
+    fn extend(&mut self, rows: &SmallBitRows<W, N, D>, row: usize, _: usize) {
         for (word, more) in self.0.iter_mut().zip(rows.0[row]) {
             *word |= more;
         }
@@ -159,5 +167,5 @@ impl<const W: usize, const N: usize> Frontier<SmallBitRows<W, N>> for SmallFront
     fn pass(&mut self, _: usize) {}
 }
 
-pub(crate) type Rows64 = SmallBitRows<1, 64>;
-pub(crate) type Rows256 = SmallBitRows<4, 256>;
+pub(crate) type Rows64 = SmallBitRows<1, 64, 128>;
+pub(crate) type Rows256 = SmallBitRows<4, 256, 512>;

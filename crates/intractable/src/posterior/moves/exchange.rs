@@ -5,7 +5,7 @@ use std::fmt;
 use mcmc_core::model::{Model, PerfectSampler};
 use mcmc_core::{Candidate, LocalMove, Proposal, Step, Stream};
 
-use super::{Proposer, gain, proposer_methods, unless_runaway};
+use super::{Completed, Proposer, gain, proposer_methods, unless_runaway};
 use crate::Error;
 use crate::posterior::Prior;
 
@@ -16,6 +16,7 @@ pub struct ExchangeMove<'a, M: Model + ?Sized, P> {
     proposer: Proposer<P>,
     source: Source<M>,
     auxiliary: M::State,
+    data: Completed<M::State>,
 }
 
 type Draw<M> = fn(&M, &mut <M as Model>::State, &[f64], &mut Stream) -> Result<Step, Error>;
@@ -50,6 +51,7 @@ impl<'a, M: Model + ?Sized, P: Proposal<Vec<f64>>> ExchangeMove<'a, M, P> {
             proposer: Proposer::new(prior, proposal),
             source: Source::Sweeps(sweeps.max(1)),
             auxiliary: model.observed().clone(),
+            data: Completed(None),
         }
     }
 }
@@ -58,18 +60,19 @@ impl<M: Model + ?Sized, P: Proposal<Vec<f64>>> LocalMove<Vec<f64>> for ExchangeM
     type Change = ();
 
     fn propose(&mut self, theta: &Vec<f64>, rng: &mut Stream) -> Result<Candidate<()>, Error> {
-        let Self { model, proposer, source, auxiliary } = self;
+        let Self { model, proposer, source, auxiliary, data } = self;
+        let sweeps = if let Source::Sweeps(sweeps) = *source { sweeps } else { 1 };
+        let data = data.renew(*model, theta, sweeps, rng)?;
         proposer.propose(*model, theta, rng, |candidate, rng| {
             let ratio = |drawn: &M::State| {
-                gain(*model, model.observed(), theta, candidate)
-                    - gain(*model, drawn, theta, candidate)
+                gain(*model, data, theta, candidate) - gain(*model, drawn, theta, candidate)
             };
             match *source {
                 Source::Perfect(draw) => {
                     draw(model, auxiliary, candidate, rng).map(|_| ratio(auxiliary))
                 }
                 Source::Sweeps(sweeps) => {
-                    auxiliary.clone_from(model.observed());
+                    auxiliary.clone_from(data);
                     let outcome = (0..sweeps)
                         .try_for_each(|_| model.advance(auxiliary, candidate, rng).map(drop));
                     unless_runaway(outcome.map(|()| ratio(auxiliary)))
@@ -88,6 +91,7 @@ impl<M: Model + ?Sized, P: Clone> Clone for ExchangeMove<'_, M, P> {
             proposer: self.proposer.clone(),
             source: self.source,
             auxiliary: self.auxiliary.clone(),
+            data: self.data.clone(),
         }
     }
 }
@@ -110,6 +114,9 @@ pub fn moller_estimate<M: PerfectSampler + ?Sized>(
     let mut auxiliary = model.observed().clone();
     move |theta, rng| {
         Error::check_length("parameters", guess.len(), theta.len())?;
+        if model.as_partly_observed().is_some() {
+            return Err(Error::Unsupported("Møller's sampler with missing data"));
+        }
         let log_prior = prior.log_density(model, theta);
         if log_prior == f64::NEG_INFINITY {
             return Ok(log_prior);

@@ -7,7 +7,7 @@ use mcmc_core::{Candidate, LocalMove, Proposal, Stream};
 use rand::RngExt;
 use rand::distr::weighted::WeightedIndex;
 
-use super::{Proposer, gain, proposer_methods, unless_runaway};
+use super::{Completed, Proposer, gain, proposer_methods, unless_runaway};
 use crate::Error;
 use crate::numeric::log_mean_exp;
 use crate::posterior::Prior;
@@ -143,6 +143,7 @@ pub struct McmhMove<'a, M: Model + ?Sized, P> {
     model: &'a M,
     proposer: Proposer<P>,
     ratios: Ratios<M::State>,
+    data: Completed<M::State>,
 }
 
 impl<'a, M: Model + ?Sized, P: Proposal<Vec<f64>>> McmhMove<'a, M, P> {
@@ -159,6 +160,7 @@ impl<'a, M: Model + ?Sized, P: Proposal<Vec<f64>>> McmhMove<'a, M, P> {
             model,
             proposer: Proposer::new(prior, proposal),
             ratios: Ratios::new(model.observed(), variant, draws, spacing),
+            data: Completed(None),
         }
     }
 }
@@ -167,12 +169,13 @@ impl<M: Model + ?Sized, P: Proposal<Vec<f64>>> LocalMove<Vec<f64>> for McmhMove<
     type Change = ();
 
     fn propose(&mut self, theta: &Vec<f64>, rng: &mut Stream) -> Result<Candidate<()>, Error> {
-        let Self { model, proposer, ratios } = self;
+        let Self { model, proposer, ratios, data } = self;
+        let data = data.renew(*model, theta, ratios.spacing, rng)?;
         proposer.propose(*model, theta, rng, |candidate, rng| {
             unless_runaway(
                 ratios
                     .estimate(*model, theta, candidate, rng)
-                    .map(|ratio| gain(*model, model.observed(), theta, candidate) - ratio),
+                    .map(|ratio| gain(*model, data, theta, candidate) - ratio),
             )
         })
     }
@@ -182,7 +185,12 @@ impl<M: Model + ?Sized, P: Proposal<Vec<f64>>> LocalMove<Vec<f64>> for McmhMove<
 
 impl<M: Model + ?Sized, P: Clone> Clone for McmhMove<'_, M, P> {
     fn clone(&self) -> Self {
-        Self { model: self.model, proposer: self.proposer.clone(), ratios: self.ratios.clone() }
+        Self {
+            model: self.model,
+            proposer: self.proposer.clone(),
+            ratios: self.ratios.clone(),
+            data: self.data.clone(),
+        }
     }
 }
 

@@ -3,6 +3,8 @@
 //! [`Bayes`](super::Bayes) tunes and runs these. Use them directly to put them in a cycle with other
 //! kernels, or to give them a proposal of your own.
 //!
+//! With missing data, the two moves draw the missing part anew before each step.
+//!
 //! Tempering one of the two moves raises the *prior* to a power, because no power of the likelihood
 //! can be exchanged. Swap by the log prior.
 //!
@@ -67,6 +69,26 @@ impl<P: Proposal<Vec<f64>>> Proposer<P> {
         }
         Ok(Candidate::new((), after - before)
             .with_log_hastings_ratio(hastings + likelihood_ratio(&self.candidate, rng)?))
+    }
+}
+
+/// The data, with a draw of any part that is missing. That draw belongs to the chain's state.
+#[derive(Clone)]
+struct Completed<S>(Option<S>);
+
+impl<S: Clone + Send + Sync> Completed<S> {
+    /// Draws the missing part anew at `theta`, by that many sweeps.
+    fn renew<'a, M: Model<State = S> + ?Sized>(
+        &'a mut self,
+        model: &'a M,
+        theta: &[f64],
+        sweeps: usize,
+        rng: &mut Stream,
+    ) -> Result<&'a S, Error> {
+        let Some(partly) = model.as_partly_observed() else { return Ok(model.observed()) };
+        let state = self.0.get_or_insert_with(|| model.observed().clone());
+        (0..sweeps).try_for_each(|_| partly.advance_unobserved(state, theta, rng).map(drop))?;
+        Ok(state)
     }
 }
 

@@ -1,0 +1,223 @@
+//! The rows of the pseudo-likelihood, in a time that is not quadratic in the nodes.
+//!
+//! [Related](super::related) dyads are visited one by one. The others fall into *strata* by the
+//! classes and degrees of their ends. Where those settle the change statistics, one row stands for a
+//! stratum. Where they do not, a small network is visited whole, and a large one is sampled.
+
+use mcmc_core::model::{Expansion, LogisticDesign, LogisticDesignBuilder};
+use mcmc_core::{Error, Stream};
+use rand::RngExt;
+
+use super::forms::{CUSTOM, DEGREES, DIRECT, DYADWISE, Forms};
+use super::storage::{Frontier, Rows};
+use super::{ChangeVector, Dyad, Graph, Layout, related};
+use crate::network::encode;
+
+/// Up to this many dyads are all visited, if there is no exact shortcut.
+const MOST_VISITS: u64 = 1 << 22;
+/// The unrelated dyads of a sample, and about the most related ones without a tie.
+const SAMPLE_SIZE: f64 = 400_000.0;
+
+/// A logistic regression on the statistics that can change.
+#[derive(Clone, Debug)]
+pub(crate) struct Design {
+    rows: LogisticDesign,
+    /// The statistic of each column.
+    pub(crate) columns: Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Plan {
+    VisitAll,
+    Count,
+    Sample,
+}
+
+impl Layout {
+    fn plan(&self) -> Plan {
+        let space = &self.space;
+        let is_irregular = self.forms.has(DIRECT | CUSTOM | DYADWISE) || space.has_degree_limits();
+        match (is_irregular, space.free_count() <= MOST_VISITS) {
+            _ if space.listed.is_some() || !self.classes.knows_blocks => Plan::VisitAll,
+            (false, _) => Plan::Count,
+            (true, true) => Plan::VisitAll,
+            (true, false) => Plan::Sample,
+        }
+    }
+
+    /// Whether the pseudo-likelihood rests on a sample of the dyads. Even so, it is exact where only
+    /// the tabulated covariates have coefficients.
+    pub(crate) fn samples_dyads(&self) -> bool {
+        self.plan() == Plan::Sample
+    }
+}
+
+impl Design {
+    pub(crate) fn new<R: Rows>(graph: &Graph<R>) -> Result<Self, Error> {
+        let layout = &*graph.layout;
+        // A toggle cannot reach the bars of a histogram that lie beyond the highest degree.
+        let mut is_live = vec![true; layout.names.len()];
+        for (bars, _) in layout.censuses.iter().flat_map(|census| &census.histograms) {
+            bars.clone().skip(graph.max_degree() + 1).for_each(|at| is_live[at] = false);
+        }
+        let columns: Vec<usize> = (0..is_live.len()).filter(|&at| is_live[at]).collect();
+        let mut writer = Writer {
+            graph,
+            builder: LogisticDesign::builder(columns.len()),
+            change: vec![0.0; is_live.len()],
+            row: Vec::new(),
+            columns,
+        };
+        match layout.plan() {
+            Plan::VisitAll => writer.visit_all()?,
+            plan => writer.visit_strata(plan)?,
+        }
+        Ok(Self { rows: writer.builder.build(), columns: writer.columns })
+    }
+
+    /// At these coefficients of all the statistics, with derivatives by those of the columns.
+    pub(crate) fn expansion(&self, coefficients: &[f64]) -> Result<Expansion, Error> {
+        self.rows.expansion(&self.columns.iter().map(|&at| coefficients[at]).collect::<Vec<_>>())
+    }
+}
+
+struct Writer<'a, R: Rows> {
+    graph: &'a Graph<R>,
+    builder: LogisticDesignBuilder,
+    columns: Vec<usize>,
+    change: Vec<f64>,
+    row: Vec<f64>,
+}
+
+impl<R: Rows> Writer<'_, R> {
+    /// Counts the dyad that many times.
+    fn write(&mut self, dyad: Dyad, may_share: bool, times: f64) -> Result<(), Error> {
+        let layout = &*self.graph.layout;
+        let mut change = ChangeVector { layout, values: &mut self.change };
+        self.graph.tell(layout.forms, dyad, may_share, &mut change);
+        change.finish();
+        self.row.clear();
+        self.row.extend(self.columns.iter().map(|&at| std::mem::take(&mut self.change[at])));
+        let tied = times * f64::from(dyad.tied);
+        self.builder.add(&self.row, tied, times - tied)
+    }
+
+    /// Counts a dyad that was observed and may be toggled.
+    fn visit(&mut self, i: usize, j: usize, times: f64) -> Result<(), Error> {
+        let (layout, dyad) = (&self.graph.layout, self.graph.dyad(i, j));
+        let counts = self.graph.allows(layout.forms, dyad) && !layout.space.is_missing(i, j);
+        if counts { self.write(dyad, true, times) } else { Ok(()) }
+    }
+
+    fn visit_all(&mut self) -> Result<(), Error> {
+        let (layout, space) = (&self.graph.layout, &self.graph.layout.space);
+        if let Some(listed) = &space.listed {
+            return listed.iter().try_for_each(|&(i, j)| self.visit(i as usize, j as usize, 1.0));
+        }
+        let block = |&node: &usize| space.blocks.get(node);
+        let mut nodes: Vec<usize> = (0..layout.node_count()).collect();
+        nodes.sort_by_key(block);
+        for members in nodes.chunk_by(|a, b| block(a) == block(b)) {
+            for &i in members.iter().filter(|&&i| i < space.rows()) {
+                let row = &members[members.partition_point(|&j| j < space.first_column(i))..];
+                row.iter().filter(|&&j| j != i).try_for_each(|&j| self.visit(i, j, 1.0))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn visit_strata(&mut self, plan: Plan) -> Result<(), Error> {
+        let (graph, layout) = (self.graph, &*self.graph.layout);
+        let by_degree = plan == Plan::Count && layout.forms.has(DEGREES);
+        let mut strata = Strata::new(graph, by_degree);
+        let (space, mut rng) = (&layout.space, Stream::new(0, 0));
+        let paths: f64 =
+            (0..layout.node_count()).map(|i| (graph.ties.degree(i) as f64).powi(2)).sum();
+        let share = if plan == Plan::Sample { (SAMPLE_SIZE / paths).min(1.0) } else { 1.0 };
+        let counts = |i, j| i != j && space.is_free(i, j) && !space.is_missing(i, j);
+        for &(i, j) in space.held.iter().chain(&space.missing) {
+            strata.take(i as usize, j as usize, 1.0);
+        }
+        let mut frontier = <R::Frontier as Frontier<R>>::new(layout.node_count());
+        for i in 0..space.rows() {
+            let mut from = space.first_column(i);
+            related::gather(&mut frontier, &graph.ties, layout.forms, i, from);
+            while let j @ ..usize::MAX = frontier.first(from) {
+                frontier.pass(j);
+                from = j + 1;
+                let chance = if graph.has_tie(i, j) { 1.0 } else { share };
+                if counts(i, j) && (chance == 1.0 || rng.random_bool(chance)) {
+                    strata.take(i, j, 1.0 / chance);
+                    self.visit(i, j, 1.0 / chance)?;
+                }
+            }
+        }
+        for (tails, heads, dyads) in strata.iter() {
+            if plan == Plan::Count {
+                let (i, j) = (tails[0], heads[heads.len() - 1]);
+                self.write(
+                    Dyad { tied: false, returned: false, ..graph.dyad(i, j) },
+                    false,
+                    dyads,
+                )?;
+                continue;
+            }
+            let size = (SAMPLE_SIZE * dyads / space.proposals()).ceil() as usize;
+            let mut pick = |nodes: &[usize]| nodes[rng.random_range(0..nodes.len())];
+            let sample: Vec<(usize, usize)> = std::iter::repeat_with(|| (pick(tails), pick(heads)))
+                .take(100 * size)
+                .filter(|&(i, j)| counts(i, j) && !related::holds(&graph.ties, layout.forms, i, j))
+                .take(size)
+                .collect();
+            sample.iter().try_for_each(|&(i, j)| self.visit(i, j, dyads / sample.len() as f64))?;
+        }
+        Ok(())
+    }
+}
+
+/// Groups of alike nodes, and the dyads between each two that have not been counted yet.
+struct Strata<'a> {
+    layout: &'a Layout,
+    group_of: Vec<u32>,
+    members: Vec<Vec<usize>>,
+    counted: rustc_hash::FxHashMap<(u32, u32), f64>,
+}
+
+impl<'a> Strata<'a> {
+    fn new<R: Rows>(graph: &'a Graph<R>, by_degree: bool) -> Self {
+        let (layout, ties) = (&*graph.layout, &graph.ties);
+        let key = |node: usize| {
+            let out = if by_degree && layout.has_arcs() { ties.out_degree(node) } else { 0 };
+            (layout.classes.of_node[node], if by_degree { ties.degree(node) } else { 0 }, out)
+        };
+        let (group_of, groups) =
+            encode(&(0..layout.node_count()).map(key).collect::<Vec<_>>(), Ord::cmp);
+        let mut members = vec![Vec::new(); groups.len()];
+        group_of.iter().enumerate().for_each(|(node, &group)| members[group as usize].push(node));
+        Self { layout, group_of, members, counted: Default::default() }
+    }
+
+    /// Counts that many dyads of the stratum of this one.
+    fn take(&mut self, i: usize, j: usize, dyads: f64) {
+        let (a, b) = (self.group_of[i], self.group_of[j]);
+        let key = if self.layout.has_arcs() { (a, b) } else { (a.min(b), a.max(b)) };
+        *self.counted.entry(key).or_default() += dyads;
+    }
+
+    /// The tails, the heads and the remaining dyads of each stratum that has any.
+    fn iter(&self) -> impl Iterator<Item = (&[usize], &[usize], f64)> {
+        let (groups, classes, has_arcs) =
+            (self.members.len(), &self.layout.classes, self.layout.has_arcs());
+        let pairs = (0..groups)
+            .flat_map(move |a| (if has_arcs { 0 } else { a }..groups).map(move |b| (a, b)));
+        pairs.filter_map(move |(a, b)| {
+            let (tails, heads) = (&self.members[a][..], &self.members[b][..]);
+            let class = |nodes: &[usize]| classes.of_node[nodes[0]] as usize;
+            let pairs = tails.len() as f64 * (heads.len() as f64 - f64::from(a == b));
+            let all = if a == b && !has_arcs { pairs / 2.0 } else { pairs };
+            let dyads = all - self.counted.get(&(a as u32, b as u32)).unwrap_or(&0.0);
+            let is_open = classes.is_open[class(tails) * classes.count() + class(heads)];
+            (is_open && dyads > 0.0).then_some((tails, heads, dyads))
+        })
+    }
+}

@@ -1,0 +1,216 @@
+//! The sample space: which dyads there are, and what the constraints leave free.
+
+use std::ops::RangeInclusive;
+
+use rand::{Rng, RngExt};
+use rustc_hash::FxHashSet;
+
+use super::adjacency::Adjacency;
+use super::storage::Rows;
+use crate::Network;
+use crate::constraints::Resolved;
+
+/// Two nodes in the engine's numbering.
+pub(crate) type Pair = (u32, u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Shape {
+    Undirected,
+    Directed,
+    /// That many nodes of the first mode, and then the second.
+    Bipartite(usize),
+}
+
+#[derive(Debug)]
+pub(crate) struct Space {
+    nodes: usize,
+    shape: Shape,
+    /// Each node's block. Empty without blocks.
+    pub(super) blocks: Vec<u32>,
+    pub(super) held: FxHashSet<Pair>,
+    /// The free dyads in ascending order, if the constraints list them.
+    pub(super) listed: Option<Vec<Pair>>,
+    /// The free dyads that were not observed, in ascending order.
+    pub(crate) missing: Vec<Pair>,
+    /// Each node's limits on its ties out and in. Without direction, both are on its degree. Empty
+    /// without limits.
+    limits: Vec<[RangeInclusive<usize>; 2]>,
+    pub(crate) keeps_tie_count: bool,
+    has_lower_limits: bool,
+}
+
+impl Space {
+    pub(super) fn new(network: &Network, rules: Resolved, outer: &[u32], inner: &[u32]) -> Self {
+        fn renumbered<T: Clone>(values: &[T], outer: &[u32]) -> Vec<T> {
+            outer.iter().filter_map(|&node| values.get(node as usize).cloned()).collect()
+        }
+        let mut space = Self {
+            nodes: outer.len(),
+            shape: match network.mode_sizes() {
+                Some([first, _]) => Shape::Bipartite(first),
+                None if network.is_directed() => Shape::Directed,
+                None => Shape::Undirected,
+            },
+            blocks: renumbered(&rules.blocks, outer),
+            held: FxHashSet::default(),
+            listed: None,
+            missing: Vec::new(),
+            limits: renumbered(&rules.limits, outer),
+            keeps_tie_count: rules.keeps_tie_count,
+            has_lower_limits: rules.limits.iter().flatten().any(|limit| *limit.start() > 0),
+        };
+        let free = |space: &Self, dyads: &mut dyn Iterator<Item = (usize, usize)>| {
+            let dyads = dyads.map(|(i, j)| (inner[i] as usize, inner[j] as usize));
+            let mut pairs: Vec<Pair> = dyads
+                .filter(|&(i, j)| space.is_free(i, j))
+                .map(|(i, j)| space.pair(i, j))
+                .collect();
+            pairs.sort_unstable();
+            pairs.dedup();
+            pairs
+        };
+        space.held = free(&space, &mut rules.held.into_iter()).into_iter().collect();
+        space.listed = rules.listed.map(|listed| free(&space, &mut listed.into_iter()));
+        space.missing = free(&space, &mut network.missing());
+        space
+    }
+
+    /// A dyad as it is stored.
+    #[inline]
+    pub(super) fn pair(&self, i: usize, j: usize) -> Pair {
+        let is_reversed = self.shape == Shape::Undirected && i > j;
+        if is_reversed { (j as u32, i as u32) } else { (i as u32, j as u32) }
+    }
+
+    /// The number of rows that hold dyads.
+    pub(crate) fn rows(&self) -> usize {
+        match self.shape {
+            Shape::Undirected => self.nodes.saturating_sub(1),
+            Shape::Directed => self.nodes,
+            Shape::Bipartite(first) => first,
+        }
+    }
+
+    /// Where a row starts. That of a directed network passes over its own node.
+    #[inline(always)]
+    pub(super) fn first_column(&self, row: usize) -> usize {
+        match self.shape {
+            Shape::Undirected => row + 1,
+            Shape::Directed => 0,
+            Shape::Bipartite(first) => first,
+        }
+    }
+
+    /// Whether a tie from `i` to `j` makes sense, constraints aside.
+    pub(crate) fn is_dyad(&self, i: usize, j: usize) -> bool {
+        match self.shape {
+            Shape::Bipartite(first) => i < first && j >= first,
+            _ => i != j,
+        }
+    }
+
+    /// Every dyad once, free or not.
+    pub(crate) fn dyads(&self) -> impl Iterator<Item = (usize, usize)> {
+        let row = move |i| (self.first_column(i)..self.nodes).map(move |j| (i, j));
+        (0..self.rows()).flat_map(row).filter(|(i, j)| i != j)
+    }
+
+    /// Whether any toggle is forbidden.
+    pub(crate) fn is_restricted(&self) -> bool {
+        !self.blocks.is_empty() || !self.held.is_empty() || self.listed.is_some() || self.couples()
+    }
+
+    /// Whether the constraints make the dyads depend on one another.
+    pub(crate) fn couples(&self) -> bool {
+        self.keeps_tie_count || self.has_degree_limits()
+    }
+
+    pub(crate) fn has_degree_limits(&self) -> bool {
+        !self.limits.is_empty()
+    }
+
+    /// Whether toggles alone may fail to join the networks.
+    pub(crate) fn needs_rewiring(&self) -> bool {
+        self.keeps_tie_count || self.has_lower_limits
+    }
+
+    #[inline]
+    pub(crate) fn is_free(&self, i: usize, j: usize) -> bool {
+        let pair = self.pair(i, j);
+        self.blocks.get(i) == self.blocks.get(j)
+            && !self.held.contains(&pair)
+            && self.listed.as_ref().is_none_or(|listed| listed.binary_search(&pair).is_ok())
+    }
+
+    pub(super) fn is_missing(&self, i: usize, j: usize) -> bool {
+        self.missing.binary_search(&self.pair(i, j)).is_ok()
+    }
+
+    /// The number of free dyads.
+    pub(crate) fn free_count(&self) -> u64 {
+        if let Some(listed) = &self.listed {
+            return listed.len() as u64;
+        }
+        let mut sizes =
+            vec![[0_u64; 2]; self.blocks.iter().max().map_or(1, |last| *last as usize + 1)];
+        for node in 0..self.nodes {
+            let block = self.blocks.get(node).map_or(0, |&block| block as usize);
+            sizes[block]
+                [usize::from(matches!(self.shape, Shape::Bipartite(first) if node >= first))] += 1;
+        }
+        let dyads = sizes.into_iter().map(|[first, second]| match self.shape {
+            Shape::Undirected => first * first.saturating_sub(1) / 2,
+            Shape::Directed => first * first.saturating_sub(1),
+            Shape::Bipartite(_) => first * second,
+        });
+        dyads.sum::<u64>() - self.held.len() as u64
+    }
+
+    /// Whether the ends of a tie from `i` to `j` are within their limits with `step` more ties.
+    #[inline]
+    pub(super) fn fits(
+        &self,
+        ties: &Adjacency<impl Rows>,
+        i: usize,
+        j: usize,
+        step: isize,
+    ) -> bool {
+        let (Some([out, _]), Some([_, into])) = (self.limits.get(i), self.limits.get(j)) else {
+            return true;
+        };
+        let (tail, head) = match self.shape {
+            Shape::Directed => (ties.out_degree(i), ties.in_degree(j)),
+            _ => (ties.degree(i), ties.degree(j)),
+        };
+        out.contains(&tail.wrapping_add_signed(step))
+            && into.contains(&head.wrapping_add_signed(step))
+    }
+
+    /// The number of dyads among which `random_dyad` chooses.
+    pub(crate) fn proposals(&self) -> f64 {
+        let nodes = self.nodes as f64;
+        match (&self.listed, self.shape) {
+            (Some(listed), _) => listed.len() as f64,
+            (None, Shape::Undirected) => nodes * (nodes - 1.0) / 2.0,
+            (None, Shape::Directed) => nodes * (nodes - 1.0),
+            (None, Shape::Bipartite(first)) => first as f64 * (nodes - first as f64),
+        }
+    }
+
+    /// A uniform one of some dyads that include all the free ones.
+    pub(crate) fn random_dyad(&self, rng: &mut impl Rng) -> Option<(usize, usize)> {
+        (self.proposals() > 0.0).then(|| match (&self.listed, self.shape) {
+            (Some(listed), _) => {
+                let (i, j) = listed[rng.random_range(0..listed.len())];
+                (i as usize, j as usize)
+            }
+            (None, Shape::Bipartite(first)) => {
+                (rng.random_range(0..first), rng.random_range(first..self.nodes))
+            }
+            (None, _) => {
+                let i = rng.random_range(0..self.nodes);
+                (i, (i + rng.random_range(1..self.nodes)) % self.nodes)
+            }
+        })
+    }
+}

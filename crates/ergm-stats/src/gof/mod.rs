@@ -1,0 +1,171 @@
+//! Goodness of fit (Hunter, Goodreau and Handcock 2008): the data beside networks from the model.
+//!
+//! ```
+//! use ergm_stats::gof::GoodnessOfFit;
+//! use ergm_stats::{Ergm, Network};
+//!
+//! let ring = Network::undirected(20, (0..20).map(|node| (node, (node + 1) % 20)))?;
+//! let assessment = GoodnessOfFit::default().seed(1).at(&Ergm::parse(&ring, "edges")?, &[-2.1])?;
+//! // Independent ties do not give every node the same degree.
+//! assert!(assessment.comparison("degree").unwrap().p_values()[2] < 0.05);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod assessment;
+mod distributions;
+
+use std::time::Duration;
+
+pub use assessment::{Assessment, Comparison};
+use distributions::{Survey, Tallies};
+use mcmc_core::diagnostics::settled_mixing_time;
+use mcmc_core::model::{Model, ModelKernel, PartlyObserved};
+use mcmc_core::runner::{Cancellation, Deadline};
+use mcmc_core::{Chain, Error, Runner, Stream};
+use ndarray::{ArrayView2, Axis};
+use rayon::prelude::*;
+
+use crate::{Ergm, NetworkState};
+
+const CHAINS: usize = 4;
+/// Chains that have not settled after this many sweeps are used as they are, and the result says so.
+const LONGEST_BURN_IN: usize = 1 << 15;
+
+/// Simulates networks and compares their degrees, edgewise shared partners, geodesic distances and
+/// model statistics with the data's. It finds its own burn-in and spacing.
+///
+/// With missing dyads, the observed values are means over draws of those dyads.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct GoodnessOfFit {
+    seed: u64,
+    simulations: usize,
+    time_limit: Option<Duration>,
+    cancellation: Cancellation,
+}
+
+impl Default for GoodnessOfFit {
+    fn default() -> Self {
+        Self { seed: 0, simulations: 200, time_limit: None, cancellation: Cancellation::default() }
+    }
+}
+
+impl GoodnessOfFit {
+    /// The seed, 0 by default. The result never depends on the number of threads.
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The number of networks, 200 by default.
+    pub fn simulations(self, simulations: usize) -> Self {
+        Self { simulations, ..self }
+    }
+
+    /// Stops after this long, with the networks so far.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
+    }
+
+    /// Lets another thread end the run, which then returns what it has.
+    pub fn cancellation(self, cancellation: Cancellation) -> Self {
+        Self { cancellation, ..self }
+    }
+
+    /// At an estimate, which may leave out the offsets.
+    ///
+    /// # Errors
+    /// If `theta` or a setting is not valid, or the model fills the network there.
+    pub fn at(&self, model: &Ergm, theta: &[f64]) -> Result<Assessment, Error> {
+        self.over(model, ndarray::aview1(theta).insert_axis(Axis(0)))
+    }
+
+    /// Over a posterior: each network comes from one row of `draws`, evenly spread among them.
+    ///
+    /// # Errors
+    /// As for [`at`](Self::at), or if there are no draws.
+    pub fn over(&self, model: &Ergm, draws: ArrayView2<'_, f64>) -> Result<Assessment, Error> {
+        let count = self.simulations;
+        if !(1..=1_000_000).contains(&count) || draws.nrows() == 0 {
+            return Err(Error::invalid(
+                "simulations",
+                "it takes from 1 to 1,000,000, and a parameter",
+            ));
+        }
+        let row = |turn: usize| {
+            model.complete(&draws.row((2 * turn + 1) * draws.nrows() / (2 * count)).to_vec())
+        };
+        let thetas = (0..count).map(row).collect::<Result<Vec<_>, _>>()?;
+        let deadline = self.time_limit.map(Deadline::after);
+        let must_stop =
+            || self.cancellation.is_cancelled() || deadline.is_some_and(|limit| limit.has_passed());
+        let centre = draws.mean_axis(Axis(0)).unwrap_or_default().to_vec();
+        let (chains, burn_in, mixing_time) =
+            self.settle(model, &model.complete(&centre)?, must_stop)?;
+        // After a change of parameter a chain must forget the last one, and not just the last network.
+        let times = if draws.nrows() == 1 { 1.5 } else { 5.0 };
+        let spacing = (times * mixing_time.unwrap_or(100.0)).ceil() as usize;
+
+        let survey = Survey::new(model, Stream::new(self.seed, CHAINS as u64));
+        let follow = |(chain, mut state): (usize, NetworkState)| {
+            let mut rng = Stream::new(self.seed, (CHAINS + 1 + chain) as u64);
+            let (mut completion, mut pairs) = (model.state().clone(), Vec::new());
+            for theta in thetas.iter().skip(chain).step_by(CHAINS) {
+                (0..spacing)
+                    .try_for_each(|_| model.advance(&mut state, theta, &mut rng).map(drop))?;
+                let mut completed = None;
+                if model.as_partly_observed().is_some() {
+                    let sweeps = if pairs.is_empty() { burn_in } else { spacing };
+                    (0..sweeps).try_for_each(|_| {
+                        model.advance_unobserved(&mut completion, theta, &mut rng).map(drop)
+                    })?;
+                    completed = Some(survey.tally(&completion));
+                }
+                pairs.push((survey.tally(&state), completed));
+                if must_stop() {
+                    break;
+                }
+            }
+            Ok(pairs)
+        };
+        let pairs =
+            chains.into_par_iter().enumerate().map(follow).collect::<Result<Vec<_>, Error>>()?;
+        let (simulated, completed): (Vec<Tallies>, Vec<_>) = pairs.into_iter().flatten().unzip();
+        let mut observed: Vec<Tallies> = completed.into_iter().flatten().collect();
+        if observed.is_empty() {
+            observed.push(survey.tally(model.state()));
+        }
+        Ok(Assessment {
+            is_complete: mixing_time.is_some() && simulated.len() == count,
+            comparisons: survey.compare(&observed, &simulated),
+            sampled_sources: survey.sampled_sources(),
+            burn_in,
+            spacing,
+        })
+    }
+
+    /// Doubles the burn-in until its second half is stationary. Returns the chains, their sweeps and
+    /// their mixing time.
+    fn settle(
+        &self,
+        model: &Ergm,
+        theta: &[f64],
+        must_stop: impl Fn() -> bool,
+    ) -> Result<(Vec<NetworkState>, usize, Option<f64>), Error> {
+        let kernel = ModelKernel::new(model, theta)?;
+        let chain = |index| {
+            Chain::new(kernel.clone(), model.state().clone(), Stream::new(self.seed, index))
+        };
+        let mut chains: Vec<_> = (0..CHAINS as u64).map(chain).collect();
+        let (mut burn_in, mut mixing_time) = (0, None);
+        while mixing_time.is_none() && burn_in < LONGEST_BURN_IN && !must_stop() {
+            let record = |state: &NetworkState, row: &mut Vec<f64>| row.extend(state.statistics());
+            let mut runner = Runner::from_chains(chains).warm_up(0).record(record);
+            runner.run(burn_in.max(16))?;
+            let window;
+            (chains, window) = runner.into_parts();
+            mixing_time = settled_mixing_time(&window).filter(|_| burn_in > 0);
+            burn_in += window.len();
+        }
+        Ok((chains.into_iter().map(|chain| chain.into_parts().1).collect(), burn_in, mixing_time))
+    }
+}

@@ -1,0 +1,103 @@
+//! Building a model, and checking that the data are possible under it.
+
+use std::sync::{Arc, OnceLock};
+
+use super::{Ergm, is_at};
+use crate::engine::Layout;
+use crate::text::some_of;
+use crate::{Constraints, Error, Formula, Network, NetworkState, Storage};
+
+/// The settings of an [`Ergm`], from [`Ergm::builder`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ErgmBuilder<'a> {
+    network: &'a Network,
+    formula: &'a Formula,
+    constraints: Constraints,
+    offsets: Option<Vec<f64>>,
+    storage: Storage,
+    tie_limit: Option<u64>,
+}
+
+impl<'a> ErgmBuilder<'a> {
+    pub(super) fn new(network: &'a Network, formula: &'a Formula) -> Self {
+        let (constraints, storage) = Default::default();
+        Self { network, formula, constraints, offsets: None, storage, tie_limit: None }
+    }
+
+    /// Gives probability only to the networks that obey these.
+    pub fn constraints(self, constraints: Constraints) -> Self {
+        Self { constraints, ..self }
+    }
+
+    /// The coefficients of the [offsets](crate::terms::Offset), one for each of their statistics, in
+    /// order. A model with offsets cannot be fitted without them.
+    pub fn offsets(self, coefficients: impl Into<Vec<f64>>) -> Self {
+        Self { offsets: Some(coefficients.into()), ..self }
+    }
+
+    /// Holds networks in this form.
+    pub fn storage(self, storage: Storage) -> Self {
+        Self { storage, ..self }
+    }
+
+    /// Stops a sweep with an error once its network has more ties than this, so that a degenerate
+    /// model cannot fill a large network.
+    ///
+    /// With dependent terms the default is the largest of 20 times the observed ties, 32 times the
+    /// nodes, and 500,000. Without, it is 2^28 if that is more.
+    pub fn tie_limit(self, ties: u64) -> Self {
+        Self { tie_limit: Some(ties), ..self }
+    }
+
+    /// Builds the model.
+    ///
+    /// # Errors
+    /// If a term does not suit the network, one of its statistics is not finite, or the data break a
+    /// constraint or an infinite offset.
+    pub fn build(self) -> Result<Ergm, Error> {
+        let layout =
+            Layout::new(self.network, self.formula, &self.constraints, self.offsets.as_deref())?;
+        let layout = Arc::new(layout);
+        let observed = NetworkState::new(Arc::clone(&layout), self.network, self.storage)?;
+        if let Some(at) = observed.statistics().iter().position(|value| !value.is_finite()) {
+            return Err(Error::term(&layout.names[at], "the statistic is not finite"));
+        }
+        let tie_limit = self.tie_limit.unwrap_or_else(|| {
+            let least = if layout.is_dyad_independent() { 1 << 28 } else { 500_000 };
+            (20 * self.network.tie_count() as u64).max(32 * layout.node_count() as u64).max(least)
+        });
+        let (design, bounds, barriers) = (OnceLock::new(), OnceLock::new(), OnceLock::new());
+        let model = Ergm { observed, tie_limit, design, bounds, barriers };
+        for (at, statistic) in layout.parameters.plain() {
+            if let Some(limit) = layout.parameters.fixed[at].filter(|value| value.is_infinite()) {
+                check_limit(&model, self.network, statistic, limit)?;
+            }
+        }
+        Ok(model)
+    }
+}
+
+/// Checks that an infinite coefficient of this statistic does not rule out the data.
+fn check_limit(model: &Ergm, network: &Network, statistic: usize, limit: f64) -> Result<(), Error> {
+    let (state, layout) = (model.state(), model.layout());
+    let mut forbidden = Vec::new();
+    for (i, j) in network.ties() {
+        let is_free = layout.space.is_free(layout.inner[i] as usize, layout.inner[j] as usize);
+        if is_free && state.change(i, j)?[statistic] * limit.signum() < -1e-9 {
+            forbidden.push(network.describe(i, j));
+        }
+    }
+    let (range, value) = (&model.ranges()[statistic], state.statistics()[statistic]);
+    let end = if limit < 0.0 { *range.start() } else { *range.end() };
+    let problem = if !forbidden.is_empty() {
+        format!("a coefficient of {limit} forbids these ties of the data: {}", some_of(&forbidden))
+    } else if end.is_finite() && !is_at(value, end) && !layout.space.is_restricted() {
+        format!(
+            "a coefficient of {limit} needs the statistic to be {end}, and in the data it is {value}"
+        )
+    } else {
+        return Ok(());
+    };
+    Err(Error::term(&layout.names[statistic], problem))
+}

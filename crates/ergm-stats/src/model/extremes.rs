@@ -1,0 +1,102 @@
+//! Networks as unlike the data as the constraints allow, from which to look for a second phase.
+
+use super::{Ergm, is_at};
+use crate::NetworkState;
+
+impl Ergm {
+    /// Up to that many nodes are all tied in the densest state, which takes a time cubic in them. A
+    /// larger network gets a clique of the second number.
+    pub(super) fn dense_sizes(&self) -> (usize, usize) {
+        if self.layout().has_custom_terms() { (40, 24) } else { (256, 100) }
+    }
+
+    pub(super) fn extremes(&self) -> Vec<(String, NetworkState)> {
+        let (layout, (most_nodes, clique)) = (self.layout(), self.dense_sizes());
+        let (is_small, space) = (layout.node_count() <= most_nodes, &layout.space);
+        let members = if is_small { layout.node_count() } else { clique };
+        let sparse = self.sparsest(&[]);
+        if space.keeps_tie_count {
+            // As many nodes as the ties can fill, with room for limits on their degrees.
+            let ties = self.observed.tie_count();
+            let members = (4 * ties.isqrt()).max(members).min(layout.node_count());
+            let packed =
+                (members <= 4 * most_nodes).then(|| self.densest(sparse, members, &[], ties));
+            let packed = packed.filter(|state| state.tie_count() == ties);
+            return packed
+                .map(|state| ("the ties packed into a clique".into(), state))
+                .into_iter()
+                .collect();
+        }
+        let dense = self.densest(self.observed.clone(), members, &[], usize::MAX);
+        let mut words = match space.is_restricted() {
+            false => ["the empty network", "the complete network"],
+            true => ["the sparsest network allowed", "the densest network allowed"],
+        }
+        .map(String::from);
+        if !is_small {
+            words[1] = format!("the data with a clique of {clique} nodes");
+        }
+        let mut extremes: Vec<_> = words.into_iter().zip([sparse, dense]).collect();
+        // An infinite coefficient throws a chain out of a state that it forbids, and past any phase there.
+        for (at, name) in ["sparse", "dense"].into_iter().enumerate() {
+            let kept = self.ends_left_by(&extremes[at].1);
+            if let Some(&first) = kept.iter().find(|&&statistic| layout.is_dependent(statistic)) {
+                let state = match at {
+                    0 => self.sparsest(&kept),
+                    _ => self.densest(self.observed.clone(), members, &kept, usize::MAX),
+                };
+                extremes.push((
+                    format!("a {name} network with the data's {}", layout.names[first]),
+                    state,
+                ));
+            }
+        }
+        extremes
+    }
+
+    /// The statistics that are at an end of their range in the data, and not in `state`.
+    fn ends_left_by(&self, state: &NetworkState) -> Vec<usize> {
+        let (data, other, ranges) = (self.observed.statistics(), state.statistics(), self.ranges());
+        let is_left = |&at: &usize| {
+            [ranges[at].start(), ranges[at].end()]
+                .iter()
+                .any(|&&end| is_at(data[at], end) && !is_at(other[at], end))
+        };
+        self.layout().parameters.plain().map(|(_, statistic)| statistic).filter(is_left).collect()
+    }
+
+    /// The data without as many ties as can go with the `kept` statistics unchanged.
+    fn sparsest(&self, kept: &[usize]) -> NetworkState {
+        if kept.is_empty() && !self.layout().space.is_restricted() {
+            return self.observed.emptied();
+        }
+        let mut state = self.observed.clone();
+        self.observed.inner_ties().into_iter().for_each(|(i, j)| state.toggle_keeping(i, j, kept));
+        state
+    }
+
+    /// Adds the ties that it can among that many nodes, spread over the classes, up to `most_ties`.
+    fn densest(
+        &self,
+        mut state: NetworkState,
+        members: usize,
+        kept: &[usize],
+        most_ties: usize,
+    ) -> NetworkState {
+        let layout = self.layout();
+        let mut members: Vec<usize> =
+            (0..members).map(|member| member * layout.node_count() / members).collect();
+        members.sort_by_key(|&node| layout.outer[node].reverse_bits());
+        for (later, &b) in members.iter().enumerate() {
+            for (i, j) in members[..later].iter().flat_map(|&a| [(a, b), (b, a)]) {
+                if layout.space.is_dyad(i, j)
+                    && !state.has_inner_tie(i, j)
+                    && state.tie_count() < most_ties
+                {
+                    state.toggle_keeping(i, j, kept);
+                }
+            }
+        }
+        state
+    }
+}

@@ -1,0 +1,289 @@
+//! A network and a formula, as a model that estimators can fit.
+
+mod builder;
+mod extremes;
+mod pseudo;
+mod tunnel;
+
+use std::ops::RangeInclusive;
+use std::sync::OnceLock;
+
+pub use builder::ErgmBuilder;
+use mcmc_core::model::{
+    BoxedMoves, Curve, ExponentialFamily, LocalMoves, Model, PartlyObserved, PseudoLikelihood, dot,
+};
+use mcmc_core::{Step, Stream};
+
+use crate::engine::{Design, Layout, Scope};
+use crate::samplers::CountingTies;
+use crate::{Error, Formula, Network, NetworkState, TieNoTie};
+
+/// An exponential random graph model, with the network that was observed.
+#[derive(Clone, Debug)]
+pub struct Ergm {
+    observed: NetworkState,
+    pub(crate) tie_limit: u64,
+    design: OnceLock<Design>,
+    bounds: OnceLock<Vec<RangeInclusive<f64>>>,
+    barriers: OnceLock<Vec<bool>>,
+}
+
+/// Whether a statistic is at this end of its range, but for rounding.
+fn is_at(value: f64, end: f64) -> bool {
+    end.is_finite() && (value - end).abs() <= 1e-12 * end.abs()
+}
+
+impl Ergm {
+    /// The model of `formula` on `network`.
+    ///
+    /// # Errors
+    /// If a term does not suit the network.
+    pub fn new(network: &Network, formula: &Formula) -> Result<Self, Error> {
+        Self::builder(network, formula).build()
+    }
+
+    /// As [`new`](Self::new), from a formula in the notation of R's `ergm`.
+    ///
+    /// # Errors
+    /// If the formula cannot be read, or a term does not suit the network.
+    pub fn parse(network: &Network, formula: &str) -> Result<Self, Error> {
+        Self::new(network, &formula.parse()?)
+    }
+
+    /// As [`new`](Self::new), with constraints, offsets and further settings.
+    pub fn builder<'a>(network: &'a Network, formula: &'a Formula) -> ErgmBuilder<'a> {
+        ErgmBuilder::new(network, formula)
+    }
+
+    /// The observed network with its statistics, any missing dyads untied. Clone it to start a chain.
+    pub fn state(&self) -> &NetworkState {
+        &self.observed
+    }
+
+    pub(crate) fn layout(&self) -> &Layout {
+        self.observed.layout()
+    }
+
+    fn ranges(&self) -> &[RangeInclusive<f64>] {
+        self.bounds.get_or_init(|| self.layout().bounds())
+    }
+
+    /// The coefficients of the statistics at `theta`, which is checked.
+    pub(crate) fn coefficients(&self, theta: &[f64]) -> Result<Vec<f64>, mcmc_core::Error> {
+        let parameters = &self.layout().parameters;
+        parameters.check(theta).map(|()| parameters.natural(theta))
+    }
+
+    pub(crate) fn complete(&self, theta: &[f64]) -> Result<Vec<f64>, mcmc_core::Error> {
+        mcmc_core::model::with_offsets(self, theta)
+    }
+
+    fn step(
+        &self,
+        state: &mut NetworkState,
+        scope: Scope,
+        theta: &[f64],
+        rng: &mut Stream,
+    ) -> Result<Step, mcmc_core::Error> {
+        state.check_owner(self.layout())?;
+        self.layout().parameters.check(theta)?;
+        let mut coefficients = std::mem::take(&mut state.scratch);
+        self.layout().parameters.write_natural(theta, &mut coefficients);
+        let outcome = if self.barriers(&coefficients).next().is_none() {
+            state.sweep(scope, &coefficients, self.tie_limit, rng)
+        } else {
+            self.tunnel(state, scope, &coefficients, rng)
+        };
+        state.scratch = coefficients;
+        outcome
+    }
+}
+
+impl Model for Ergm {
+    type State = NetworkState;
+
+    fn parameter_names(&self) -> Vec<String> {
+        self.layout().parameters.names.clone()
+    }
+
+    fn observed(&self) -> &NetworkState {
+        &self.observed
+    }
+
+    fn log_density(&self, state: &NetworkState, theta: &[f64]) -> f64 {
+        match self.curve() {
+            Some(curve) => dot(&curve.natural(theta), &state.statistics()),
+            None => dot(theta, &state.statistics()),
+        }
+    }
+
+    fn advance(
+        &self,
+        state: &mut NetworkState,
+        theta: &[f64],
+        rng: &mut Stream,
+    ) -> Result<Step, mcmc_core::Error> {
+        self.step(state, Scope::All, theta, rng)
+    }
+
+    fn check_domain(&self, theta: &[f64]) -> Result<(), mcmc_core::Error> {
+        self.layout().parameters.check(theta)
+    }
+
+    /// Independent ties at the observed density, if a term such as `edges` can say so.
+    fn safe_parameters(&self) -> Vec<f64> {
+        let parameters = &self.layout().parameters;
+        let mut theta = parameters.neutral();
+        if let Some((at, value)) = self.intercept() {
+            let (ties, dyads) =
+                (self.observed.tie_count() as f64, self.layout().space.free_count() as f64);
+            theta[at] = ((ties + 0.5) / ((dyads - ties).max(0.0) + 0.5)).ln() / value;
+            if parameters.fixed.iter().any(Option::is_some) || self.layout().space.is_restricted() {
+                self.fit_intercept(&mut theta);
+            }
+        }
+        theta
+    }
+
+    fn observations(&self) -> Option<u64> {
+        Some(self.layout().space.free_count() - self.layout().space.missing.len() as u64)
+    }
+
+    fn fixed_parameters(&self) -> Vec<Option<f64>> {
+        self.layout().parameters.fixed.clone()
+    }
+
+    /// `theta` without its dependent terms, and with the intercept that then suits the data. With the
+    /// number of ties fixed it has no terms at all. With bounded degrees there is none.
+    fn anchor(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
+        let (layout, mut anchor) = (self.layout(), theta.to_vec());
+        let (space, parameters) = (&layout.space, &layout.parameters);
+        if space.has_degree_limits() || parameters.check(theta).is_err() {
+            return None;
+        }
+        let is_dropped = |&(_, at): &(usize, usize)| {
+            space.keeps_tie_count
+                || layout.is_dependent(at)
+                || (layout.samples_dyads() && layout.is_direct(at))
+        };
+        let dropped = parameters.plain().filter(is_dropped).map(|(at, _)| at);
+        dropped.chain(parameters.weighted()).for_each(|at| anchor[at] = 0.0);
+        if !space.keeps_tie_count {
+            return self.fit_intercept(&mut anchor).map(|value| (anchor, value));
+        }
+        let movable = self.observed.inner_ties().into_iter().filter(|&(i, j)| space.is_free(i, j));
+        let dyads = space.free_count() as f64;
+        let factors =
+            (0..movable.count()).map(|tie| ((tie + 1) as f64 / (dyads - tie as f64)).ln());
+        Some((anchor, factors.sum()))
+    }
+
+    fn extreme_states(&self) -> Vec<(String, NetworkState)> {
+        self.extremes()
+    }
+
+    fn advice(&self) -> Option<String> {
+        let swaps = [
+            ("triangle", "gwesp"),
+            ("ttriple", "gwesp"),
+            ("kstar", "gwdegree"),
+            ("ostar", "gwodegree"),
+            ("istar", "gwidegree"),
+            ("b1star", "gwb1degree"),
+            ("b2star", "gwb2degree"),
+            ("cycle4", "gwdsp"),
+        ];
+        let swaps: Vec<String> = (swaps.into_iter())
+            .filter(|(term, _)| self.layout().names.iter().any(|name| name.starts_with(term)))
+            .map(|(term, better)| format!("{better}(0.5, fixed=TRUE) in place of {term}"))
+            .collect();
+        Some(if swaps.is_empty() {
+            "Try a smaller decay, or add terms for the attributes that explain the ties.".into()
+        } else {
+            format!("Try {}.", swaps.join(", and "))
+        })
+    }
+
+    fn complement(&self, state: &NetworkState) -> Option<NetworkState> {
+        let layout = state.layout();
+        (layout.node_count() <= self.dense_sizes().0 && !layout.space.couples())
+            .then(|| state.complement())
+    }
+
+    fn as_local_moves(&self) -> Option<&dyn LocalMoves<State = NetworkState>> {
+        (!self.layout().space.needs_rewiring()).then_some(self)
+    }
+
+    fn as_exponential_family(&self) -> Option<&dyn ExponentialFamily<State = NetworkState>> {
+        Some(self)
+    }
+
+    fn as_pseudo_likelihood(&self) -> Option<&dyn PseudoLikelihood<State = NetworkState>> {
+        (!self.layout().space.keeps_tie_count).then_some(self)
+    }
+
+    fn as_partly_observed(&self) -> Option<&dyn PartlyObserved<State = NetworkState>> {
+        (!self.layout().space.missing.is_empty()).then_some(self)
+    }
+}
+
+impl ExponentialFamily for Ergm {
+    fn statistics(&self, state: &NetworkState, statistics: &mut [f64]) {
+        state.write_statistics(statistics);
+    }
+
+    fn statistic_names(&self) -> Vec<String> {
+        self.layout().names.clone()
+    }
+
+    fn curve(&self) -> Option<&dyn Curve> {
+        let parameters = &self.layout().parameters;
+        parameters.is_curved().then_some(parameters)
+    }
+
+    /// A dependent statistic that the missing dyads can change has none, as its value is not known.
+    fn bounds(&self) -> Vec<RangeInclusive<f64>> {
+        let (layout, mut ranges) = (self.layout(), self.ranges().to_vec());
+        if !layout.space.missing.is_empty() {
+            let mut filled = self.observed.clone();
+            layout
+                .space
+                .missing
+                .iter()
+                .for_each(|&(i, j)| filled.toggle_inner(i as usize, j as usize));
+            let (data, filled) = (self.observed.statistics(), filled.statistics());
+            for at in
+                (0..ranges.len()).filter(|&at| layout.is_dependent(at) && data[at] != filled[at])
+            {
+                ranges[at] = f64::NEG_INFINITY..=f64::INFINITY;
+            }
+        }
+        ranges
+    }
+}
+
+impl PartlyObserved for Ergm {
+    fn advance_unobserved(
+        &self,
+        state: &mut NetworkState,
+        theta: &[f64],
+        rng: &mut Stream,
+    ) -> Result<Step, mcmc_core::Error> {
+        self.step(state, Scope::Missing, theta, rng)
+    }
+}
+
+impl LocalMoves for Ergm {
+    fn local_moves(&self, theta: &[f64]) -> Result<BoxedMoves<'_, NetworkState>, mcmc_core::Error> {
+        Ok(Box::new(CountingTies::new(TieNoTie::new(self, theta)?)))
+    }
+
+    fn moves_per_sweep(&self) -> usize {
+        self.layout().space.proposals() as usize
+    }
+
+    /// The number of ties.
+    fn order(&self, state: &NetworkState) -> f64 {
+        state.tie_count() as f64
+    }
+}

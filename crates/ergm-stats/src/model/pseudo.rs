@@ -1,0 +1,120 @@
+//! The conditional probabilities of ties, and their product.
+
+use mcmc_core::Error;
+use mcmc_core::model::{Curve, Expansion, PseudoLikelihood};
+use ndarray::{Array2, Axis};
+
+use super::Ergm;
+use crate::engine::Weights;
+
+impl PseudoLikelihood for Ergm {
+    fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, Error> {
+        let layout = self.layout();
+        Error::check_length("coefficients", layout.parameters.names.len(), theta.len())?;
+        if layout.space.keeps_tie_count {
+            return Err(Error::Unsupported("a pseudo-likelihood with the number of ties fixed"));
+        }
+        let design = match self.design.get() {
+            Some(design) => design,
+            None => {
+                let design = self.observed.design()?;
+                self.design.get_or_init(|| design)
+            }
+        };
+        let at = design.expansion(&layout.parameters.natural(theta))?;
+        if !layout.parameters.is_curved() {
+            return Ok(at);
+        }
+        let value =
+            if layout.parameters.check(theta).is_ok() { at.value } else { f64::NEG_INFINITY };
+        let jacobian = layout.parameters.jacobian(theta).select(Axis(0), &design.columns);
+        let information = jacobian.t().dot(&at.information).dot(&jacobian);
+        Ok(Expansion::new(
+            value,
+            at.gradient.dot(&jacobian),
+            information.as_standard_layout().into_owned(),
+        ))
+    }
+
+    fn is_likelihood(&self) -> bool {
+        self.layout().is_dyad_independent() && !self.layout().samples_dyads()
+    }
+
+    fn approximation(&self) -> Option<String> {
+        let words = "The pseudo-likelihood rests on all the ties and a sample of the untied dyads.";
+        self.layout().samples_dyads().then(|| words.into())
+    }
+}
+
+impl Ergm {
+    /// The probability at `theta` of a tie from `i` to `j`, given the rest of the observed network. It is
+    /// 0 or 1 where the constraints forbid a toggle.
+    ///
+    /// # Errors
+    /// If `theta` is not valid, or the nodes cannot be tied.
+    pub fn tie_probability(&self, theta: &[f64], i: usize, j: usize) -> Result<f64, Error> {
+        let (i, j) =
+            self.observed.inner(i, j).map_err(|error| Error::invalid("dyad", error.to_string()))?;
+        Ok(self.probabilities(theta)?(i, j))
+    }
+
+    /// The matrix of every [`tie_probability`](Self::tie_probability), with NaN for pairs that are no dyad.
+    ///
+    /// # Errors
+    /// If `theta` is not valid, or there are more than 32,768 nodes.
+    pub fn tie_probabilities(&self, theta: &[f64]) -> Result<Array2<f64>, Error> {
+        let (layout, mut probability) = (self.layout(), self.probabilities(theta)?);
+        let mut matrix = layout
+            .nodes
+            .square_matrix(f64::NAN)
+            .map_err(|error| Error::Limit(error.to_string()))?;
+        for (i, j) in layout.space.dyads() {
+            let (tail, head) = layout.outer_dyad(i, j);
+            matrix[[tail, head]] = probability(i, j);
+            if !layout.nodes.is_directed() {
+                matrix[[head, tail]] = matrix[[tail, head]];
+            }
+        }
+        Ok(matrix)
+    }
+
+    fn probabilities(&self, theta: &[f64]) -> Result<impl FnMut(usize, usize) -> f64, Error> {
+        let (state, layout) = (&self.observed, self.layout());
+        let mut weights = Weights::new(layout);
+        weights.set(layout, &self.coefficients(&self.complete(theta)?)?);
+        Ok(move |i, j| match state.allows(i, j) && !layout.space.keeps_tie_count {
+            true => 1.0 / (1.0 + (-state.log_odds(&mut weights, i, j)).exp()),
+            false => state.has_inner_tie(i, j).into(),
+        })
+    }
+
+    /// Moves the free intercept of `theta`, if it has one, to where it suits the data. Returns the log
+    /// pseudo-likelihood there.
+    pub(super) fn fit_intercept(&self, theta: &mut [f64]) -> Option<f64> {
+        let mut expansion = self.pseudo_likelihood(theta).ok()?;
+        if let Some((at, value)) = self.intercept() {
+            for _ in 0..60 {
+                let step = value * expansion.gradient[at] / expansion.information[[at, at]];
+                if step.is_nan() || step.abs() < 0.05 {
+                    break;
+                }
+                theta[at] += step.clamp(-1.0, 1.0) / value;
+                expansion = self.pseudo_likelihood(theta).ok()?;
+            }
+        }
+        Some(expansion.value)
+    }
+
+    /// A free parameter of a statistic to which every tie adds the same value, and that value.
+    pub(super) fn intercept(&self) -> Option<(usize, f64)> {
+        let (parameters, intercepts) = (&self.layout().parameters, self.layout().intercepts());
+        parameters.plain().filter(|&(at, _)| parameters.fixed[at].is_none()).find_map(
+            |(at, own)| {
+                intercepts
+                    .iter()
+                    .find(|&&(statistic, _)| statistic == own)
+                    .map(|&(_, value)| (at, value))
+            },
+        )
+    }
+}

@@ -1,0 +1,32 @@
+//! Networks as the graphs of `petgraph`.
+
+use petgraph::EdgeType;
+use petgraph::graph::{Graph, IndexType, NodeIndex};
+use petgraph::visit::EdgeRef;
+
+use super::Network;
+use crate::Error;
+
+impl Network {
+    /// The network of a graph, directed if that is. Nodes keep their indices, parallel edges count
+    /// once, and weights are not read.
+    ///
+    /// # Errors
+    /// If the graph has a loop, or too many nodes.
+    pub fn from_petgraph<N, E, Ty: EdgeType, Ix: IndexType>(
+        graph: &Graph<N, E, Ty, Ix>,
+    ) -> Result<Self, Error> {
+        let ties =
+            graph.edge_references().map(|edge| (edge.source().index(), edge.target().index()));
+        Self::without_ties(graph.node_count(), graph.is_directed())?.with_ties(ties)
+    }
+
+    /// The graph with the nodes' labels as its node weights, and an edge for each of the
+    /// [`ties`](Self::ties). Missing dyads have no edge.
+    pub fn to_petgraph<Ty: EdgeType>(&self) -> Graph<String, (), Ty> {
+        let mut graph = Graph::with_capacity(self.node_count(), self.tie_count());
+        (0..self.node_count()).for_each(|node| _ = graph.add_node(self.label(node).into()));
+        self.ties().for_each(|(i, j)| _ = graph.add_edge(NodeIndex::new(i), NodeIndex::new(j), ()));
+        graph
+    }
+}

@@ -1,0 +1,68 @@
+//! Numbers for the dyads of a network.
+
+use ergm_stats::{DyadValues, Network};
+use rustc_hash::FxHashMap;
+
+use super::adjacency::no_matrix;
+use super::edge_list::EdgeList;
+use super::matrix::Matrix;
+use crate::table::{Row, Table};
+use crate::{Error, Source};
+
+/// Reads a number for each dyad of `network`, for [`Network::with_dyad_attribute`].
+///
+/// The file is a matrix or a list. A matrix with labels may have its nodes in any order, and one without
+/// has the network's. A list has two nodes in each row and then their value, or no value for 1.
+///
+/// # Errors
+/// If the file is malformed, or names a node that the network lacks.
+pub fn read_dyad_values(source: &Source, network: &Network) -> Result<DyadValues, Error> {
+    let table = Table::new(source)?;
+    let labels: Vec<_> = (0..network.node_count()).map(|node| network.label(node)).collect();
+    let positions: FxHashMap<&str, usize> = labels.iter().map(AsRef::as_ref).zip(0..).collect();
+    let find = |label: &str, line: usize| {
+        let problem = || source.fail(line, format!("the node `{label}` is not in the network"));
+        positions.get(label).copied().ok_or_else(problem)
+    };
+    let fits = |matrix: &Matrix<'_>| {
+        let shape = [matrix.height, matrix.width];
+        shape == [network.node_count(); 2] || Some(shape) == network.mode_sizes()
+    };
+    let is_wide = table.rows(0).map(Row::len).max() > Some(3);
+    let matrix = match Matrix::readings(&table).find(fits) {
+        _ if EdgeList::names_its_ends(&table) => None,
+        None if is_wide => Some(Matrix::readings(&table).next().ok_or_else(|| no_matrix(&table))?),
+        found => found,
+    };
+    let Some(matrix) = matrix else {
+        let is_node = |cell: &str| positions.contains_key(cell);
+        let has_header = !table.row(table.title_rows()).cells().take(2).any(is_node);
+        let header = Some(has_header).filter(|_| !EdgeList::names_its_ends(&table));
+        let list = EdgeList::new(&table, header, None)?;
+        let entry = |(row, [i, j]): (Row<'_>, [&str; 2])| {
+            Ok((find(i, row.line)?, find(j, row.line)?, list.value_of(row)?))
+        };
+        return list.rows().map(entry).collect::<Result<_, _>>().map(DyadValues::List);
+    };
+    let values = matrix.values()?;
+    let one_mode = (matrix.height == network.node_count() && matrix.is_square())
+        .then(|| matrix.one_mode())
+        .flatten();
+    let (rows, columns, order) = match one_mode {
+        Some((labels, order)) => (labels.clone(), labels, order),
+        None => (matrix.row_names(), matrix.column_names(), (0..matrix.width).collect()),
+    };
+    let (Some(rows), Some(columns), true) = (rows, columns, fits(&matrix)) else {
+        return Ok(DyadValues::Matrix(values));
+    };
+    let columns = columns
+        .iter()
+        .map(|label| find(label, matrix.line(0) - 1))
+        .collect::<Result<Vec<_>, _>>()?;
+    let mut square = ndarray::Array2::zeros([network.node_count(); 2]);
+    for (row, label) in rows.iter().enumerate() {
+        let i = find(label, matrix.line(row))?;
+        columns.iter().zip(&order).for_each(|(&j, &column)| square[[i, j]] = values[[row, column]]);
+    }
+    Ok(DyadValues::Matrix(square))
+}

@@ -2,37 +2,61 @@
 
 use std::hint::black_box;
 
-use benches::{SCHOOL, school, school_coefficients};
+use benches::{SCHOOL, school, school_coefficients, with_attributes};
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use ergm_stats::{Ergm, GibbsSweep, TieNoTie};
+use ergm_stats::{DyadValues, Ergm, GibbsSweep, Network, TieNoTie};
 use mcmc_core::{Chain, MetropolisHastings, Stream};
 
-const TERMS: &[&str] = &[
-    "edges",
-    "kstar(2:3)",
-    "triangle",
-    "degree(0:3)",
-    "gwdegree(0.5, fixed=TRUE)",
-    "gwesp(0.5, fixed=TRUE)",
-    "gwdsp(0.5, fixed=TRUE)",
-    "nodecov('score')",
-    "nodefactor('grade')",
-    "nodematch('grade')",
-    "nodematch('grade', diff=TRUE)",
-    "absdiff('score')",
-    "absdiffcat('grade')",
-];
+const UNDIRECTED: &str = "edges; density; meandeg; edgecov('near'); kstar(2:3); degree(0:3); degrange(1, 3); \
+    degree1.5; concurrent; gwdegree(0.5, fixed=TRUE); gwdegree(0.5); altkstar(2, fixed=TRUE); isolates; sociality; \
+    esp(0:2); dsp(0:2); nsp(0:2); gwesp(0.5, fixed=TRUE); gwesp(0.5); gwdsp(0.5, fixed=TRUE); \
+    gwnsp(0.5, fixed=TRUE); triangle; triadcensus; twopath; threetrail; cycle(4); cycle(5); nodecov('score'); \
+    nodefactor('grade'); nodematch('grade'); nodematch('grade', diff=TRUE); nodemix('grade'); absdiff('score'); \
+    absdiffcat('grade')";
+const DIRECTED: &str = "mutual; mutual(same='grade'); asymmetric; ostar(2); istar(2); odegree(0:3); idegree(0:3); \
+    odegrange(1, 3); idegrange(1, 3); odegree1.5; idegree1.5; gwodegree(0.5, fixed=TRUE); \
+    gwidegree(0.5, fixed=TRUE); isolates; sender; receiver; triangle; ttriple; ctriple; transitiveties; \
+    cyclicalties; triadcensus; twopath; threetrail; cycle(4); nodeocov('score'); nodeicov('score'); \
+    nodeofactor('grade'); nodeifactor('grade'); diff('score')";
+/// Each of these for each type of partner.
+const TYPED: &str = "esp(1, type='T'); dsp(1, type='T'); nsp(1, type='T'); gwesp(0.5, TRUE, type='T'); \
+    gwdsp(0.5, TRUE, type='T'); gwnsp(0.5, TRUE, type='T')";
+/// Each of these for each mode.
+const BIPARTITE: &str = "b1star(2); b1degree(0:3); b1degrange(1, 3); b1concurrent; gwb1degree(0.5, fixed=TRUE); \
+    b1sociality; b1dsp(0:2); gwb1dsp(0.5, fixed=TRUE); b1cov('score'); b1factor('grade'); b1nodematch('grade')";
 
 fn change_statistics(criterion: &mut Criterion) {
-    let network = school(200).expect("a small network");
+    let near = DyadValues::List((1..200).map(|node| (node - 1, node, 1.0)).collect());
+    let undirected = school(200)
+        .expect("a small network")
+        .with_dyad_attribute("near", near)
+        .expect("valid dyads");
+    time_changes(criterion, "undirected", &undirected, UNDIRECTED);
+
+    let returned = undirected.ties().step_by(3).map(|(i, j)| (j, i));
+    let directed =
+        Network::directed(200, undirected.ties().chain(returned)).and_then(with_attributes);
+    let typed = ["'OTP'", "'ITP'", "'RTP'", "'OSP'", "'ISP'"]
+        .map(|partners| TYPED.replace("'T'", partners));
+    let terms = format!("{DIRECTED}; {}", typed.join("; "));
+    time_changes(criterion, "directed", &directed.expect("a small network"), &terms);
+
+    let ties = undirected.ties().map(|(i, j)| (i % 120, 120 + j % 80));
+    let bipartite = Network::bipartite(120, 80, ties).and_then(with_attributes);
+    let terms = format!("{BIPARTITE}; {}; cycle(4)", BIPARTITE.replace("b1", "b2"));
+    time_changes(criterion, "bipartite", &bipartite.expect("a small network"), &terms);
+}
+
+fn time_changes(criterion: &mut Criterion, kind: &str, network: &Network, terms: &str) {
     // Half ties and half other dyads, as a sampler meets them.
-    let others = network.ties().map(|(i, _)| (i, (i + 77) % 200));
-    let dyads: Vec<_> = network.ties().chain(others).collect();
-    let mut group = criterion.benchmark_group("change");
+    let others =
+        network.ties().zip(network.ties().cycle().skip(77)).map(|(own, other)| (own.0, other.1));
+    let dyads: Vec<_> = network.ties().chain(others.filter(|(i, j)| i != j)).collect();
+    let mut group = criterion.benchmark_group(format!("change/{kind}"));
     group.throughput(Throughput::Elements(dyads.len() as u64));
-    for term in TERMS {
-        let model = Ergm::parse(&network, term).expect("a valid term");
-        group.bench_function(*term, |bencher| {
+    for term in terms.split("; ") {
+        let model = Ergm::parse(network, term).expect("a valid term");
+        group.bench_function(term, |bencher| {
             bencher.iter(|| {
                 dyads.iter().for_each(|&(i, j)| drop(black_box(model.state().change(i, j))))
             });

@@ -2,14 +2,12 @@
 
 mod common;
 
-use common::{dyads, network};
+use common::{Outcome, Shape, network};
 use ergm_stats::terms::{Definition, DyadCovariate, Term};
 use ergm_stats::{Ergm, Error, Formula, GibbsSweep, Network, NetworkState, Storage, TieNoTie};
 use mcmc_core::model::Model;
 use mcmc_core::testing::{InvarianceTest, chi_square_p_value};
 use mcmc_core::{Kernel, MetropolisHastings, Stream};
-
-type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 /// Sparse enough to skip, dense enough not to, and with bounds that rise and fall in a row.
 const MODELS: [(&str, &[f64]); 6] = [
@@ -21,15 +19,26 @@ const MODELS: [(&str, &[f64]); 6] = [
     ("edges + nodecov('size') + absdiff('year') + triangle", &[-1.5, 0.7, -0.4, 1.0]),
 ];
 
+/// The dyads in the order of a sweep, if the model has no classes that reorder the nodes.
+fn dyads(state: &NetworkState) -> Vec<(usize, usize)> {
+    let network = state.to_network();
+    let shape = match (network.is_directed(), network.is_bipartite()) {
+        (true, _) => Shape::Directed,
+        (_, true) => Shape::Bipartite,
+        _ => Shape::Undirected,
+    };
+    shape.dyads(network.node_count())
+}
+
 /// One bit for each dyad.
-fn code(state: &NetworkState, nodes: usize) -> usize {
-    dyads(nodes).enumerate().map(|(bit, (i, j))| usize::from(state.has_tie(i, j)) << bit).sum()
+fn code(state: &NetworkState, dyads: &[(usize, usize)]) -> usize {
+    dyads.iter().enumerate().map(|(bit, &(i, j))| usize::from(state.has_tie(i, j)) << bit).sum()
 }
 
 /// Every network on the nodes of a model of the empty one, in the order of their codes.
-fn all_states(model: &Ergm, nodes: usize) -> Outcome<Vec<NetworkState>> {
+fn all_states(model: &Ergm) -> Outcome<Vec<NetworkState>> {
     let mut states = vec![model.state().clone()];
-    for (i, j) in dyads(nodes) {
+    for (i, j) in dyads(model.state()) {
         let mut with_tie = states.clone();
         with_tie.iter_mut().try_for_each(|state| state.toggle(i, j))?;
         states.extend(with_tie);
@@ -44,9 +53,9 @@ fn keeps(
     steps: usize,
 ) -> Outcome<bool> {
     let target = |state: &NetworkState| model.log_density(state, theta);
-    let test = InvarianceTest::default().steps(steps);
+    let (test, dyads) = (InvarianceTest::default().steps(steps), dyads(model.state()));
     Ok(test
-        .run_by_key(&mut kernel, &target, all_states(model, 5)?, |state| code(state, 5))?
+        .run_by_key(&mut kernel, &target, all_states(model)?, |state| code(state, &dyads))?
         .passes())
 }
 
@@ -74,14 +83,14 @@ fn both_samplers_reach_the_exact_distribution_from_the_empty_network() -> Outcom
     let (formula, theta) = MODELS[0];
     let model = Ergm::parse(&network(5, [])?, formula)?;
     let weights: Vec<f64> =
-        all_states(&model, 5)?.iter().map(|state| model.log_density(state, theta).exp()).collect();
+        all_states(&model)?.iter().map(|state| model.log_density(state, theta).exp()).collect();
     let samplers: [(Box<dyn Kernel<NetworkState>>, usize); 2] = [
         (Box::new(GibbsSweep::new(&model, theta)?), 30),
         (Box::new(MetropolisHastings::local(TieNoTie::new(&model, theta)?)), 600),
     ];
     for (mut kernel, steps) in samplers {
         assert!(
-            chi_square_p_value(&tally(&mut kernel, model.state(), 5, steps, 20_000)?, &weights)?
+            chi_square_p_value(&tally(&mut kernel, model.state(), steps, 20_000)?, &weights)?
                 > 1e-4
         );
     }
@@ -92,15 +101,15 @@ fn both_samplers_reach_the_exact_distribution_from_the_empty_network() -> Outcom
 fn tally(
     kernel: &mut impl Kernel<NetworkState>,
     start: &NetworkState,
-    nodes: usize,
     steps: usize,
     runs: usize,
 ) -> Outcome<Vec<u64>> {
-    let (mut counts, mut rng) = (vec![0; 1 << dyads(nodes).count()], Stream::new(2, 0));
+    let dyads = dyads(start);
+    let (mut counts, mut rng) = (vec![0; 1 << dyads.len()], Stream::new(2, 0));
     for _ in 0..runs {
         let mut state = start.clone();
         (0..steps).try_for_each(|_| kernel.step(&mut state, &mut rng).map(drop))?;
-        counts[code(&state, nodes)] += 1;
+        counts[code(&state, &dyads)] += 1;
     }
     Ok(counts)
 }
@@ -128,32 +137,69 @@ impl Term for Product {
     }
 }
 
+/// One sweep from the empty network and from `start`, against the product of the Gibbs updates.
+fn assert_gibbs_law(empty: &Network, formula: &Formula, theta: &[f64], start: usize) -> Outcome {
+    let model = Ergm::builder(empty, formula).storage(Storage::SortedLists).build()?;
+    let states = all_states(&model)?;
+    let density: Vec<f64> =
+        states.iter().map(|state| model.log_density(state, theta).exp()).collect();
+    for start in [0, start] {
+        let mut law = vec![0.0; states.len()];
+        law[start] = 1.0;
+        for bit in (0..states.len().ilog2()).map(|dyad| 1 << dyad) {
+            let update = |to: usize| {
+                (law[to] + law[to ^ bit]) * density[to] / (density[to] + density[to ^ bit])
+            };
+            law = (0..law.len()).map(update).collect();
+        }
+        let counts = tally(&mut GibbsSweep::new(&model, theta)?, &states[start], 1, 200_000)?;
+        assert!(chi_square_p_value(&counts, &law)? > 1e-4, "{formula:?}");
+    }
+    Ok(())
+}
+
 #[test]
 fn skipping_has_the_law_of_a_full_gibbs_sweep() -> Outcome {
     // Nodes are swept class by class, so these classes leave them in their own order.
     let empty = Network::undirected(6, [])?.with_attribute("team", vec![1, 1, 2, 3, 3, 3])?;
-    for (formula, theta) in &MODELS[..5] {
-        let (formula, theta) =
-            (formula.parse::<Formula>()?.with(Product), [*theta, &[0.04]].concat());
-        let model = Ergm::builder(&empty, &formula).storage(Storage::SortedLists).build()?;
-        let states = all_states(&model, 6)?;
-        let density: Vec<f64> =
-            states.iter().map(|state| model.log_density(state, &theta).exp()).collect();
-        for start in [0, 0b100_001_000_100_011] {
-            let mut law = vec![0.0; states.len()];
-            law[start] = 1.0;
-            for bit in (0..15).map(|dyad| 1 << dyad) {
-                let update = |to: usize| {
-                    (law[to] + law[to ^ bit]) * density[to] / (density[to] + density[to ^ bit])
-                };
-                law = (0..law.len()).map(update).collect();
-            }
-            let counts =
-                tally(&mut GibbsSweep::new(&model, &theta)?, &states[start], 6, 1, 200_000)?;
-            assert!(chi_square_p_value(&counts, &law)? > 1e-4, "{formula:?}");
-        }
+    let custom: (&str, &[f64]) = ("edges + threetrail + triadcensus(2)", &[-3.0, 0.02, 0.1]);
+    for (formula, theta) in MODELS[..5].iter().chain([&custom]) {
+        let formula = formula.parse::<Formula>()?.with(Product);
+        assert_gibbs_law(&empty, &formula, &[*theta, &[0.04]].concat(), 0b100_001_000_100_011)?;
     }
     Ok(())
+}
+
+#[test]
+fn directed_and_bipartite_skipping_have_that_law_too() -> Outcome {
+    let directed: [(&str, &[f64]); 8] = [
+        ("edges + mutual + gwesp(0.5, fixed=TRUE)", &[-2.0, 1.5, 0.9]),
+        ("edges + ctriple + istar(2)", &[-2.5, 2.0, 0.4]),
+        (
+            "edges + gwesp(1, fixed=TRUE, type='OSP') + esp(0, type='ISP') + ostar(2)",
+            &[-2.5, 0.8, 0.3, 0.4],
+        ),
+        ("edges + mutual + esp(1, type='RTP') + dsp(1, type='RTP')", &[-1.7, 2.5, 1.0, 0.3]),
+        ("edges + twopath + isolates", &[-2.2, 0.3, 0.5]),
+        ("edges + gwdsp(1, fixed=TRUE, type='OSP') + dsp(1, type='ISP')", &[-2.5, 0.15, 0.2]),
+        ("edges + triadcensus(c(3, 6, 9))", &[-2.5, 0.2, 0.3, 2.0]),
+        ("edges + edgecov('trade') + asymmetric", &[-1.5, 0.3, -0.8]),
+    ];
+    for (formula, theta) in directed {
+        assert_gibbs_law(
+            &Shape::Directed.network(4, [])?,
+            &formula.parse()?,
+            theta,
+            0b101_011_010_001,
+        )?;
+    }
+    let formula = "edges + b1star(2) + gwb2degree(1, fixed=TRUE) + cycle(4)".parse()?;
+    assert_gibbs_law(
+        &Shape::Bipartite.network(7, [])?,
+        &formula,
+        &[-2.8, 0.4, 0.5, 0.1],
+        0b01_10_11_00_01,
+    )
 }
 
 #[test]

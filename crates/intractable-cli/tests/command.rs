@@ -74,6 +74,43 @@ fn simulate_writes_files_that_read_back() -> Outcome {
 }
 
 #[test]
+fn gof_fits_first_or_takes_coefficients_or_a_posterior() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let draws = folder.path().join("draws.csv").display().to_string();
+    report(&["posterior", "example:karate", "edges", "--seed=1", "--draws-out", &draws], 0)?;
+    for options in [&[][..], &["--coef=-1.823"], &["--posterior", &draws]] {
+        let gof = report(&[&["gof", "example:karate", "edges", "--seed=1"], options].concat(), 0)?;
+        let [model, partners] = ["model", "espartners"].map(|name| &gof["comparisons"][name]);
+        assert_eq!(model["observed"], json!([78.0]));
+        // Independent ties have the club's density, and far too few of them have a shared partner.
+        assert!(
+            model["p_value"][0].as_f64() > Some(0.5)
+                && partners["p_value"][0].as_f64() < Some(0.02),
+            "{gof}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
+fn dyad_files_serve_as_covariates_and_constraints() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let write = |name: &str, text: &str| {
+        let path = folder.path().join(name);
+        std::fs::write(&path, text).map(|()| path.display().to_string())
+    };
+    let ties = write("ties.csv", "from,to\na,b\nb,c\nc,a\na,c\n")?;
+    let kin = write("kin.csv", "from,to,value\na,b,2\nb,a,3\nc,a,0.5\n")?;
+    let stats =
+        report(&["stats", &ties, "mutual + edgecov('kin')", "--directed", "--dyads", &kin], 0)?;
+    assert_eq!(stats["observed"], json!([1.0, 2.5]));
+    let options = ["--directed", "--dyads", &format!("k={kin}"), "--constraints", "fixallbut('k')"];
+    let fit = report(&[&["fit", &ties, "edges"], &options[..]].concat(), 0)?;
+    assert!((fit["estimate"][0].as_f64().unwrap() - 2_f64.ln()).abs() < 1e-9, "{fit}");
+    Ok(())
+}
+
+#[test]
 fn a_fit_that_fails_exits_with_1_and_says_why() -> Outcome {
     let report = report(&["fit", "example:karate", "edges + kstar(1)", "--method", "mple"], 1)?;
     assert_eq!(report["status"], "collinear");

@@ -172,6 +172,19 @@ fn a_pseudo_likelihood_without_a_maximum_does_not_stop_the_fit() -> Outcome {
 }
 
 #[test]
+fn a_phase_that_an_infinite_coefficient_cuts_off_from_the_extremes_is_found() -> Outcome {
+    // Without isolates, nearly all the mass at the local solution lies on three separate ties.
+    let ties = (0..6).flat_map(|i| (0..i).map(move |j| (i, j))).filter(|&(i, j)| i != 3 || j > 1);
+    let model =
+        Ergm::parse(&Network::undirected(6, ties)?, "edges + degree(0) + gwesp(0.5, fixed=TRUE)")?;
+    let exact = Exact::of_network(&model)?;
+    for seed in 0..3 {
+        judge(&MaximumLikelihood::default().seed(seed).fit(&model)?, &exact);
+    }
+    Ok(())
+}
+
+#[test]
 fn the_units_of_a_covariate_change_only_its_coefficient() -> Outcome {
     let network = small_network("edges")?.state().to_network();
     let fit_in = |unit: f64| -> Outcome<Fit> {

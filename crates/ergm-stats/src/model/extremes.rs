@@ -70,8 +70,21 @@ impl Ergm {
         if kept.is_empty() && !self.layout().space.is_restricted() {
             return self.observed.emptied();
         }
-        let mut state = self.observed.clone();
-        self.observed.inner_ties().into_iter().for_each(|(i, j)| state.toggle_keeping(i, j, kept));
+        let (mut state, ties) = (self.observed.clone(), self.observed.inner_ties());
+        let mut degrees = vec![0_usize; self.layout().node_count()];
+        ties.iter().for_each(|&(i, j)| (degrees[i], degrees[j]) = (degrees[i] + 1, degrees[j] + 1));
+        // Thinning the busiest nodes first leaves no hub, around which a dense phase would grow back.
+        let highest = degrees.iter().copied().max();
+        for least in std::iter::successors(highest, |&least| (least > 1).then_some(least * 7 / 8)) {
+            for &(i, j) in &ties {
+                if degrees[i].min(degrees[j]) >= least
+                    && state.has_inner_tie(i, j)
+                    && state.toggle_keeping(i, j, kept)
+                {
+                    (degrees[i], degrees[j]) = (degrees[i] - 1, degrees[j] - 1);
+                }
+            }
+        }
         state
     }
 

@@ -8,7 +8,7 @@ use super::node_table::NodeTable;
 use super::ties::{Nodes, Ties};
 use super::{Format, ReadNetwork};
 use crate::Error;
-use crate::table::Table;
+use crate::table::{Row, Table};
 
 /// The matrix that a table holds and its format, or `None` for an edge list.
 pub(super) fn find<'a>(
@@ -58,9 +58,18 @@ pub(super) fn find<'a>(
                  nodes, use --format=two-mode; if it is an edge list, --format=edge-list",
                 matrix.height, matrix.width
             )),
+            _ if is_spoilt(table) => Err(no_matrix(table)),
             _ => Ok(None),
         },
     }
+}
+
+/// Whether the second and third columns of a wide table hold mostly 0 and 1, as no edge list's do.
+fn is_spoilt(table: &Table<'_>) -> bool {
+    let is_binary = |row: &Row<'_>| {
+        row.len() > 3 && [1, 2].iter().all(|&column| matches!(row.cell(column), "0" | "1" | "NA"))
+    };
+    table.len() > 3 && 2 * table.rows(0).filter(is_binary).count() >= table.len()
 }
 
 fn shares_names(matrix: &Matrix<'_>) -> bool {
@@ -80,7 +89,8 @@ pub(super) fn no_matrix(table: &Table<'_>) -> Error {
         }
         None => table
             .source
-            .fail(None, "this is no matrix: two of its rows or columns have the same name"),
+            .fail(None, "this is no adjacency matrix: it needs a row and a column for each node, each named once, and no totals. \
+             If it is an edge list, use --format=edge-list"),
     }
 }
 

@@ -28,10 +28,12 @@ pub fn read_dyad_values(source: &Source, network: &Network) -> Result<DyadValues
         let shape = [matrix.height, matrix.width];
         shape == [network.node_count(); 2] || Some(shape) == network.mode_sizes()
     };
-    let is_wide = table.rows(0).map(Row::len).max() > Some(3);
+    let width = table.rows(0).map(Row::len).max().unwrap_or(0);
     let matrix = match Matrix::readings(&table).find(fits) {
         _ if EdgeList::names_its_ends(&table) => None,
-        None if is_wide => Some(Matrix::readings(&table).next().ok_or_else(|| no_matrix(&table))?),
+        None if width > 3 => {
+            Some(Matrix::readings(&table).next().ok_or_else(|| no_matrix(&table))?)
+        }
         found => found,
     };
     let Some(matrix) = matrix else {
@@ -40,7 +42,7 @@ pub fn read_dyad_values(source: &Source, network: &Network) -> Result<DyadValues
         let header = Some(has_header).filter(|_| !EdgeList::names_its_ends(&table));
         let list = EdgeList::new(&table, header, None)?;
         let entry = |(row, [i, j]): (Row<'_>, [&str; 2])| {
-            Ok((find(i, row.line)?, find(j, row.line)?, list.value_of(row)?))
+            Ok((find(i, row.line)?, find(j, row.line)?, list.value_of(row, width)?))
         };
         return list.rows().map(entry).collect::<Result<_, _>>().map(DyadValues::List);
     };

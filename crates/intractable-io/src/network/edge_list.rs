@@ -172,15 +172,14 @@ impl<'a> EdgeList<'a> {
         (ids.into_iter().zip(0..).collect(), Nodes { labels, attributes: Vec::new() })
     }
 
-    /// The weight where its size matters: that column, or else the only other one.
-    pub(super) fn value_of(&self, row: Row<'_>) -> Result<f64, Error> {
-        let only_other =
-            (0..3).find(|column| !self.ends.contains(column)).filter(|_| row.len() >= 3);
+    /// The weight where its size matters: that column, or else the only other one of the table's `width`.
+    pub(super) fn value_of(&self, row: Row<'_>, width: usize) -> Result<f64, Error> {
+        let only_other = (0..3).find(|column| !self.ends.contains(column)).filter(|_| width >= 3);
         let Some(cell) = self.weight.or(only_other).map(|column| row.cell(column)) else {
             return Ok(1.0);
         };
         let problem = match self.table.number(cell) {
-            _ if self.weight.is_none() && row.len() > 3 => {
+            _ if self.weight.is_none() && width > 3 => {
                 "several columns could hold the value; name one `value`".into()
             }
             Some(value) => return Ok(value),

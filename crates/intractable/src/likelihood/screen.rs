@@ -175,6 +175,10 @@ pub(super) fn check_existence<M: Model + ?Sized>(
     if let Some(direction) = null_direction(&spread) {
         return Err(Halt::Decided(problem.collinear(direction.view())));
     }
+    // The statistics of data with missing parts are not known, and neither is whether they are extreme.
+    if problem.is_partly_observed() {
+        return Ok(());
+    }
     let (ruler, mut searched) =
         (Metric::regularized(&spread).ok_or(Halt::Runaway)?, None::<Array1<f64>>);
     for _ in 0..MOST_SEARCHES {

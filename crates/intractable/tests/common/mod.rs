@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use ergm_stats::{Ergm, Network};
+use ergm_stats::{Ergm, Network, NetworkState};
 use intractable::posterior::Posterior;
 use intractable::{Fit, Status};
 use lattice_models::{Autologistic, Grid};
@@ -29,8 +29,15 @@ impl Exact {
         Self { gaps: distinct.into_values().collect() }
     }
 
-    /// Visits every network by a Gray code, one toggle at a time.
+    /// Visits every undirected network by a Gray code, one toggle at a time.
     pub(crate) fn of_network(model: &Ergm) -> Outcome<Self> {
+        Self::of_networks_where(model, |_| true)
+    }
+
+    pub(crate) fn of_networks_where(
+        model: &Ergm,
+        allows: impl Fn(&NetworkState) -> bool,
+    ) -> Outcome<Self> {
         let mut state = model.state().clone();
         let nodes = state.to_network().node_count();
         let dyads: Vec<_> = (0..nodes).flat_map(|i| (0..i).map(move |j| (i, j))).collect();
@@ -38,7 +45,7 @@ impl Exact {
         for count in 1..1_u32 << dyads.len() {
             let (i, j) = dyads[count.trailing_zeros() as usize];
             state.toggle(i, j)?;
-            states.push(state.statistics());
+            states.extend(allows(&state).then(|| state.statistics()));
         }
         Ok(Self::new(&model.state().statistics(), states))
     }

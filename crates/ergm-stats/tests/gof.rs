@@ -1,0 +1,80 @@
+//! Goodness of fit against counts by hand and known distributions.
+
+mod common;
+
+use common::Outcome;
+use ergm_stats::gof::{Assessment, GoodnessOfFit};
+use ergm_stats::{Ergm, Network};
+use ndarray::array;
+
+/// The first few observed counts, by their labels.
+fn observed(assessment: &Assessment, name: &str, labels: &[&str]) -> Vec<f64> {
+    let count = |label: &&str| {
+        let comparison = assessment.comparison(name)?;
+        Some(comparison.observed[comparison.labels.iter().position(|known| known == label)?])
+    };
+    labels.iter().map(|label| count(label).unwrap_or(0.0)).collect()
+}
+
+#[test]
+fn the_observed_distributions_are_those_by_hand() -> Outcome {
+    let ties = [(0, 1), (1, 2), (0, 2), (2, 3)];
+    let assess = |network| {
+        Outcome::Ok(GoodnessOfFit::default().at(&Ergm::parse(&network, "edges")?, &[-1.0])?)
+    };
+    let undirected = assess(Network::undirected(5, ties)?)?;
+    assert_eq!(observed(&undirected, "degree", &["0", "1", "2", "3"]), [1.0, 1.0, 2.0, 1.0]);
+    assert_eq!(observed(&undirected, "espartners", &["0", "1"]), [1.0, 3.0]);
+    assert_eq!(observed(&undirected, "distance", &["1", "2", "3", "Inf"]), [4.0, 2.0, 0.0, 4.0]);
+    let directed = assess(Network::directed(5, ties)?)?;
+    assert_eq!(observed(&directed, "idegree", &["0", "1", "2"]), [2.0, 2.0, 1.0]);
+    assert_eq!(observed(&directed, "espartners", &["0", "1"]), [3.0, 1.0]);
+    assert_eq!(observed(&directed, "distance", &["1", "2", "Inf"]), [4.0, 2.0, 14.0]);
+    let bipartite = assess(Network::bipartite(2, 3, [(0, 2), (0, 3), (1, 3)])?)?;
+    assert_eq!(observed(&bipartite, "b2degree", &["0", "1", "2"]), [1.0, 1.0, 1.0]);
+    Ok(())
+}
+
+#[test]
+fn independent_ties_have_their_binomial_summaries() -> Outcome {
+    // 45 dyads at even odds: a mean of 22.5, a variance of 11.25, and P(18 or fewer) = 0.1163.
+    let network =
+        Network::undirected(10, common::Shape::Undirected.dyads(10).into_iter().take(18))?;
+    let assessment = GoodnessOfFit::default()
+        .simulations(10_000)
+        .at(&Ergm::parse(&network, "edges")?, &[0.0])?;
+    let model = assessment.comparison("model").unwrap();
+    assert!(assessment.is_complete && assessment.sampled_sources.is_none());
+    approx::assert_abs_diff_eq!(model.amd()[0], 4.5, epsilon = 4.5 * 0.0336);
+    approx::assert_abs_diff_eq!(model.rmse()[0], 31.5_f64.sqrt(), epsilon = 4.5 * 0.0304);
+    approx::assert_abs_diff_eq!(model.p_values()[0], 0.2327, epsilon = 4.5 * 0.0064);
+    assert_eq!([model.quantile(0.025)[0], model.quantile(0.975)[0]], [16.0, 29.0]);
+    Ok(())
+}
+
+#[test]
+fn posterior_draws_and_missing_dyads_are_averaged_over() -> Outcome {
+    let network = Network::undirected(10, [(0, 1)])?.with_missing((2..10).map(|node| (0, node)))?;
+    let draws = array![[-50.0], [50.0], [50.0], [50.0]];
+    let assessment =
+        GoodnessOfFit::default().over(&Ergm::parse(&network, "edges")?, draws.view())?;
+    let model = assessment.comparison("model").unwrap();
+    assert_eq!([model.mean()[0], model.observed[0]], [0.75 * 45.0, 1.0 + 0.75 * 8.0]);
+    Ok(())
+}
+
+#[test]
+fn a_large_network_samples_the_sources_of_its_distances() -> Outcome {
+    let nodes = 20_000;
+    let ring =
+        Network::undirected(nodes, (0..nodes).map(|node| (node, node / 5 * 5 + (node + 1) % 5)))?;
+    let assessment =
+        GoodnessOfFit::default().simulations(4).at(&Ergm::parse(&ring, "edges")?, &[-11.0])?;
+    assert!(assessment.sampled_sources.is_some_and(|sources| sources < 1000));
+    approx::assert_relative_eq!(
+        &observed(&assessment, "distance", &["1", "2"])[..],
+        &[20_000.0; 2][..],
+        max_relative = 1e-12
+    );
+    Ok(())
+}

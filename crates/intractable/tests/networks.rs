@@ -1,0 +1,157 @@
+//! Missing dyads, curved terms, offsets and constraints, against exact enumeration.
+
+mod common;
+
+use common::{
+    Exact, Outcome, assert_meets, assert_posterior_meets, small_network, weighted_moments,
+};
+use ergm_stats::{Ergm, Network, NetworkState};
+use intractable::posterior::{Bayes, Bsamc, Mcmh, Prior};
+use intractable::{Error, Fit, MaximumLikelihood, Mcmle, Samcmc, Ssa};
+use mcmc_core::model::ExponentialFamily;
+use nalgebra::{DMatrix, DVector};
+
+const CLUSTERED: &str = "edges + gwesp(0.5, fixed=TRUE)";
+
+fn assert_likelihood(fit: &Fit, exact: f64) {
+    assert!(
+        fit.log_likelihood.is_some_and(|found| (found.value - exact).abs() <= 4.5 * 0.05),
+        "{fit}\nexact: {exact}"
+    );
+}
+
+/// Fisher scoring, from minus the gradient and the information at each parameter.
+fn score(
+    start: &[f64],
+    moments: impl Fn(&[f64]) -> (DVector<f64>, DMatrix<f64>),
+) -> Outcome<(Vec<f64>, Vec<f64>)> {
+    let mut theta = DVector::from_row_slice(start);
+    for _ in 0..2000 {
+        let (gap, information) = moments(theta.as_slice());
+        let inverse = information.try_inverse().ok_or("the information is singular")?;
+        let step = &inverse * gap;
+        if step.norm() < 1e-8 {
+            return Ok((
+                theta.as_slice().to_vec(),
+                inverse.diagonal().iter().map(|variance| variance.sqrt()).collect(),
+            ));
+        }
+        theta -= &step / (2.0 + step.norm());
+    }
+    Err("no maximum".into())
+}
+
+/// A model with four missing dyads, all networks, and those that agree with the data.
+fn partly_observed() -> Outcome<(Ergm, Exact, Exact)> {
+    let missing = [(0, 3), (2, 4), (3, 5), (1, 2)];
+    let network = small_network("edges")?.state().to_network().with_missing(missing)?;
+    let model = Ergm::parse(&network, CLUSTERED)?;
+    let agrees = |state: &NetworkState| {
+        state.to_network().ties().filter(|tie| !missing.contains(tie)).eq(network.ties())
+    };
+    let (all, given) = (Exact::of_network(&model)?, Exact::of_networks_where(&model, agrees)?);
+    Ok((model, all, given))
+}
+
+#[test]
+fn missing_dyads_give_the_maximum_of_the_likelihood_of_the_rest() -> Outcome {
+    let (model, all, given) = partly_observed()?;
+    let exact = score(&[0.0; 2], |theta| {
+        let (whole, part) = (all.moments(theta), given.moments(theta));
+        (whole.0 - part.0, whole.1 - part.1)
+    })?;
+    let fit = MaximumLikelihood::default().log_likelihood(true).fit(&model)?;
+    assert_likelihood(&fit, all.log_likelihood(&exact.0) - given.log_likelihood(&exact.0));
+    for fit in [
+        fit,
+        Mcmle::default().fit(&model)?,
+        Ssa::default().fit(&model)?,
+        Samcmc::default().fit(&model)?,
+    ] {
+        assert_meets(&fit, &exact);
+    }
+    Ok(())
+}
+
+#[test]
+fn missing_dyads_give_the_posterior_of_the_rest() -> Outcome {
+    let (model, all, given) = partly_observed()?;
+    let place = |cell: i32| f64::from(cell - 60) * 0.15;
+    let exact = weighted_moments(
+        (0..120 * 120).map(|cell| vec![place(cell / 120), place(cell % 120)]),
+        |theta| {
+            all.log_likelihood(theta)
+                - given.log_likelihood(theta)
+                - (theta[0].powi(2) + theta[1].powi(2)) / 8.0
+        },
+    );
+    let prior = Prior::normal([0.0], [2.0])?;
+    assert_posterior_meets(&Bayes::default().prior(prior.clone()).sample(&model)?, &exact);
+    assert_posterior_meets(&Bayes::new(Mcmh::default()).prior(prior).sample(&model)?, &exact);
+    assert!(matches!(Bayes::new(Bsamc::default()).sample(&model), Err(Error::Unsupported(_))));
+    Ok(())
+}
+
+#[test]
+fn a_curved_fit_meets_the_exact_maximum() -> Outcome {
+    let ties =
+        [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (3, 5), (1, 3), (5, 6), (0, 6), (4, 6)];
+    let model = Ergm::parse(&Network::undirected(7, ties)?, "edges + gwesp(0.5)")?;
+    let (family, curve) = (Exact::of_network(&model)?, model.curve().unwrap());
+    let exact = score(&[-1.0, 0.8, 0.3], |theta| {
+        let (slopes, (gap, covariance)) =
+            (curve.jacobian(theta), family.moments(&curve.natural(theta)));
+        let jacobian = DMatrix::from_fn(slopes.nrows(), 3, |row, column| slopes[[row, column]]);
+        (jacobian.transpose() * gap, jacobian.transpose() * covariance * jacobian)
+    })?;
+    let fit = MaximumLikelihood::default().log_likelihood(true).fit(&model)?;
+    assert_meets(&fit, &exact);
+    assert_likelihood(&fit, family.log_likelihood(&curve.natural(&exact.0)));
+    Ok(())
+}
+
+#[test]
+fn constrained_fits_meet_the_exact_maximum() -> Outcome {
+    let network = small_network("edges")?.state().to_network();
+    let build = |formula: &str, constraints: &str| {
+        Ergm::builder(&network, &formula.parse()?).constraints(constraints.parse()?).build()
+    };
+    let model = build("nodematch('team') + gwesp(0.5, fixed=TRUE)", "edges")?;
+    let exact = Exact::of_networks_where(&model, |state| state.tie_count() == 7)?;
+    let (fit, truth) =
+        (MaximumLikelihood::default().log_likelihood(true).fit(&model)?, exact.mle().unwrap());
+    assert_meets(&fit, &truth);
+    assert_likelihood(&fit, exact.log_likelihood(&truth.0));
+
+    let model = build(CLUSTERED, "bd(minout=1, maxout=3)")?;
+    let is_bounded = |state: &NetworkState| {
+        (0..6).all(|i| (1..=3).contains(&(0..6).filter(|&j| state.has_tie(i, j)).count()))
+    };
+    assert_meets(
+        &MaximumLikelihood::default().fit(&model)?,
+        &Exact::of_networks_where(&model, is_bounded)?.mle().unwrap(),
+    );
+    Ok(())
+}
+
+#[test]
+fn offsets_are_held_and_minus_infinity_forbids() -> Outcome {
+    let network = small_network("edges")?.state().to_network();
+    let formula = format!("{CLUSTERED} + offset(degree(0)) + offset(kstar(2))").parse()?;
+    let model = Ergm::builder(&network, &formula).offsets([f64::NEG_INFINITY, -0.1]).build()?;
+    let family = Exact::of_network(&model)?.on_face(&[0.0, 0.0, f64::NEG_INFINITY, 0.0]);
+    let (estimate, se) = score(&[0.0; 2], |theta| {
+        let (gap, covariance) = family.moments(&[theta[0], theta[1], -0.1]);
+        (gap.remove_row(2), covariance.remove_row(2).remove_column(2))
+    })?;
+    let fit = MaximumLikelihood::default().log_likelihood(true).fit(&model)?;
+    assert!(
+        (0..2).all(|at| (fit.estimate[at] - estimate[at]).abs() <= 4.5 * 0.025 * se[at]),
+        "{fit}"
+    );
+    assert_eq!([fit.estimate[2], fit.estimate[3]], [f64::NEG_INFINITY, -0.1]);
+    assert_likelihood(&fit, family.log_likelihood(&[estimate[0], estimate[1], -0.1]));
+    let unset = MaximumLikelihood::default().fit(&Ergm::new(&network, &formula)?);
+    assert!(unset.unwrap_err().to_string().contains("offset(degree0) is not given"));
+    Ok(())
+}

@@ -1,4 +1,4 @@
-//! Our side of the sampler comparison: `sweeps FOLDER FORMULA A,B SECONDS OUT`.
+//! Our side of the sampler comparison: `sweeps FOLDER KIND FORMULA A,B SECONDS OUT`.
 //!
 //! Runs one chain on the network in FOLDER for about that long, writes the statistics after every
 //! sweep to OUT, and prints the time that the sweeps took.
@@ -13,12 +13,15 @@ use mcmc_core::runner::Deadline;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [folder, formula, theta, seconds, out] = arguments.as_slice() else {
-        return Err("usage: sweeps FOLDER FORMULA A,B SECONDS OUT".into());
+    let [folder, kind, formula, theta, seconds, out] = arguments.as_slice() else {
+        return Err("usage: sweeps FOLDER directed|undirected FORMULA A,B SECONDS OUT".into());
     };
     let file = |name| Source::open(Path::new(folder).join(name));
-    let network =
-        NetworkReader::default().nodes(file("nodes.csv")?).read(&file("edges.csv")?)?.network;
+    let network = NetworkReader::default()
+        .directed(kind == "directed")
+        .nodes(file("nodes.csv")?)
+        .read(&file("edges.csv")?)?
+        .network;
     let model = Ergm::parse(&network, formula)?;
     let theta: Vec<f64> = theta.split(',').map(str::parse).collect::<Result<_, _>>()?;
     let mut runner = Runner::new(GibbsSweep::new(&model, &theta)?, [model.state().clone()], 1)

@@ -10,7 +10,7 @@ use crate::engine::storage::{BitRows, Growing, Rows, Rows64, Rows256, SortedList
 use crate::engine::{ChangeVector, Design, Graph, Layout, Relation, Scope, Sweeper, Weights};
 use crate::{Error, Network};
 
-/// How a chain holds its network. The draws are the same either way.
+/// How a chain holds its network. The distribution of its draws is the same either way.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Storage {
@@ -251,7 +251,7 @@ impl NetworkState {
     /// At one coefficient for each statistic, none of them NaN.
     pub(crate) fn sweep(
         &mut self,
-        scope: Scope,
+        scope: &mut Scope<'_>,
         coefficients: &[f64],
         tie_limit: u64,
         rng: &mut Stream,
@@ -295,9 +295,7 @@ impl NetworkState {
     pub(crate) fn log_odds(&self, weights: &mut Weights<Growing>, i: usize, j: usize) -> f64 {
         with_engine!(&self.form, |engine| {
             weights.cover(&engine.graph.layout, engine.graph.max_degree());
-            weights
-                .log_odds(&engine.graph, engine.graph.layout.forms, engine.graph.dyad(i, j), true)
-                .0
+            weights.log_odds(&engine.graph, i, j)
         })
     }
 

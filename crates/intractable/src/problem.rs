@@ -204,9 +204,15 @@ impl<M: Model + ?Sized> Point<'_, M> {
         rng: &mut Stream,
     ) -> Result<Step, Error> {
         let model = self.problem.model;
-        let mut report = (0..sweeps)
-            .map(|_| model.advance(&mut walker.state, &self.theta, rng))
-            .sum::<Result<Step, _>>()?;
+        let controlled = model.as_control_variates().filter(|_| !walker.controls.is_empty());
+        walker.controls.fill(0.0);
+        let sweep = |_| match controlled {
+            Some(model) => {
+                model.advance_controlled(&mut walker.state, &self.theta, rng, &mut walker.controls)
+            }
+            None => model.advance(&mut walker.state, &self.theta, rng),
+        };
+        let mut report = (0..sweeps).map(sweep).sum::<Result<Step, _>>()?;
         self.gap(&walker.state, &mut walker.gap)?;
         if let Some(((state, gap), model)) =
             walker.completion.as_mut().zip(model.as_partly_observed())

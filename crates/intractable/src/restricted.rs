@@ -158,7 +158,8 @@ impl<M: Model + ?Sized> Model for Restricted<'_, M> {
         as_exponential_family: ExponentialFamily,
         as_pseudo_likelihood: PseudoLikelihood,
         as_perfect_sampler: PerfectSampler,
-        as_partly_observed: PartlyObserved
+        as_partly_observed: PartlyObserved,
+        as_control_variates: ControlVariates
     );
 
     /// With missing data, the constant does not give the likelihood.
@@ -243,6 +244,27 @@ impl<M: Model + ?Sized> PseudoLikelihood for Restricted<'_, M> {
 
     fn approximation(&self) -> Option<String> {
         self.model.as_pseudo_likelihood()?.approximation()
+    }
+}
+
+impl<M: Model + ?Sized> ControlVariates for Restricted<'_, M> {
+    fn control_count(&self) -> usize {
+        self.model.as_control_variates().map_or(0, |model| model.control_count())
+    }
+
+    fn advance_controlled(
+        &self,
+        state: &mut M::State,
+        theta: &[f64],
+        rng: &mut Stream,
+        controls: &mut [f64],
+    ) -> Result<Step, Error> {
+        self.model.as_control_variates().ok_or(LACKING)?.advance_controlled(
+            state,
+            &self.expand(theta),
+            rng,
+            controls,
+        )
     }
 }
 

@@ -107,7 +107,7 @@ impl<R: Rows> Adjacency<R> {
     #[inline(always)]
     pub(super) fn shared_partners(&self, legs: Legs, i: usize, j: usize) -> usize {
         let (first, second) = legs.relations();
-        self.common((first, i), (second, j)).count()
+        self.rows(first).count_common(i, self.rows(second), j)
     }
 
     /// Visits the other ties to which the tie at `dyad` gives a partner, and returns its own partners.

@@ -44,14 +44,12 @@ impl Layout {
 
     /// Calls `add` with what sets of dyads would add through the covariates if all were tied.
     fn for_each_covariate_value(&self, mut add: impl FnMut(usize, f64)) {
-        let (classes, per_pair) = (&self.classes, if self.has_arcs() { 1.0 } else { 0.5 });
-        for (pattern, pairs) in classes.open_pairs() {
-            classes.patterns[pattern]
-                .iter()
-                .for_each(|&(at, value)| add(at, per_pair * pairs * value));
+        let classes = &self.classes;
+        for (pattern, dyads) in classes.used_patterns() {
+            classes.patterns[pattern].iter().for_each(|&(at, value)| add(at, dyads * value));
             if self.forms.has(MUTUAL) {
                 let returned = &classes.patterns[classes.returned(pattern)];
-                returned.iter().for_each(|&(at, value)| add(at, pairs / 2.0 * value));
+                returned.iter().for_each(|&(at, value)| add(at, dyads / 2.0 * value));
             }
         }
         if !self.direct.is_empty() && self.node_count() <= MOST_NODES_TO_VISIT {

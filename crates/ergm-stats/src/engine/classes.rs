@@ -47,6 +47,8 @@ pub(super) struct Classes {
     pub(super) is_open: Vec<bool>,
     /// With mutual covariates, each is followed by the pattern that a returned tie adds to it.
     pub(super) patterns: Vec<Pattern>,
+    /// The dyads of each pattern.
+    pub(super) dyads: Vec<f64>,
     /// Whether no class spans two blocks.
     pub(super) knows_blocks: bool,
 }
@@ -99,6 +101,7 @@ impl Classes {
             pattern_of_pair: Vec::new(),
             is_open: Vec::new(),
             patterns: Vec::new(),
+            dyads: Vec::new(),
             knows_blocks,
         };
         let dyad = |i: usize, j: usize| {
@@ -108,7 +111,12 @@ impl Classes {
             (!is_backwards && !is_apart).then_some((tail, head))
         };
         classes.tabulate(&order, &tabulated, has_mutual, dyad);
-        Folded { classes, order, direct }
+        let (mut dyads, is_ordered) =
+            (vec![0.0; classes.patterns.len()], network.is_directed() || network.is_bipartite());
+        classes.open_pairs().for_each(|(pattern, pairs)| {
+            dyads[pattern] += if is_ordered { pairs } else { pairs / 2.0 }
+        });
+        Folded { classes: Self { dyads, ..classes }, order, direct }
     }
 
     fn tabulate(
@@ -151,7 +159,7 @@ impl Classes {
     }
 
     /// The pattern of each pair of classes that can have ties, and its ordered pairs of nodes.
-    pub(super) fn open_pairs(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+    fn open_pairs(&self) -> impl Iterator<Item = (usize, f64)> {
         let size = |class: usize| (self.starts[class + 1] - self.starts[class]) as f64;
         (0..self.is_open.len()).filter(|&pair| self.is_open[pair]).map(move |pair| {
             let (a, b) = (pair / self.count(), pair % self.count());
@@ -159,10 +167,20 @@ impl Classes {
         })
     }
 
+    /// Each pattern that some dyads have, with their number.
+    pub(super) fn used_patterns(&self) -> impl Iterator<Item = (usize, f64)> + Clone {
+        self.dyads.iter().copied().enumerate().filter(|&(_, dyads)| dyads > 0.0)
+    }
+
     /// The patterns of a node's dyads, by the class of their other end.
     #[inline(always)]
     pub(super) fn patterns_from(&self, node: usize) -> &[u32] {
-        &self.pattern_of_pair[self.of_node[node] as usize * self.count()..][..self.count()]
+        self.patterns_of_class(self.of_node[node] as usize)
+    }
+
+    #[inline(always)]
+    pub(super) fn patterns_of_class(&self, class: usize) -> &[u32] {
+        &self.pattern_of_pair[class * self.count()..][..self.count()]
     }
 
     #[inline(always)]

@@ -120,14 +120,57 @@ impl Hazards {
         if distance >= length {
             return Some(Arrival { node: usize::MAX, offset: distance - length });
         }
-        let to_end = ((length - distance) / scale).max(f64::from_bits(1)).min(remaining);
         let cells = &self.cells[row + first as usize..row + classes.count()];
-        let cell = &cells[cells.partition_point(|cell| cell.later >= to_end)];
-        let dyads_to_end = (to_end - cell.later) / cell.odds;
-        let whole = (dyads_to_end as u32).min(cell.end - cell.start.max(from as u32) - 1) + 1;
-        let offset = (f64::from(whole) - dyads_to_end) * cell.odds * scale;
-        Some(Arrival { node: (cell.end - whole) as usize, offset })
+        Some(place(cells, from, scale, ((length - distance) / scale).min(remaining)))
     }
+
+    /// The cells of a row of this class, from its own on.
+    #[inline(always)]
+    fn cells_from_own(&self, layout: &Layout, class: usize) -> &[Cell] {
+        let count = layout.classes.count();
+        &self.cells[class * count + class..(class + 1) * count]
+    }
+
+    /// The tabulated odds of a row of this class, summed from the first node of the class on.
+    #[inline(always)]
+    pub(super) fn row_length(&self, layout: &Layout, class: usize) -> f64 {
+        let own = &self.cells_from_own(layout, class)[0];
+        own.later + own.odds * f64::from(own.end - own.start)
+    }
+
+    /// The same summed over all rows.
+    pub(super) fn total(&self, layout: &Layout) -> f64 {
+        let sizes = layout.classes.starts.windows(2).map(|ends| (ends[1] - ends[0]) as f64);
+        sizes.enumerate().map(|(class, rows)| rows * self.row_length(layout, class)).sum()
+    }
+
+    /// Where a point falls that is `distance` into such a row.
+    #[inline(always)]
+    pub(super) fn place_in_row(
+        &self,
+        layout: &Layout,
+        class: usize,
+        scale: f64,
+        distance: f64,
+    ) -> Arrival {
+        place(
+            self.cells_from_own(layout, class),
+            0,
+            scale,
+            self.row_length(layout, class) - distance / scale,
+        )
+    }
+}
+
+/// The dyad from `from` on that has tabulated odds of `to_end` between its point and the row's end.
+#[inline(always)]
+fn place(cells: &[Cell], from: usize, scale: f64, to_end: f64) -> Arrival {
+    let to_end = to_end.max(f64::from_bits(1));
+    let cell = &cells[cells.partition_point(|cell| cell.later >= to_end)];
+    let dyads_to_end = (to_end - cell.later) / cell.odds;
+    let whole = (dyads_to_end as u32).min(cell.end - cell.start.max(from as u32) - 1) + 1;
+    let offset = (f64::from(whole) - dyads_to_end) * cell.odds * scale;
+    Arrival { node: (cell.end - whole) as usize, offset }
 }
 
 /// The distance from any place to the next point.

@@ -26,12 +26,20 @@ pub(super) const TRANSITIVE: u32 = Kind::Edgewise(Legs::Otp).bit();
 pub(super) const CYCLIC: u32 = Kind::Edgewise(Legs::Itp).bit();
 pub(super) const RECIPROCAL: u32 =
     Kind::Edgewise(Legs::Rtp).bit() | Kind::Dyadwise(Legs::Rtp).bit();
+/// The commonest model of a directed network.
+pub(super) const FRIENDSHIP: u32 = DIRECTED | MUTUAL | TRANSITIVE;
 /// The forms through which one tie affects the odds of another.
 pub(super) const DEPENDENT: u32 = CENSUSES | MUTUAL | CUSTOM;
 
 pub(crate) trait Forms: Copy {
     /// Whether the model has any of these forms.
     fn has(self, forms: u32) -> bool;
+
+    /// Whether it is known at compile time to have just these.
+    #[inline(always)]
+    fn is(self, _forms: u32) -> bool {
+        false
+    }
 
     /// Visits each census with its place among the model's.
     fn for_each_census(self, visit: impl FnMut(usize, Kind));
@@ -63,6 +71,11 @@ impl<const FORMS: u32> Forms for Exactly<FORMS> {
     #[inline(always)]
     fn has(self, forms: u32) -> bool {
         FORMS.has(forms)
+    }
+
+    #[inline(always)]
+    fn is(self, forms: u32) -> bool {
+        FORMS == forms
     }
 
     #[inline(always)]

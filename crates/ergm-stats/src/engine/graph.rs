@@ -87,6 +87,15 @@ impl<R: Rows> Graph<R> {
         self.max_degree
     }
 
+    /// In an undirected graph whose first census is edgewise.
+    #[inline(always)]
+    pub(super) fn partners_of_tie(&self, i: usize, j: usize) -> usize {
+        self.ties
+            .rows(Relation::Out)
+            .quick_count(i, j)
+            .unwrap_or_else(|| self.caches[0].get(true, i, j))
+    }
+
     /// Whether the constraints allow the toggle of this dyad, the count of ties aside.
     #[inline(always)]
     pub(crate) fn allows(&self, forms: impl Forms, Dyad { i, j, tied, .. }: Dyad) -> bool {
@@ -269,7 +278,7 @@ impl<R: Rows> Graph<R> {
                     #[inline(always)]
                     |i, j| {
                         let count = shift(partners_of_pair(ties, cache, legs, i, j));
-                        if R::CACHES_EVERY_PAIR {
+                        if !R::IS_SPARSE {
                             cache.set(legs.is_symmetric(), i, j, count);
                         }
                     },
@@ -296,7 +305,7 @@ fn partners_of_pair<R: Rows>(
     i: usize,
     j: usize,
 ) -> usize {
-    if R::CACHES_EVERY_PAIR {
+    if !R::IS_SPARSE {
         cache.get(legs.is_symmetric(), i, j)
     } else {
         ties.shared_partners(legs, i, j)

@@ -31,6 +31,8 @@ pub(crate) struct Layout {
     /// What each statistic has that no census or tie accounts for.
     pub(super) constants: Vec<f64>,
     pub(super) classes: Classes,
+    /// The statistics that the patterns name, in order.
+    pub(super) tabulated: Vec<usize>,
     pub(super) direct: Vec<Covariate>,
     /// In the order of their bits among the forms.
     pub(super) censuses: Vec<Census>,
@@ -73,6 +75,10 @@ impl Layout {
         let mut inner = vec![0; outer.len()];
         outer.iter().zip(0..).for_each(|(&node, position)| inner[node as usize] = position);
         let space = Space::new(network, rules, &outer, &inner);
+        let mut tabulated: Vec<usize> =
+            classes.patterns.iter().flatten().map(|entry| entry.0).collect();
+        tabulated.sort_unstable();
+        tabulated.dedup();
         let flags = [
             (DIRECTED, network.is_directed() || network.is_bipartite()),
             (MUTUAL, has_mutual),
@@ -92,6 +98,7 @@ impl Layout {
             whole_numbers: merged.whole_numbers,
             non_negative: merged.non_negative,
             constants: merged.constants,
+            tabulated,
             classes,
             direct,
             censuses: merged.censuses,
@@ -108,6 +115,11 @@ impl Layout {
     /// Whether the engine holds the ties with a direction.
     pub(crate) fn has_arcs(&self) -> bool {
         self.forms.has(DIRECTED)
+    }
+
+    #[inline(always)]
+    pub(super) fn has_mutual(&self) -> bool {
+        self.forms.has(MUTUAL)
     }
 
     pub(crate) fn has_custom_terms(&self) -> bool {
@@ -154,7 +166,7 @@ impl Layout {
     /// The statistics to which every tie adds the same value, such as `edges`, with those values.
     pub(crate) fn intercepts(&self) -> Vec<(usize, f64)> {
         let patterns =
-            self.classes.open_pairs().map(|(pattern, _)| &self.classes.patterns[pattern]);
+            self.classes.used_patterns().map(|(pattern, _)| &self.classes.patterns[pattern]);
         let total = |pattern: &[(usize, f64)], statistic: usize| -> f64 {
             pattern.iter().filter(|entry| entry.0 == statistic).map(|entry| entry.1).sum()
         };

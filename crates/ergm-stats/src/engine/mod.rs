@@ -16,6 +16,7 @@ mod layout;
 mod logistic;
 mod merge;
 mod related;
+mod residuals;
 mod rewire;
 mod space;
 pub(crate) mod storage;

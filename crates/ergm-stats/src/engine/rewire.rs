@@ -71,7 +71,7 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
     }
 
     fn log_odds(&self, (i, j): Tie) -> f64 {
-        self.weights.log_odds(self.graph, self.graph.layout.forms, self.graph.dyad(i, j), true).0
+        self.weights.log_odds(self.graph, i, j)
     }
 
     fn toggle(&mut self, (i, j): Tie) {

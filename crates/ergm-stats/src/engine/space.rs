@@ -125,6 +125,10 @@ impl Space {
         self.keeps_tie_count || self.has_degree_limits()
     }
 
+    pub(crate) fn is_listed(&self) -> bool {
+        self.listed.is_some()
+    }
+
     pub(crate) fn has_degree_limits(&self) -> bool {
         !self.limits.is_empty()
     }

@@ -1,14 +1,17 @@
 //! One step of a model's own sampler: whichever passes its sample space needs.
 
 use mcmc_core::Step;
+use multiversion::multiversion;
 use rand::Rng;
 
 use super::clock::Hazards;
-use super::forms::{DEGREE, DIRECTED, Exactly, MUTUAL, TRANSITIVE, TRIANGLES};
+use super::forms::{DEGREE, Exactly, FRIENDSHIP, Forms, TRIANGLES};
 use super::logistic::Logistic;
+use super::residuals::Residuals;
 use super::rewire::Rewiring;
 use super::space::Pair;
 use super::storage::{Frontier, Rows};
+use super::sweep::{Agenda, Options, Star};
 use super::{Graph, Layout, Weights, sweep};
 
 /// The tables and the scratch space that sweeps of one graph reuse.
@@ -17,6 +20,9 @@ pub(crate) struct Sweeper<R: Rows> {
     pub(super) weights: Weights<R::Size>,
     pub(super) hazards: Hazards,
     pub(super) frontier: R::Frontier,
+    pub(super) star: Star,
+    pub(super) agenda: Agenda,
+    pub(super) residuals: Residuals,
     movable: Vec<Pair>,
 }
 
@@ -25,9 +31,11 @@ pub(crate) struct Sweeper<R: Rows> {
 pub(crate) struct TooManyTies;
 
 /// The dyads that a sweep updates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Scope {
+#[derive(Debug)]
+pub(crate) enum Scope<'a> {
     All,
+    /// All, adding the sweep's control variates to these.
+    Controlled(&'a mut [f64]),
     Missing,
 }
 
@@ -37,6 +45,9 @@ impl<R: Rows> Sweeper<R> {
             weights: Weights::new(layout),
             hazards: Hazards::default(),
             frontier: Frontier::new(layout.node_count()),
+            star: Star::default(),
+            agenda: Agenda::default(),
+            residuals: Residuals::default(),
             movable: Vec::new(),
         }
     }
@@ -44,7 +55,7 @@ impl<R: Rows> Sweeper<R> {
     pub(crate) fn sweep(
         &mut self,
         graph: &mut Graph<R>,
-        scope: Scope,
+        scope: &mut Scope<'_>,
         coefficients: &[f64],
         tie_limit: u64,
         mut rng: impl Rng,
@@ -55,14 +66,22 @@ impl<R: Rows> Sweeper<R> {
         }
         self.weights.cover(&layout, graph.max_degree());
         let (space, mut report) = (&layout.space, Step::default());
-        if scope == Scope::All && space.needs_rewiring() {
+        if !matches!(scope, Scope::Missing) && space.needs_rewiring() {
             report += Rewiring::new(graph, &mut self.weights, &mut self.movable, &mut rng).run();
         }
         let outcome = match (scope, &space.listed) {
             _ if space.keeps_tie_count => Ok(Step::default()),
             (Scope::Missing, _) => Ok(self.update_each(graph, &space.missing, rng)),
-            (Scope::All, Some(listed)) => Ok(self.update_each(graph, listed, rng)),
-            (Scope::All, None) => self.update_all(graph, tie_limit, rng),
+            (_, Some(listed)) => Ok(self.update_each(graph, listed, rng)),
+            (Scope::All, None) => {
+                self.update_all(graph, Options { tie_limit, is_controlled: false }, rng)
+            }
+            (Scope::Controlled(controls), None) => {
+                let outcome =
+                    self.update_all(graph, Options { tie_limit, is_controlled: true }, rng);
+                self.residuals.add_to(&layout, controls);
+                outcome
+            }
         };
         graph.tighten_max_degree();
         report += outcome?;
@@ -72,17 +91,19 @@ impl<R: Rows> Sweeper<R> {
     fn update_all(
         &mut self,
         graph: &mut Graph<R>,
-        tie_limit: u64,
+        options: Options,
         rng: impl Rng,
     ) -> Result<Step, TooManyTies> {
         const BOTH: u32 = DEGREE | TRIANGLES;
-        const FRIENDSHIP: u32 = DIRECTED | MUTUAL | TRANSITIVE;
         match graph.layout.forms {
-            DEGREE => sweep::run(self, Exactly::<DEGREE>, graph, tie_limit, rng),
-            TRIANGLES => sweep::run(self, Exactly::<TRIANGLES>, graph, tie_limit, rng),
-            BOTH => sweep::run(self, Exactly::<BOTH>, graph, tie_limit, rng),
-            FRIENDSHIP => sweep::run(self, Exactly::<FRIENDSHIP>, graph, tie_limit, rng),
-            forms => sweep::run(self, forms, graph, tie_limit, rng),
+            DEGREE => run(self, Exactly::<DEGREE>, graph, options, rng),
+            TRIANGLES if R::IS_SPARSE => {
+                run_with_vectors(self, Exactly::<TRIANGLES>, graph, options, rng)
+            }
+            TRIANGLES => run(self, Exactly::<TRIANGLES>, graph, options, rng),
+            BOTH => run(self, Exactly::<BOTH>, graph, options, rng),
+            FRIENDSHIP => run_with_vectors(self, Exactly::<FRIENDSHIP>, graph, options, rng),
+            forms => run(self, forms, graph, options, rng),
         }
     }
 
@@ -92,7 +113,7 @@ impl<R: Rows> Sweeper<R> {
         let mut report = Step::new(dyads.len() as u64, 0);
         for &(i, j) in dyads {
             let dyad = graph.dyad(i as usize, j as usize);
-            let (log_odds, _) = self.weights.log_odds(graph, forms, dyad, true);
+            let log_odds = self.weights.log_odds(graph, dyad.i, dyad.j);
             if logistic.happens(log_odds, rng.next_u64()) != dyad.tied && graph.allows(forms, dyad)
             {
                 graph.toggle_loosely(dyad.i, dyad.j);
@@ -102,4 +123,27 @@ impl<R: Rows> Sweeper<R> {
         }
         report
     }
+}
+
+#[inline(never)]
+fn run<R: Rows>(
+    sweeper: &mut Sweeper<R>,
+    forms: impl Forms,
+    graph: &mut Graph<R>,
+    options: Options,
+    rng: impl Rng,
+) -> Result<Step, TooManyTies> {
+    sweep::run(sweeper, forms, graph, options, rng)
+}
+
+/// For the sweeps that count bits or compare short rows.
+#[multiversion(targets("x86_64+avx2+popcnt+bmi1+bmi2"))]
+fn run_with_vectors<R: Rows, F: Forms, G: Rng>(
+    sweeper: &mut Sweeper<R>,
+    forms: F,
+    graph: &mut Graph<R>,
+    options: Options,
+    rng: G,
+) -> Result<Step, TooManyTies> {
+    sweep::run(sweeper, forms, graph, options, rng)
 }

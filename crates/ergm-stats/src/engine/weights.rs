@@ -1,5 +1,7 @@
 //! A model's coefficients, folded into tables of log-odds.
 
+use std::sync::OnceLock;
+
 use super::census::{Kind, Legs};
 use super::change::{Change, Dyad};
 use super::forms::{CUSTOM, Forms};
@@ -16,6 +18,26 @@ pub(crate) struct Weights<S: Size> {
     by_census: Vec<Table<S>>,
     /// The bound of the terms that compute their own change, by the highest degree.
     custom_bounds: Vec<f64>,
+    largest_degree_gain: OnceLock<f64>,
+}
+
+/// The log-odds of a tie, in parts.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Score {
+    tabulated: f64,
+    pub(super) first_census: f64,
+    pub(super) rest: f64,
+    /// Its partners, over the edgewise censuses.
+    pub(super) shared: usize,
+    /// Whether its ends may have a neighbour in common, as far as the model cares.
+    pub(super) shares: bool,
+}
+
+impl Score {
+    #[inline(always)]
+    pub(super) fn log_odds(self) -> f64 {
+        self.tabulated + self.rest + self.first_census
+    }
 }
 
 /// By count.
@@ -40,6 +62,7 @@ impl<S: Size> Weights<S> {
             covered: 0,
             by_census: vec![table; layout.censuses.len()],
             custom_bounds: Vec::new(),
+            largest_degree_gain: OnceLock::new(),
         }
     }
 
@@ -58,6 +81,7 @@ impl<S: Size> Weights<S> {
         }));
         self.covered = 0;
         self.custom_bounds.clear();
+        self.largest_degree_gain.take();
         true
     }
 
@@ -91,18 +115,77 @@ impl<S: Size> Weights<S> {
         self.covered += 1;
     }
 
-    /// The log-odds of the tie at `dyad`, and what [`Graph::tell`] returns.
+    /// Without `may_share`, the dyad's ends are taken to have no neighbour in common.
     #[inline(always)]
-    pub(crate) fn log_odds(
+    pub(super) fn score(
         &self,
         graph: &Graph<impl Rows>,
         forms: impl Forms,
         dyad: Dyad,
         may_share: bool,
-    ) -> (f64, bool) {
-        let mut sum = LogOdds { weights: self, total: -0.0 };
+    ) -> Score {
+        let score =
+            Score { tabulated: -0.0, first_census: -0.0, rest: -0.0, shared: 0, shares: false };
+        let mut sum = Scoring { weights: self, score };
         let shares = graph.tell(forms, dyad, may_share, &mut sum);
-        (sum.total, shares)
+        Score { shares, ..sum.score }
+    }
+
+    pub(crate) fn log_odds(&self, graph: &Graph<impl Rows>, i: usize, j: usize) -> f64 {
+        self.score(graph, graph.layout.forms, graph.dyad(i, j), true).log_odds()
+    }
+
+    /// That of a dyad with one shared partner, from the other partners of the two ties to that. The model's
+    /// censuses are of edgewise partners, and then of degrees if any are given.
+    #[inline(always)]
+    pub(super) fn closure(
+        &self,
+        pattern: usize,
+        partners: [usize; 2],
+        degrees: Option<[usize; 2]>,
+    ) -> Score {
+        let gains = |census: usize, [a, b]: [usize; 2]| {
+            self.by_census[census].gain[a] + self.by_census[census].gain[b]
+        };
+        Score {
+            tabulated: self.by_pattern[pattern],
+            first_census: self.by_census[0].new_tie[1] + gains(0, partners),
+            rest: degrees.map_or(-0.0, |degrees| gains(1, degrees)),
+            shared: 1,
+            shares: true,
+        }
+    }
+
+    /// For such a model, a bound in any network on what its censuses add to a dyad without shared partners.
+    pub(super) fn lonely_bound(&self, layout: &Layout, has_degrees: bool) -> f64 {
+        let gain = |degree| {
+            let mut gain = 0.0;
+            layout.censuses[1]
+                .for_each_step(degree, |at, value| gain += self.coefficients[at] * value);
+            gain
+        };
+        let largest = || {
+            *self.largest_degree_gain.get_or_init(|| {
+                (0..layout.node_count()).map(gain).fold(f64::NEG_INFINITY, f64::max)
+            })
+        };
+        self.by_census[0].new_tie[0] + if has_degrees { 2.0 * largest() } else { 0.0 }
+    }
+
+    /// A bound on the log-odds of an absent tie, in a model with the forms `FRIENDSHIP`.
+    #[inline(always)]
+    pub(super) fn transitive_bound(&self, graph: &Graph<impl Rows>, dyad: Dyad) -> f64 {
+        let (Dyad { i, j, returned, pattern, .. }, table) = (dyad, &self.by_census[0]);
+        let [own, out, into] = [Legs::Otp, Legs::Osp, Legs::Isp].map(
+            #[inline(always)]
+            |legs| graph.ties.shared_partners(legs, i, j),
+        );
+        let mutual =
+            if returned { self.by_pattern[graph.layout.classes.returned(pattern)] } else { 0.0 };
+        self.by_pattern[pattern]
+            + mutual
+            + table.new_tie[own]
+            + (out + into) as u32 as f64 * table.largest[graph.max_degree()]
     }
 
     /// A bound on what the dependent terms add to the log-odds of a tie from `i` to any node with
@@ -141,29 +224,37 @@ impl<S: Size> Weights<S> {
     }
 }
 
-struct LogOdds<'a, S: Size> {
+struct Scoring<'a, S: Size> {
     weights: &'a Weights<S>,
-    total: f64,
+    score: Score,
 }
 
-impl<S: Size> Change for LogOdds<'_, S> {
+impl<S: Size> Scoring<'_, S> {
+    #[inline(always)]
+    fn add(&mut self, census: usize, value: f64) {
+        if census == 0 { self.score.first_census += value } else { self.score.rest += value }
+    }
+}
+
+impl<S: Size> Change for Scoring<'_, S> {
     #[inline(always)]
     fn pattern(&mut self, pattern: usize) {
-        self.total += self.weights.by_pattern[pattern];
+        self.score.tabulated += self.weights.by_pattern[pattern];
     }
 
     #[inline(always)]
     fn value(&mut self, statistic: usize, value: f64) {
-        self.total += self.weights.coefficients[statistic] * value;
+        self.score.rest += self.weights.coefficients[statistic] * value;
     }
 
     #[inline(always)]
     fn new_tie(&mut self, census: usize, count: usize) {
-        self.total += self.weights.by_census[census].new_tie[count];
+        self.score.shared += count;
+        self.add(census, self.weights.by_census[census].new_tie[count]);
     }
 
     #[inline(always)]
     fn gain(&mut self, census: usize, count: usize) {
-        self.total += self.weights.by_census[census].gain[count];
+        self.add(census, self.weights.by_census[census].gain[count]);
     }
 }

@@ -10,7 +10,8 @@ use std::sync::OnceLock;
 
 pub use builder::ErgmBuilder;
 use mcmc_core::model::{
-    BoxedMoves, Curve, ExponentialFamily, LocalMoves, Model, PartlyObserved, PseudoLikelihood, dot,
+    BoxedMoves, ControlVariates, Curve, ExponentialFamily, LocalMoves, Model, PartlyObserved,
+    PseudoLikelihood, dot,
 };
 use mcmc_core::{Step, Stream};
 
@@ -81,7 +82,7 @@ impl Ergm {
     fn step(
         &self,
         state: &mut NetworkState,
-        scope: Scope,
+        mut scope: Scope<'_>,
         theta: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, mcmc_core::Error> {
@@ -90,9 +91,9 @@ impl Ergm {
         let mut coefficients = std::mem::take(&mut state.scratch);
         self.layout().parameters.write_natural(theta, &mut coefficients);
         let outcome = if self.barriers(&coefficients).next().is_none() {
-            state.sweep(scope, &coefficients, self.tie_limit, rng)
+            state.sweep(&mut scope, &coefficients, self.tie_limit, rng)
         } else {
-            self.tunnel(state, scope, &coefficients, rng)
+            self.tunnel(state, &mut scope, &coefficients, rng)
         };
         state.scratch = coefficients;
         outcome
@@ -222,6 +223,11 @@ impl Model for Ergm {
         (!self.layout().space.keeps_tie_count).then_some(self)
     }
 
+    fn as_control_variates(&self) -> Option<&dyn ControlVariates<State = NetworkState>> {
+        let space = &self.layout().space;
+        (!space.keeps_tie_count && !space.is_listed()).then_some(self)
+    }
+
     fn as_partly_observed(&self) -> Option<&dyn PartlyObserved<State = NetworkState>> {
         (!self.layout().space.missing.is_empty()).then_some(self)
     }
@@ -259,6 +265,23 @@ impl ExponentialFamily for Ergm {
             }
         }
         ranges
+    }
+}
+
+impl ControlVariates for Ergm {
+    fn control_count(&self) -> usize {
+        self.layout().controls()
+    }
+
+    fn advance_controlled(
+        &self,
+        state: &mut NetworkState,
+        theta: &[f64],
+        rng: &mut Stream,
+        controls: &mut [f64],
+    ) -> Result<Step, mcmc_core::Error> {
+        mcmc_core::Error::check_length("control variates", self.control_count(), controls.len())?;
+        self.step(state, Scope::Controlled(controls), theta, rng)
     }
 }
 

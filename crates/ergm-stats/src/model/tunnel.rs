@@ -27,7 +27,7 @@ impl Ergm {
     pub(super) fn tunnel(
         &self,
         state: &mut NetworkState,
-        scope: Scope,
+        scope: &mut Scope<'_>,
         coefficients: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, Error> {

@@ -67,6 +67,10 @@ pub(super) fn pseudo_likelihood_guess<M: Model + ?Sized>(
         return Ok(None);
     }
     let mut ascent = newton::maximize(|theta| problem.pseudo_likelihood(theta), safe.view())?;
+    // With missing data the likelihood may level off where the pseudo-likelihood does, and still have a maximum.
+    if ascent.end != End::Maximum && problem.is_partly_observed() {
+        return Ok(Some(Ascent { theta: safe, expansion: at_safe, ..ascent }));
+    }
     if ascent.end != End::Maximum {
         let pull = Array2::from_diag(&at_safe.information.diag()) * 0.05;
         let penalized = |theta: ndarray::ArrayView1<'_, f64>| {

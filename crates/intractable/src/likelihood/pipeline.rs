@@ -128,6 +128,7 @@ pub(super) fn fit<T: Method, M: Model + ?Sized>(
         _ if T::IS_LOCAL => work.solve_locally(|work| method.solve(work)),
         _ => method.solve(&mut work),
     };
+    let outcome = outcome.and_then(|()| screen::check_curve(&problem, &work.best));
     let mut verdict = work.ensemble.verdict(outcome)?;
     let mut sweeps = work.ensemble.budget.sweeps();
     let mut log_likelihood = None;

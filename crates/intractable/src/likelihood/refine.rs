@@ -10,6 +10,10 @@ use super::Estimate;
 use crate::numeric::{Metric, normal};
 use crate::sampling::{Ensemble, Fence, Halt, Plan, Pool, Round, Solution};
 
+/// The most that an effective draw of the slowest statistic counts for. A run with fewer could miss a slow
+/// part of its error.
+const MOST_WORTH: f64 = 8.0;
+
 /// Sizes rounds from what is known of the chains' mixing.
 #[derive(Clone, Debug)]
 pub(super) struct Pacing {
@@ -43,6 +47,24 @@ impl Pacing {
         (self.goal / 4.0).max(self.pilot)
     }
 
+    /// How many effective draws a solution is worth, from a pool with that many of its slowest statistic.
+    ///
+    /// Coefficients mix faster than that statistic, and control variates make them more precise still. That
+    /// counts only up to a limit, and as far as the standard errors are precise too.
+    fn worth(solution: &Solution, effective_size: f64) -> f64 {
+        const SE_SLACK: f64 = 1.2;
+        let by_se = (solution.se_error / SE_SLACK)
+            .powi(-2)
+            .clamp(effective_size, MOST_WORTH * effective_size);
+        if solution.is_maximum { solution.relative_error().powi(-2).min(by_se) } else { 0.0 }
+    }
+
+    /// Control variates cost a third more, and cannot help once the limit on a draw's worth decides. Only
+    /// a large model's statistics are regular enough to be regressed on them in a short run.
+    fn wants_controls(&self, observations: Option<u64>) -> bool {
+        self.mixing_time <= 1.5 * MOST_WORTH && observations.is_some_and(|count| count >= 2000)
+    }
+
     pub(super) fn learn(&mut self, round: &Round) {
         self.mixing_time = round.mixing_time().clamp(1.0, 4.0 * self.mixing_time);
     }
@@ -74,25 +96,32 @@ pub(super) fn refine<M: Model + ?Sized>(
     const SLOWEST: f64 = 60.0;
     const FURTHEST: f64 = 15.0;
     let (problem, origin) = (ensemble.problem, best.theta.clone());
-    let (mut pool, mut previous) = (Pool::default(), None::<Solution>);
+    let (mut pool, mut previous) = (Pool::default(), None::<(Solution, f64)>);
     let (mut effective_draws, mut moved, mut setbacks) = (pacing.pilot, 1.0, 0);
     loop {
-        let round =
-            ensemble.sample(&best.theta, pacing.plan(effective_draws, moved), Some(fence))?;
+        let plan = pacing.plan(effective_draws, moved);
+        let round = if previous.is_some() && pacing.wants_controls(problem.model.observations()) {
+            ensemble.sample_controlled(&best.theta, plan, Some(fence))?
+        } else {
+            ensemble.sample(&best.theta, plan, Some(fence))?
+        };
         pacing.learn(&round);
-        let known = |solution: &Solution| solution.relative_error().powi(-2);
-        let tested = previous.take().filter(|solution| solution.is_maximum);
+        let tested = previous.take().filter(|(solution, _)| solution.is_maximum);
         let contradiction =
-            tested.as_ref().map(|at| disagreement(&round, &at.information, &at.mcse));
-        let confirms = contradiction.is_some_and(|level| level <= 1.0)
-            && tested.as_ref().is_some_and(|at| known(at) >= pacing.goal / 3.0)
-            && round.effective_size >= 0.6 * pacing.confirming();
+            tested.as_ref().map(|(at, _)| disagreement(&round, &at.information, &at.mcse));
+        // Where a likelihood levels off, the earlier rounds alone still show a curvature.
+        let has_levelled =
+            round.moments().covariance.diag().iter().any(|&variance| variance <= 0.0);
+        let confirms = !has_levelled
+            && contradiction.is_some_and(|level| level <= 1.0)
+            && tested.is_some_and(|(_, known)| known >= pacing.goal / 3.0)
+            && round.effective_size >= 0.5 * effective_draws;
         if contradiction.is_some_and(|level| level > 2.0) {
             pool.clear();
         }
         pool.push(round);
         let solution = pool.solve(|theta| problem.admits(theta));
-        if !solution.as_ref().is_some_and(|solution| solution.is_maximum) {
+        if has_levelled || !solution.as_ref().is_some_and(|solution| solution.is_maximum) {
             setbacks += 1;
             if setbacks > MOST_SETBACKS {
                 return Err(Halt::Runaway);
@@ -109,17 +138,19 @@ pub(super) fn refine<M: Model + ?Sized>(
         }
         moved = solution.information.step_length((&solution.theta - &best.theta).view());
         *best = Estimate::from(&solution);
-        let known = if solution.is_maximum { known(&solution) } else { 0.0 };
+        let size = pool.effective_size();
+        let known = Pacing::worth(&solution, size);
         if confirms && known >= pacing.goal {
             return Ok(());
         }
-        effective_draws = if known < pacing.goal / 3.0 {
-            (16.0 * known).min(0.6 * pacing.goal - known).max(pacing.pilot)
+        let wanted = if known < pacing.goal / 3.0 {
+            0.65 * pacing.goal - known
         } else {
-            // Coefficients can mix faster than the slowest statistic, by which rounds are sized.
-            let size_per_known = (pool.effective_size() / known).clamp(0.25, 2.0);
-            (1.1 * (pacing.goal - known) * size_per_known).max(pacing.confirming())
+            (1.1 * (pacing.goal - known)).max(pacing.goal / 4.0)
         };
-        previous = Some(solution);
+        // A small pool says little about what a draw is worth, and its parameter may yet move.
+        let most = if solution.is_maximum { 3.0 * size } else { 0.0 };
+        effective_draws = (wanted * (size / known).min(2.0)).min(most).max(pacing.pilot);
+        previous = Some((solution, known));
     }
 }

@@ -10,12 +10,14 @@ use std::collections::BTreeSet;
 use mcmc_core::model::{Expansion, ExponentialFamily, Model};
 use ndarray::{Array1, Array2, ArrayView1, Axis};
 
+use super::Estimate;
 use crate::numeric::newton::{self, End};
 use crate::numeric::{Metric, Moments, add_outer_product, log_mean_exp, null_direction};
 use crate::problem::Problem;
 use crate::restricted::Restricted;
 use crate::sampling::{Ensemble, Halt, Plan};
-use crate::{Error, Warning, WarningCode};
+use crate::status::Verdict;
+use crate::{Error, Status, Warning, WarningCode};
 
 /// Fixes at infinity the coefficient of each statistic that is at an end of its range.
 pub(super) fn fix_extremes<M: Model + ?Sized>(
@@ -71,6 +73,37 @@ fn own_statistics<S: Clone + Send + Sync>(
             .filter(|&row| is_unit(column) && is_unit(jacobian.row(row)))
     };
     jacobian.columns().into_iter().map(own).collect()
+}
+
+/// Refuses an estimate of a curved family that lies on a plateau, where every step is small beside the
+/// standard error. The sign is a parameter whose effect fades or grows within a tenth of that.
+pub(super) fn check_curve<M: Model + ?Sized>(
+    problem: &Problem<'_, M>,
+    estimate: &Estimate,
+) -> Result<(), Halt> {
+    let Some(curve) = problem.model.as_exponential_family().and_then(|family| family.curve())
+    else {
+        return Ok(());
+    };
+    let is_flat = |&at: &usize| {
+        let effect = |shift: f64| {
+            let mut theta = estimate.theta.clone();
+            theta[at] += shift * estimate.covariance[[at, at]].sqrt();
+            problem
+                .admits(theta.view())
+                .then(|| curve.jacobian(&theta.to_vec()).column(at).abs().sum())
+        };
+        let changes = [-0.1, 0.1].map(|shift| {
+            effect(shift).zip(effect(0.0)).map(|(moved, own)| (moved / own).ln().abs())
+        });
+        changes.into_iter().flatten().reduce(f64::min).is_none_or(|least| least > 1.0)
+    };
+    let Some(at) = (0..problem.dimension()).find(is_flat) else { return Ok(()) };
+    let message = format!(
+        "The data do not determine {}: the likelihood is flat in it, and may have no maximum. Fix its value.",
+        problem.names[at]
+    );
+    Err(Halt::Decided(Verdict::new(Status::NotConverged, message)))
 }
 
 /// The distinct gaps that chains have visited, the data's among them.

@@ -148,7 +148,11 @@ impl<S: Clone + Send + Sync> Extremes<S> {
             return Ok(None);
         }
         let problem = ensemble.problem;
-        let plan = Plan::for_effective_draws(40.0, mixing_time, 2.0, ensemble.chains());
+        let mut plan = Plan::for_effective_draws(40.0, mixing_time, 2.0, ensemble.chains());
+        if !self.can_bridge {
+            // These draws then only show where home is, and not whether chains leave it.
+            plan.draws /= 3;
+        }
         let record = |walker: &Walker<S>, row: &mut Vec<f64>| {
             row.extend(&walker.gap);
             row.push(problem.order(&walker.state));
@@ -202,8 +206,13 @@ fn wander<M: Model + ?Sized>(
 ) -> Result<End, Halt> {
     let (problem, mut orders) = (ensemble.problem, (f64::INFINITY, f64::NEG_INFINITY));
     let completion = ensemble.walkers.first().and_then(|walker| walker.completion.clone());
-    let mut walker =
-        Walker { state: start.clone(), gap: theta.clone(), theta: theta.clone(), completion };
+    let mut walker = Walker {
+        state: start.clone(),
+        gap: theta.clone(),
+        theta: theta.clone(),
+        completion,
+        controls: Vec::new(),
+    };
     let mut point = problem.at(theta.view())?;
     for sweeps in 1..=most_sweeps {
         if ensemble.budget.is_interrupted() {

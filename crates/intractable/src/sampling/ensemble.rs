@@ -19,6 +19,8 @@ pub(crate) struct Walker<S> {
     pub(crate) theta: Array1<f64>,
     /// With missing data, a draw of what is missing and its own gap. The walker's gap is then to that.
     pub(crate) completion: Option<(S, Array1<f64>)>,
+    /// The control variates of its last move. It is empty unless they are wanted.
+    pub(crate) controls: Vec<f64>,
 }
 
 impl<S: Clone> Walker<S> {
@@ -102,7 +104,7 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
         let gap = Array1::zeros(problem.dimension());
         let state = problem.model.observed().clone();
         let completion = problem.is_partly_observed().then(|| (state.clone(), gap.clone()));
-        let walker = Walker { state, gap, theta: problem.safe(), completion };
+        let walker = Walker { state, gap, theta: problem.safe(), completion, controls: Vec::new() };
         Self {
             problem,
             budget: Budget::new(control, effective_draws),
@@ -177,11 +179,32 @@ impl<'a, M: Model + ?Sized> Ensemble<'a, M> {
         plan: Plan,
         fence: Option<&Fence>,
     ) -> Result<Round, Halt> {
-        let draws = self.run_at(theta, plan, fence, |walker, row| match &walker.completion {
-            Some((_, completed)) => row.extend((&walker.gap + completed).iter().chain(completed)),
-            None => row.extend(&walker.gap),
+        let draws = self.run_at(theta, plan, fence, |walker, row| {
+            match &walker.completion {
+                Some((_, completed)) => {
+                    row.extend((&walker.gap + completed).iter().chain(completed))
+                }
+                None => row.extend(&walker.gap),
+            }
+            row.extend(&walker.controls);
         })?;
-        Ok(Round::new(theta.clone(), &draws, plan.spacing))
+        let controls = self.walkers.first().map_or(0, |walker| walker.controls.len());
+        Ok(Round::new(theta.clone(), &draws, controls, plan.spacing))
+    }
+
+    /// As [`sample`](Self::sample), with the model's control variates if it has any.
+    pub(crate) fn sample_controlled(
+        &mut self,
+        theta: &Array1<f64>,
+        plan: Plan,
+        fence: Option<&Fence>,
+    ) -> Result<Round, Halt> {
+        let count =
+            self.problem.model.as_control_variates().map_or(0, |model| model.control_count());
+        self.walkers.iter_mut().for_each(|walker| walker.controls.resize(count, 0.0));
+        let round = self.sample(theta, plan, fence);
+        self.walkers.iter_mut().for_each(|walker| walker.controls.clear());
+        round
     }
 
     /// Draws at one parameter the gaps of a family's statistics, and then the order.

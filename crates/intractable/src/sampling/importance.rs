@@ -22,6 +22,8 @@ pub(crate) struct Solution {
     pub(crate) theta: Array1<f64>,
     pub(crate) information: Metric,
     pub(crate) mcse: Array1<f64>,
+    /// The largest Monte Carlo error of a standard error, relative to it.
+    pub(crate) se_error: f64,
     /// Whether this is the maximum, and not just the end of the reach.
     pub(crate) is_maximum: bool,
 }
@@ -29,10 +31,12 @@ pub(crate) struct Solution {
 impl Solution {
     /// The largest Monte Carlo error as a share of its standard error. NaN counts as infinite.
     pub(crate) fn relative_error(&self) -> f64 {
-        let shares =
-            self.mcse.iter().zip(self.information.inverse().diag()).map(|(e, v)| e / v.sqrt());
-        shares.map(|share| if share.is_nan() { f64::INFINITY } else { share }).fold(0.0, f64::max)
+        largest(&self.mcse / self.information.inverse().diag().sqrt())
     }
+}
+
+fn largest(errors: Array1<f64>) -> f64 {
+    errors.fold(0.0, |most, &error| if error.is_nan() { f64::INFINITY } else { most.max(error) })
 }
 
 /// One round's draws, weighted to stand for another parameter.
@@ -127,11 +131,16 @@ impl Pool {
             steps += 1;
             short_steps += usize::from(halvings > 0);
         };
-        let mut variance = Array1::<f64>::zeros(theta.len());
-        for ((round, tilt), share) in self.rounds.iter().zip(&tilts).zip(&shares) {
-            variance += &(round.step_error(&tilt.weights, &information) * *share).pow2();
-        }
-        Some(Solution { theta, information, mcse: variance.sqrt(), is_maximum })
+        let pooled = |error: fn(&Round, &[Array1<f64>], &Metric) -> Array1<f64>| {
+            let parts = self.rounds.iter().zip(&tilts).zip(&shares);
+            let squares = parts.map(|((round, tilt), &share)| {
+                (error(round, &tilt.weights, &information) * share).pow2()
+            });
+            squares.fold(Array1::zeros(theta.len()), |sum, square| sum + square).sqrt()
+        };
+        let mcse = pooled(Round::step_error);
+        let se_error = largest(pooled(Round::variance_error) / information.inverse().diag() / 2.0);
+        Some(Solution { theta, information, mcse, se_error, is_maximum })
     }
 
     fn tilts(&self, theta: ArrayView1<'_, f64>) -> Vec<Tilt> {

@@ -5,6 +5,7 @@ mod ensemble;
 mod flat;
 mod halt;
 mod importance;
+mod luck;
 mod mixture;
 mod reweighted;
 mod round;

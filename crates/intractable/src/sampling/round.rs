@@ -2,8 +2,9 @@
 
 use mcmc_core::Draws;
 use mcmc_core::diagnostics::{ess_mean, mcse_mean};
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
+use super::luck;
 use crate::numeric::{Metric, Moments};
 
 #[derive(Clone, Debug)]
@@ -13,6 +14,8 @@ pub(crate) struct Round {
     pub(crate) gaps: Array2<f64>,
     /// With missing data, the same for draws of what is missing. They count against the others.
     completions: Option<Array2<f64>>,
+    /// What control variates explain of the gaps. Its mean has been taken from both.
+    luck: Option<Array2<f64>>,
     chains: usize,
     spacing: usize,
     /// The effective sample size of the slowest statistic that varies.
@@ -20,22 +23,29 @@ pub(crate) struct Round {
 }
 
 impl Round {
-    /// From draws of the gaps, which those of the completions may follow.
-    pub(crate) fn new(theta: Array1<f64>, draws: &Draws, spacing: usize) -> Self {
+    /// From draws of the gaps, then any of the completions, and then that many control variates.
+    pub(crate) fn new(theta: Array1<f64>, draws: &Draws, controls: usize, spacing: usize) -> Self {
         let (view, length, size) = (draws.view(), draws.len(), theta.len());
+        let (rows, statistics) = (draws.chains() * length, draws.names().len() - controls);
         let table = |first: usize| {
-            Array2::from_shape_fn((draws.chains() * length, size), |(row, at)| {
+            Array2::from_shape_fn((rows, size), |(row, at)| {
                 view[[row / length, row % length, first + at]]
             })
         };
-        Self {
-            gaps: table(0),
-            completions: (draws.names().len() > size).then(|| table(size)),
-            effective_size: draws.variables().filter_map(ess_mean).reduce(f64::min).unwrap_or(1.0),
-            theta,
-            chains: draws.chains(),
-            spacing,
+        let effective_size =
+            draws.variables().take(statistics).filter_map(ess_mean).reduce(f64::min).unwrap_or(1.0);
+        let (mut gaps, parts) =
+            (table(0), (view.slice(s![.., .., ..size]), view.slice(s![.., .., statistics..])));
+        let mut luck = (controls > 0)
+            .then(|| luck::explained(parts.0, parts.1, rows as f64 / effective_size))
+            .flatten();
+        if let Some(luck) = &mut luck {
+            let mean = luck.sum_axis(Axis(0)) / rows as f64;
+            gaps -= &mean;
+            *luck -= &mean;
         }
+        let completions = (statistics > size).then(|| table(size));
+        Self { theta, gaps, completions, luck, chains: draws.chains(), spacing, effective_size }
     }
 
     /// Each table of gaps, with the sign that it has in the gradient.
@@ -75,14 +85,33 @@ impl Round {
 
     /// The Monte Carlo error of the Newton step that draws with these weights give.
     pub(crate) fn step_error(&self, weights: &[Array1<f64>], information: &Metric) -> Array1<f64> {
+        self.errors(weights, information, |pull| pull, self.luck.as_ref())
+    }
+
+    /// That of the variance of each estimate.
+    pub(crate) fn variance_error(
+        &self,
+        weights: &[Array1<f64>],
+        information: &Metric,
+    ) -> Array1<f64> {
+        self.errors(weights, information, |pull| pull * pull, None)
+    }
+
+    /// The errors of the weighted means of a function of each draw's pull on each coefficient.
+    fn errors(
+        &self,
+        weights: &[Array1<f64>],
+        information: &Metric,
+        function: fn(f64) -> f64,
+        luck: Option<&Array2<f64>>,
+    ) -> Array1<f64> {
         let size = self.gaps.nrows();
         let error = |solver: ArrayView1<'_, f64>| {
-            let mut influence = Array1::zeros(size);
+            let mut influence = luck.map_or_else(|| Array1::zeros(size), |luck| -luck.dot(&solver));
             for ((sign, gaps), weights) in self.sides().zip(weights) {
-                let pulls: Array1<f64> =
-                    gaps.rows().into_iter().map(|gap| solver.dot(&gap)).collect();
-                let centre = pulls.dot(weights);
-                influence.scaled_add(sign * size as f64, &((pulls - centre) * weights));
+                let centred = |values: Array1<f64>| &values - values.dot(weights);
+                let values = centred(centred(gaps.dot(&solver)).mapv(function));
+                influence.scaled_add(sign * size as f64, &(values * weights));
             }
             ArrayView2::from_shape((self.chains, size / self.chains), influence.as_slice()?)
                 .ok()

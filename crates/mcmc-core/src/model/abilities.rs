@@ -44,6 +44,26 @@ pub trait PartlyObserved: Model {
     ) -> Result<Step, Error>;
 }
 
+/// A model whose sampler can tell what part of a step was luck. Estimators subtract the effect of that
+/// luck from the mean of the draws, and so need fewer.
+pub trait ControlVariates: Model {
+    /// How many numbers a step gives.
+    fn control_count(&self) -> usize;
+
+    /// As [`Model::advance`], and adds to `controls` numbers whose mean is exactly 0, whatever the state was
+    /// before. In a Gibbs sweep, sums of a change statistic times (outcome - probability) are such numbers.
+    ///
+    /// # Errors
+    /// As [`Model::advance`], or if `controls` has the wrong length.
+    fn advance_controlled(
+        &self,
+        state: &mut Self::State,
+        theta: &[f64],
+        rng: &mut Stream,
+        controls: &mut [f64],
+    ) -> Result<Step, Error>;
+}
+
 /// A model whose chain can be run one small move at a time, as flat-histogram weights need.
 pub trait LocalMoves: Model {
     /// The moves at `theta`, for [`MetropolisHastings::local`](crate::MetropolisHastings::local) or

@@ -15,7 +15,7 @@ mod logistic;
 mod pseudo;
 
 pub use abilities::{
-    BoxedMoves, ExactNormalizer, LocalMoves, PartlyObserved, PerfectSampler, Shift,
+    BoxedMoves, ControlVariates, ExactNormalizer, LocalMoves, PartlyObserved, PerfectSampler, Shift,
 };
 pub use family::{Curve, ExponentialFamily, dot, temper};
 pub use kernel::ModelKernel;
@@ -132,6 +132,11 @@ pub trait Model: Sync {
 
     /// `Some(self)` for a model whose data are [`PartlyObserved`].
     fn as_partly_observed(&self) -> Option<&dyn PartlyObserved<State = Self::State>> {
+        None
+    }
+
+    /// `Some(self)` for a model with [`ControlVariates`].
+    fn as_control_variates(&self) -> Option<&dyn ControlVariates<State = Self::State>> {
         None
     }
 

@@ -63,6 +63,15 @@ impl Rows for BitRows {
         Bits { words: self.row(row).iter().copied(), end: 0, rest: 0 }
     }
 
+    #[inline(always)]
+    fn count_common(&self, row: usize, other: &Self, other_row: usize) -> usize {
+        self.row(row)
+            .iter()
+            .zip(other.row(other_row))
+            .map(|(a, b)| (a & b).count_ones() as usize)
+            .sum()
+    }
+
     fn next_member(&self, row: usize, from: usize) -> usize {
         first_bit(self.row(row), from)
     }

@@ -1,12 +1,40 @@
 //! Sorted lists of neighbours: the form for large sparse networks.
 
+use std::ops::Range;
+
 use rustc_hash::FxHashMap;
 
+use super::head::Head;
 use super::{Frontier, Growing, PairCounts, Rows};
 
 #[derive(Clone, Debug)]
 pub(crate) struct SortedLists {
-    rows: Vec<Vec<u32>>,
+    heads: Vec<Head>,
+    /// The rows that are too long for their heads.
+    long_rows: Vec<Vec<u32>>,
+}
+
+impl SortedLists {
+    #[inline(always)]
+    fn row(&self, row: usize) -> &[u32] {
+        self.heads[row].members().unwrap_or_else(|| &self.long_rows[row])
+    }
+
+    #[inline(never)]
+    fn flip_long(&mut self, row: usize, node: u32, add: bool) {
+        let (head, members) = (&mut self.heads[row], &mut self.long_rows[row]);
+        if let Some(short) = head.members() {
+            members.clear();
+            members.extend(short);
+        }
+        let position = members.partition_point(|&member| member < node);
+        if add {
+            members.insert(position, node);
+        } else {
+            members.remove(position);
+        }
+        *head = Head::of(members);
+    }
 }
 
 /// The members of two sorted lists.
@@ -42,37 +70,59 @@ impl Rows for SortedLists {
     type Counts = CountMap;
     type Frontier = TreeFrontier;
 
-    const CACHES_EVERY_PAIR: bool = false;
+    const IS_SPARSE: bool = true;
 
     fn new(nodes: usize) -> Self {
-        Self { rows: vec![Vec::new(); nodes] }
+        Self { heads: vec![Head::of(&[]); nodes], long_rows: vec![Vec::new(); nodes] }
     }
 
     #[inline(always)]
     fn contains(&self, row: usize, node: usize) -> bool {
-        self.rows[row].binary_search(&(node as u32)).is_ok()
+        let node = node as u32;
+        self.heads[row]
+            .contains(node)
+            .unwrap_or_else(|| self.long_rows[row].binary_search(&node).is_ok())
     }
 
     #[inline(always)]
     fn flip(&mut self, row: usize, node: usize, add: bool) {
-        let row = &mut self.rows[row];
-        let position = row.partition_point(|&member| member < node as u32);
-        if add {
-            row.insert(position, node as u32);
-        } else {
-            row.remove(position);
+        if !self.heads[row].flip(node as u32, add) {
+            self.flip_long(row, node as u32, add);
         }
     }
 
     #[inline(always)]
     fn members(&self, row: usize) -> impl Iterator<Item = usize> {
-        self.rows[row].iter().map(|&node| node as usize)
+        self.row(row).iter().map(|&node| node as usize)
     }
 
     fn next_member(&self, row: usize, from: usize) -> usize {
-        let row = &self.rows[row];
+        let row = self.row(row);
         row.get(row.partition_point(|&member| member < from as u32))
             .map_or(usize::MAX, |&node| node as usize)
+    }
+
+    #[inline(always)]
+    fn quick_count(&self, row: usize, other_row: usize) -> Option<usize> {
+        self.heads[row].count_common(&self.heads[other_row])
+    }
+
+    #[inline(always)]
+    fn list_later(&self, rows: Range<usize>, pairs: &mut Vec<u64>) {
+        for row in rows {
+            let pair = |&node: &u32| (row as u64) << 32 | u64::from(node);
+            match self.heads[row].above(row as u32) {
+                Some((padded, count)) => {
+                    // Writing a fixed number and taking some back needs no branch.
+                    let end = pairs.len() + count;
+                    pairs.extend(padded.map(|node| pair(&node)));
+                    pairs.truncate(end);
+                }
+                None => pairs.extend(
+                    self.long_rows[row].iter().filter(|&&node| node as usize > row).map(pair),
+                ),
+            }
+        }
     }
 
     #[inline(always)]
@@ -82,7 +132,7 @@ impl Rows for SortedLists {
         other: &'a Self,
         other_row: usize,
     ) -> impl Iterator<Item = usize> {
-        let (a, b) = (self.rows[row].as_slice(), other.rows[other_row].as_slice());
+        let (a, b) = (self.row(row), other.row(other_row));
         let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
         Common { short, long }
     }

@@ -1,9 +1,12 @@
 //! The forms in which a graph is held, behind one interface.
 
 mod bits;
+mod head;
 mod lists;
 mod slots;
 mod small;
+
+use std::ops::Range;
 
 pub(crate) use bits::BitRows;
 pub(crate) use lists::SortedLists;
@@ -11,15 +14,15 @@ pub(crate) use slots::{Growing, Size, Slots};
 pub(crate) use small::{Rows64, Rows256};
 
 /// A set of nodes for each node. Every iteration is in ascending order, so that sums round alike
-/// and all forms give the same draws.
+/// in all forms.
 pub(crate) trait Rows: Clone + Send + Sync {
     type Size: Size;
     type Counts: PairCounts;
     type Frontier: Frontier<Self>;
 
-    /// Whether the shared partners of untied pairs are cached too. The pairs around a hub number the
-    /// square of its degree, so a sparse form counts them when asked.
-    const CACHES_EVERY_PAIR: bool = true;
+    /// A sparse form caches the shared partners of ties only. The pairs around a hub number the square
+    /// of its degree, so it counts theirs when asked.
+    const IS_SPARSE: bool = false;
 
     fn new(nodes: usize) -> Self;
 
@@ -40,6 +43,46 @@ pub(crate) trait Rows: Clone + Send + Sync {
         other: &'a Self,
         other_row: usize,
     ) -> impl Iterator<Item = usize>;
+
+    /// The members that two rows have in common, if those can be counted without a loop.
+    #[inline(always)]
+    fn quick_count(&self, _row: usize, _other_row: usize) -> Option<usize> {
+        None
+    }
+
+    /// Whether two rows have a member in common.
+    #[inline(always)]
+    fn meet(&self, row: usize, other_row: usize) -> bool {
+        match self.quick_count(row, other_row) {
+            Some(count) => count > 0,
+            None => self.common(row, self, other_row).next().is_some(),
+        }
+    }
+
+    /// Whether two rows that meet do so in one member only.
+    #[inline(always)]
+    fn meet_once(&self, row: usize, other_row: usize) -> bool {
+        match self.quick_count(row, other_row) {
+            Some(count) => count == 1,
+            None => self.common(row, self, other_row).nth(1).is_none(),
+        }
+    }
+
+    /// Appends each of these rows' members that come after it, with the row in the high half.
+    fn list_later(&self, rows: Range<usize>, pairs: &mut Vec<u64>) {
+        for row in rows {
+            pairs.extend(
+                self.members(row)
+                    .filter(|&node| node > row)
+                    .map(|node| (row as u64) << 32 | node as u64),
+            );
+        }
+    }
+
+    #[inline(always)]
+    fn count_common(&self, row: usize, other: &Self, other_row: usize) -> usize {
+        self.common(row, other, other_row).count()
+    }
 }
 
 /// The shared-partner cache: a count for each pair of nodes, at first 0. A cache that is used

@@ -35,6 +35,13 @@ impl<const W: usize, const N: usize, const D: usize> Rows for SmallBitRows<W, N,
         Bits::new(self.0[row])
     }
 
+    #[inline(always)]
+    fn count_common(&self, row: usize, other: &Self, other_row: usize) -> usize {
+        (0..W)
+            .map(|word| (self.0[row][word] & other.0[other_row][word]).count_ones() as usize)
+            .sum()
+    }
+
     fn next_member(&self, row: usize, from: usize) -> usize {
         Frontier::<Self>::first(&SmallFrontier(self.0[row]), from)
     }

@@ -1,8 +1,6 @@
 //! Missing dyads, curved terms, offsets and constraints, against exact enumeration.
 
-mod common;
-
-use common::{
+use crate::common::{
     Exact, Outcome, assert_meets, assert_posterior_meets, small_network, weighted_moments,
 };
 use ergm_stats::{Ergm, Network, NetworkState};
@@ -131,6 +129,29 @@ fn constrained_fits_meet_the_exact_maximum() -> Outcome {
         &MaximumLikelihood::default().fit(&model)?,
         &Exact::of_networks_where(&model, is_bounded)?.mle().unwrap(),
     );
+    Ok(())
+}
+
+/// A network large enough for control variates. Without an exact answer, the seeds must agree.
+#[test]
+fn the_monte_carlo_error_with_control_variates_is_the_real_one() -> Outcome {
+    let triangles = (0..12)
+        .flat_map(|at| [(3 * at, 3 * at + 1), (3 * at, 3 * at + 2), (3 * at + 1, 3 * at + 2)]);
+    let model = Ergm::parse(
+        &Network::undirected(120, triangles.chain((30..110).map(|at| (at, at + 7))))?,
+        "edges + gwesp(0.2, fixed=TRUE)",
+    )?;
+    // The method that uses none, with a tenth of the variance.
+    let reference = Samcmc::default().precision(0.008).fit(&model)?;
+    let mut squares = 0.0;
+    for seed in 0..40 {
+        let fit = MaximumLikelihood::default().seed(seed).fit(&model)?;
+        assert_meets(&fit, &(reference.estimate.to_vec(), reference.se().to_vec()));
+        squares += (fit.estimate[1] - reference.estimate[1]).powi(2)
+            / (fit.mcse[1].powi(2) + reference.mcse[1].powi(2));
+    }
+    // The central 99.9 percent of a chi-square on 40 degrees of freedom.
+    assert!((16.9..76.1).contains(&squares), "{squares}");
     Ok(())
 }
 

@@ -1,5 +1,4 @@
 //! Networks of every kind, with attributes that are functions of a node's number.
-#![allow(dead_code, reason = "each test program uses a part")]
 
 pub(crate) mod recount;
 

@@ -1,10 +1,10 @@
 //! Every posterior method against quadrature.
 
-mod common;
-
 use std::time::Duration;
 
-use common::{Exact, Moments, Outcome, assert_posterior_meets, small_lattice, small_network};
+use crate::common::{
+    Exact, Moments, Outcome, assert_posterior_meets, small_lattice, small_network,
+};
 use ergm_stats::Ergm;
 use intractable::posterior::moves::{ExchangeMove, Variant};
 use intractable::posterior::{Bayes, Bsamc, DoubleMetropolis, Exchange, Mcmh, Moller, Prior};

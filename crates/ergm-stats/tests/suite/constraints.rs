@@ -1,8 +1,6 @@
 //! Constrained samplers and draws of missing dyads, against exact enumeration.
 
-mod common;
-
-use common::{Outcome, Shape, team};
+use crate::common::{Outcome, Shape, team};
 use ergm_stats::terms::Side;
 use ergm_stats::{Constraints, Ergm, Error, Mode, Network, NetworkState, TieNoTie};
 use mcmc_core::model::{Model, PartlyObserved};

@@ -1,8 +1,6 @@
 //! Sweeps allocate nothing once their buffers have grown.
 
-mod common;
-
-use common::{Outcome, Shape};
+use crate::common::{Outcome, Shape};
 use ergm_stats::{Ergm, Storage};
 use mcmc_core::Stream;
 use mcmc_core::model::Model;

@@ -1,11 +1,9 @@
 //! Maximum likelihood against exact answers.
 
-mod common;
-
 use std::time::Duration;
 
+use crate::common::{Exact, Outcome, assert_meets, small_network};
 use approx::assert_abs_diff_eq;
-use common::{Exact, Outcome, assert_meets, small_network};
 use intractable::{Error, MaximumLikelihood, Mple, Samcmc, Simulation, Status};
 use mcmc_core::model::Model;
 use mcmc_core::runner::Cancellation;

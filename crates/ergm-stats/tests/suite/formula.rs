@@ -1,8 +1,6 @@
 //! Formulas: names as ergm gives them, and errors that name their cause.
 
-mod common;
-
-use common::network;
+use crate::common::network;
 use ergm_stats::terms::{Edges, Gwesp, Levels, NodeFactor};
 use ergm_stats::{Attribute, Ergm, Error, Formula, Network};
 use mcmc_core::model::Model;

@@ -1,6 +1,6 @@
 //! Reproduces the tables of Jin (2011), as `docs/validation.md` shows them.
 //!
-//! `cargo run --release --example jin_tables -- DATA_FOLDER [TABLE...]`
+//! `cargo run --release -p benches --bin jin_tables -- DATA_FOLDER [TABLE...]`
 //!
 //! The folder holds `networks/NAME/edges.csv` and `nodes.csv`, and `lattices/endive.csv`.
 

@@ -1,8 +1,6 @@
 //! GIMH and marginal MCMH on a random-effects model, against quadrature.
 
-mod common;
-
-use common::{Moments, Outcome, assert_posterior_meets, weighted_moments};
+use crate::common::{Moments, Outcome, assert_posterior_meets, weighted_moments};
 use intractable::Error;
 use intractable::posterior::moves::Variant;
 use intractable::posterior::{LatentModel, Marginal};

@@ -1,13 +1,13 @@
 //! The samplers against exact enumeration.
 
-mod common;
-
-use common::{Outcome, Shape, network};
+use crate::common::{Outcome, Shape, network};
 use ergm_stats::terms::{Definition, DyadCovariate, Term};
 use ergm_stats::{Ergm, Error, Formula, GibbsSweep, Network, NetworkState, Storage, TieNoTie};
-use mcmc_core::model::Model;
+use mcmc_core::diagnostics::mcse_mean;
+use mcmc_core::model::{ControlVariates, Model};
 use mcmc_core::testing::{InvarianceTest, chi_square_p_value};
 use mcmc_core::{Kernel, MetropolisHastings, Stream};
+use ndarray::{Array2, ArrayView1, Axis};
 
 /// Sparse enough to skip, dense enough not to, and with bounds that rise and fall in a row.
 const MODELS: [(&str, &[f64]); 6] = [
@@ -79,6 +79,87 @@ fn both_samplers_keep_the_exact_distribution_and_no_other() -> Outcome {
 }
 
 #[test]
+fn the_sweep_of_sorted_lists_keeps_it_too() -> Outcome {
+    let models: [(&str, &[f64]); 4] = [
+        MODELS[0],
+        MODELS[5],
+        ("edges + gwesp(0.5, fixed=TRUE) + gwdegree(0.5, fixed=TRUE)", &[-2.0, 0.9, 0.6]),
+        ("edges + esp(0) + edgecov('trade')", &[-0.5, -0.7, 0.3]),
+    ];
+    for (formula, theta) in models {
+        let model = Ergm::builder(&network(5, [])?, &formula.parse()?)
+            .storage(Storage::SortedLists)
+            .build()?;
+        let nearby = [&[theta[0] + 0.1], &theta[1..]].concat();
+        for (at, is_right) in [(theta, true), (&nearby, false)] {
+            assert_eq!(
+                keeps(&model, theta, GibbsSweep::new(&model, at)?, 3)?,
+                is_right,
+                "{formula}"
+            );
+        }
+    }
+    Ok(())
+}
+
+/// The mean of each statistic and each control variate over a long run, with its error.
+fn long_run(model: &Ergm, theta: &[f64]) -> Outcome<Vec<(f64, f64)>> {
+    const SWEEPS: usize = 8000;
+    let (mut state, mut rng, mut values) = (model.state().clone(), Stream::new(6, 0), Vec::new());
+    (0..300).try_for_each(|_| model.advance(&mut state, theta, &mut rng).map(drop))?;
+    for _ in 0..SWEEPS {
+        let mut controls = vec![0.0; model.control_count()];
+        model.advance_controlled(&mut state, theta, &mut rng, &mut controls)?;
+        values.extend(state.statistics().into_iter().chain(controls));
+    }
+    let table = Array2::from_shape_vec((SWEEPS, values.len() / SWEEPS), values)?;
+    let summary = |column: ArrayView1<'_, f64>| {
+        let chain = column.insert_axis(Axis(0));
+        (chain.sum() / SWEEPS as f64, mcse_mean(chain).unwrap_or(0.0))
+    };
+    Ok(table.columns().into_iter().map(summary).collect())
+}
+
+/// With degrees on both sides of the length at which a list changes its form.
+#[test]
+fn both_storages_have_the_same_means_and_controls_of_mean_zero() -> Outcome {
+    let models: [(Shape, &str, &[f64]); 6] = [
+        (
+            Shape::Undirected,
+            "edges + nodematch('team') + gwesp(0.3, fixed=TRUE)",
+            &[-3.9, 1.0, 0.9],
+        ),
+        (
+            Shape::Undirected,
+            "edges + gwdegree(0.8, fixed=TRUE) + gwesp(0.3, fixed=TRUE)",
+            &[-3.3, -0.5, 0.7],
+        ),
+        (Shape::Undirected, "edges + nodecov('size') + triangle", &[-2.6, 0.4, 0.2]),
+        (Shape::Directed, "edges + mutual + gwesp(0.2, fixed=TRUE)", &[-4.2, 1.5, 0.6]),
+        (Shape::Directed, "edges + mutual + gwidegree(0.5, fixed=TRUE)", &[-3.5, 1.5, -0.5]),
+        (Shape::Bipartite, "edges + gwb1dsp(0.5, fixed=TRUE)", &[-2.5, -0.05]),
+    ];
+    for (shape, formula, theta) in models {
+        let (empty, parsed) = (shape.network(70, [])?, formula.parse()?);
+        let [bits, lists] = [Storage::BitRows, Storage::SortedLists].map(|storage| {
+            long_run(&Ergm::builder(&empty, &parsed).storage(storage).build()?, theta)
+        });
+        let (bits, lists) = (bits?, lists?);
+        for (first, second) in bits.iter().zip(&lists).take(theta.len()) {
+            assert!(
+                (first.0 - second.0).abs() <= 4.5 * first.1.hypot(second.1),
+                "{formula}: {first:?}, {second:?}"
+            );
+        }
+        for (mean, error) in bits[theta.len()..].iter().chain(&lists[theta.len()..]) {
+            assert!(mean.abs() <= 4.5 * error, "{formula}: {bits:?}, {lists:?}");
+        }
+        assert!(bits[theta.len()].1 > 0.0);
+    }
+    Ok(())
+}
+
+#[test]
 fn both_samplers_reach_the_exact_distribution_from_the_empty_network() -> Outcome {
     let (formula, theta) = MODELS[0];
     let model = Ergm::parse(&network(5, [])?, formula)?;
@@ -139,7 +220,10 @@ impl Term for Product {
 
 /// One sweep from the empty network and from `start`, against the product of the Gibbs updates.
 fn assert_gibbs_law(empty: &Network, formula: &Formula, theta: &[f64], start: usize) -> Outcome {
-    let model = Ergm::builder(empty, formula).storage(Storage::SortedLists).build()?;
+    // Sorted lists take the dyads of an undirected network in another order.
+    let is_undirected = !empty.is_directed() && !empty.is_bipartite();
+    let storage = if is_undirected { Storage::BitRows } else { Storage::SortedLists };
+    let model = Ergm::builder(empty, formula).storage(storage).build()?;
     let states = all_states(&model)?;
     let density: Vec<f64> =
         states.iter().map(|state| model.log_density(state, theta).exp()).collect();

@@ -1,8 +1,6 @@
 //! Building and converting networks, and terms that do not suit them.
 
-mod common;
-
-use common::{Outcome, Shape};
+use crate::common::{Outcome, Shape};
 use ergm_stats::terms::EdgeCov;
 use ergm_stats::{DyadValues, Ergm, Formula, Network};
 use ndarray::{Array2, array};

@@ -1,5 +1,4 @@
 //! Exact answers, by listing every state.
-#![allow(dead_code, reason = "each test program uses a part")]
 
 use std::collections::BTreeMap;
 

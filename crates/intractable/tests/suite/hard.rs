@@ -1,10 +1,8 @@
 //! Boundaries, collinearity and second phases, against exact answers.
 
-mod common;
-
 use std::collections::BTreeMap;
 
-use common::{Exact, Outcome, assert_meets, small_network};
+use crate::common::{Exact, Outcome, assert_meets, small_network};
 use ergm_stats::{Ergm, Network};
 use intractable::posterior::{Bayes, DoubleMetropolis};
 use intractable::{Fit, MaximumLikelihood, Mple, Samcmc, Status, Warning, WarningCode};
@@ -130,7 +128,10 @@ fn two_phases_are_bridged_from_any_start() -> Outcome {
 #[test]
 fn the_default_posterior_spans_both_phases() -> Outcome {
     let posterior = Bayes::default().sample(&florentine()?)?;
-    common::assert_posterior_meets(&posterior, &vec![(-2.266_28, 0.478_64), (0.068_833, 0.103_78)]);
+    crate::common::assert_posterior_meets(
+        &posterior,
+        &vec![(-2.266_28, 0.478_64), (0.068_833, 0.103_78)],
+    );
     assert!(has(&posterior.warnings, WarningCode::SecondPhase));
     Ok(())
 }

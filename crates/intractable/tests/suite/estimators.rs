@@ -1,8 +1,6 @@
 //! The named estimators and the log-likelihood, against exact answers.
 
-mod common;
-
-use common::{Exact, Outcome, assert_meets, small_lattice, small_network};
+use crate::common::{Exact, Outcome, assert_meets, small_lattice, small_network};
 use intractable::{Error, MaximumLikelihood, Mcmle, PublishedSettings, Samcmc, Ssa};
 use mcmc_core::model::Model;
 

@@ -1,8 +1,6 @@
 //! Goodness of fit against counts by hand and known distributions.
 
-mod common;
-
-use common::Outcome;
+use crate::common::Outcome;
 use ergm_stats::gof::{Assessment, GoodnessOfFit};
 use ergm_stats::{Ergm, Network};
 use ndarray::array;
@@ -39,7 +37,7 @@ fn the_observed_distributions_are_those_by_hand() -> Outcome {
 fn independent_ties_have_their_binomial_summaries() -> Outcome {
     // 45 dyads at even odds: a mean of 22.5, a variance of 11.25, and P(18 or fewer) = 0.1163.
     let network =
-        Network::undirected(10, common::Shape::Undirected.dyads(10).into_iter().take(18))?;
+        Network::undirected(10, crate::common::Shape::Undirected.dyads(10).into_iter().take(18))?;
     let assessment = GoodnessOfFit::default()
         .simulations(10_000)
         .at(&Ergm::parse(&network, "edges")?, &[0.0])?;

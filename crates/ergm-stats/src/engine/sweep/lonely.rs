@@ -1,0 +1,132 @@
+//! The first pass over a large undirected network with edgewise terms: the *lonely* dyads, whose ends
+//! share no partner. The [second](super::wedges) takes the others.
+//!
+//! Whether a dyad is lonely does not depend on its own tie, so each pass is a Gibbs sampler. With one
+//! bound for the whole pass, the clock's points do not depend on the network. So the points and the ties
+//! of many rows are listed first, in loops that hardly branch, and then taken in order.
+
+use std::hint::select_unpredictable;
+use std::ops::Range;
+
+use rand::Rng;
+
+use super::{IRREGULAR, Pass};
+use crate::engine::Dyad;
+use crate::engine::adjacency::Relation::Out;
+use crate::engine::clock::Arrival;
+use crate::engine::forms::{DEGREE, DIRECT, Forms};
+use crate::engine::storage::Rows;
+use crate::engine::sweeper::TooManyTies;
+
+const ROWS_AT_ONCE: usize = 512;
+
+/// Dyads in ascending order, each with its row in the high half and its column in the low one.
+#[derive(Clone, Debug, Default)]
+pub(in crate::engine) struct Agenda {
+    ties: Vec<u64>,
+    /// Each with its offset.
+    points: Vec<(u64, f64)>,
+}
+
+const END: u64 = u64::MAX;
+
+impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
+    /// Takes a bound that holds for any lonely dyad of any network, if that leaves few enough points.
+    #[inline(always)]
+    pub(super) fn bound_all_lonely(&mut self) -> bool {
+        let (layout, hazards) = (self.layout, &self.sweeper.hazards);
+        let mut bound = self.sweeper.weights.lonely_bound(layout, self.forms.has(DEGREE));
+        if self.forms.has(DIRECT) {
+            bound += (0..layout.node_count())
+                .map(|node| hazards.direct_bound(node))
+                .fold(f64::NEG_INFINITY, f64::max);
+        }
+        let points = bound.exp() * hazards.total(layout);
+        let pays = points <= 32.0 * layout.node_count() as f64;
+        if pays {
+            self.bound = (bound, bound.exp());
+        }
+        pays
+    }
+
+    #[inline(always)]
+    pub(super) fn update_lonely(&mut self) -> Result<(), TooManyTies> {
+        let (classes, mut agenda) =
+            (&self.layout.classes, std::mem::take(&mut self.sweeper.agenda));
+        self.distance = self.next_distance();
+        for class in 0..classes.count() {
+            self.patterns = classes.patterns_of_class(class);
+            let end = classes.starts[class + 1];
+            for first in (classes.starts[class]..end).step_by(ROWS_AT_ONCE) {
+                let rows = first..end.min(first + ROWS_AT_ONCE);
+                self.list_points(class, rows.clone(), &mut agenda.points);
+                agenda.ties.clear();
+                self.graph.ties.rows(Out).list_later(rows, &mut agenda.ties);
+                agenda.ties.push(END);
+                self.follow(&agenda);
+                self.check_ties()?;
+            }
+        }
+        self.sweeper.agenda = agenda;
+        Ok(())
+    }
+
+    /// Each row starts with the first node of its class, so that all are equally long.
+    #[inline(always)]
+    fn list_points(&mut self, class: usize, rows: Range<usize>, points: &mut Vec<(u64, f64)>) {
+        let (layout, scale) = (self.layout, self.bound.1);
+        let length = self.sweeper.hazards.row_length(layout, class) * scale;
+        let (whole, mut last) = (length * rows.len() as f64, END);
+        points.clear();
+        while self.distance < whole {
+            let passed = ((self.distance / length) as u32).min(rows.len() as u32 - 1);
+            let within = (self.distance - f64::from(passed) * length).max(0.0);
+            let (i, hazards) = (rows.start + passed as usize, &self.sweeper.hazards);
+            let arrival = hazards.place_in_row(layout, class, scale, within);
+            let key = (i as u64) << 32 | arrival.node as u64;
+            let mut counts = (arrival.node > i) & (key != last);
+            if !self.forms.has(IRREGULAR) {
+                let pattern = self.pattern(arrival.node);
+                counts &= arrival.makes_tie(hazards.odds(pattern) * scale);
+                if self.options.is_controlled && counts {
+                    self.sweeper.residuals.add_clock_tie(pattern);
+                }
+            }
+            points.push((key, arrival.offset));
+            points.truncate(points.len() - usize::from(!counts));
+            last = key;
+            self.distance += self.next_distance();
+        }
+        self.distance -= whole;
+        points.push((END, 0.0));
+    }
+
+    #[inline(always)]
+    fn follow(&mut self, Agenda { ties, points }: &Agenda) {
+        let (mut next_tie, mut next_point) = (0, 0);
+        self.report.proposed += (ties.len() + points.len()) as u64;
+        loop {
+            let (tie, (point, offset)) = (ties[next_tie], points[next_point]);
+            let (key, tied) = (select_unpredictable(tie < point, tie, point), tie <= point);
+            if key == END {
+                return;
+            }
+            (next_tie, next_point) =
+                (next_tie + usize::from(tied), next_point + usize::from(point <= tie));
+            let (i, j) = ((key >> 32) as usize, key as u32 as usize);
+            if self.graph.ties.rows(Out).meet(i, j) {
+                continue;
+            }
+            if self.forms.has(IRREGULAR) {
+                _ = if tied {
+                    self.update(i, j)
+                } else {
+                    self.update_unrelated(i, Arrival { node: j, offset })
+                };
+            } else if tie != point {
+                // Only the points that make a tie are listed, so a dyad is tied afterwards if it has one.
+                self.flip(Dyad { i, j, tied, returned: false, pattern: self.pattern(j) }, false);
+            }
+        }
+    }
+}

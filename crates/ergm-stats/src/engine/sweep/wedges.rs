@@ -1,0 +1,150 @@
+//! The second pass over a large undirected network with edgewise terms, after the [first](super::lonely).
+//!
+//! It goes through the nodes, and updates the pairs of neighbours whose lowest shared partner each is.
+//! Those updates leave the node's own ties alone, so its neighbours are looked up once, and most pairs
+//! need no search for other partners.
+
+use rand::Rng;
+
+use super::Pass;
+use crate::engine::Dyad;
+use crate::engine::adjacency::Relation::Out;
+use crate::engine::forms::{DEGREE, DIRECT, Forms, RESTRICTED};
+use crate::engine::residuals::probability;
+use crate::engine::storage::Rows;
+use crate::engine::sweeper::TooManyTies;
+
+/// With up to this many neighbours, comparing each pair is quicker than marking.
+const FEW: usize = 5;
+
+/// The neighbours of one node.
+#[derive(Clone, Debug, Default)]
+pub(in crate::engine) struct Star {
+    ends: Vec<End>,
+    /// For each node, `base` plus the place of an end that it is or is tied to. Less than `base` if none.
+    marks: Vec<u32>,
+    base: u32,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct End {
+    node: u32,
+    class: u32,
+    /// Those of its tie to the middle.
+    partners: u32,
+    /// Whether it may have a tie to another end, or a second partner in common with one.
+    is_entangled: bool,
+}
+
+impl Star {
+    /// Finds the ends that are not entangled.
+    #[inline(always)]
+    fn disentangle(&mut self, nodes: usize, rows: &impl Rows, middle: usize) {
+        if self.marks.is_empty() || self.base > u32::MAX / 2 {
+            self.marks.clear();
+            self.marks.resize(nodes, 0);
+            self.base = 1;
+        }
+        let (marks, base) = (&mut self.marks[..], self.base);
+        self.base += self.ends.len() as u32;
+        for (end, mark) in self.ends.iter_mut().zip(base..) {
+            (marks[end.node as usize], end.is_entangled) = (mark, false);
+        }
+        for end in 0..self.ends.len() {
+            for other in rows.members(self.ends[end].node as usize) {
+                let mark = std::mem::replace(&mut marks[other], base + end as u32);
+                if (mark >= base) & (other != middle) {
+                    self.ends[end].is_entangled = true;
+                    self.ends[(mark - base) as usize].is_entangled = true;
+                }
+            }
+        }
+    }
+}
+
+impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
+    #[inline(always)]
+    pub(super) fn update_wedges(&mut self) -> Result<(), TooManyTies> {
+        let mut star = std::mem::take(&mut self.sweeper.star);
+        for middle in 0..self.layout.node_count() {
+            if self.graph.ties.degree(middle) >= 2 {
+                self.gather(middle, &mut star);
+                self.update_around(middle, &mut star.ends);
+                self.check_ties()?;
+            }
+        }
+        self.sweeper.star = star;
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn gather(&self, middle: usize, star: &mut Star) {
+        let (rows, is_few) = (self.graph.ties.rows(Out), self.graph.ties.degree(middle) <= FEW);
+        star.ends.clear();
+        for node in rows.members(middle) {
+            let partners = if is_few { self.graph.partners_of_tie(node, middle) as u32 } else { 0 };
+            star.ends.push(End {
+                node: node as u32,
+                class: self.layout.classes.of_node[node],
+                partners,
+                is_entangled: true,
+            });
+        }
+        if !is_few {
+            star.disentangle(self.layout.node_count(), rows, middle);
+            for end in star.ends.iter_mut().filter(|end| end.is_entangled) {
+                end.partners = self.graph.partners_of_tie(end.node as usize, middle) as u32;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn update_around(&mut self, middle: usize, ends: &mut [End]) {
+        let pairs = ends.len() * (ends.len() - 1) / 2;
+        self.report.proposed += pairs as u64;
+        // One loop over all pairs has one end to mispredict.
+        let (mut a, mut b) = (0, 1);
+        for _ in 0..pairs {
+            if self.update_pair(middle, ends[a], ends[b]) {
+                let is_tied = self.graph.has_tie(ends[a].node as usize, ends[b].node as usize);
+                for end in [a, b] {
+                    ends[end].is_entangled = true;
+                    ends[end].partners =
+                        ends[end].partners.wrapping_add_signed(if is_tied { 1 } else { -1 });
+                }
+            }
+            let wraps = usize::from(a + 1 == b);
+            (a, b) = ((a + 1) * (1 - wraps), b + wraps);
+        }
+    }
+
+    /// Returns whether the dyad changed.
+    #[inline(always)]
+    fn update_pair(&mut self, middle: usize, first: End, second: End) -> bool {
+        let (i, j, rows) = (first.node as usize, second.node as usize, self.graph.ties.rows(Out));
+        self.patterns = self.layout.classes.patterns_of_class(first.class as usize);
+        let is_entangled = first.is_entangled & second.is_entangled;
+        if self.forms.has(DIRECT | RESTRICTED) || (is_entangled && !rows.meet_once(i, j)) {
+            return self.update_if_lowest(i, j, middle);
+        }
+        let (tied, pattern) =
+            (is_entangled && rows.contains(i, j), self.patterns[second.class as usize] as usize);
+        let without = |count: usize| count - usize::from(tied);
+        let degrees =
+            self.forms.has(DEGREE).then(|| [i, j].map(|end| without(self.graph.ties.degree(end))));
+        let partners = [first, second].map(|end| without(end.partners as usize));
+        let score = self.sweeper.weights.closure(pattern, partners, degrees);
+        let is_tie = self.logistic.happens(score.log_odds(), self.rng.next_u64());
+        let chance = if self.options.is_controlled { probability(score.log_odds()) } else { 0.0 };
+        if self.options.is_controlled {
+            let later = usize::from(i > middle) + usize::from(j > middle);
+            self.sweeper.residuals.add_by_order(later, f64::from(is_tie) - chance);
+        }
+        self.conclude(Dyad { i, j, tied, returned: false, pattern }, score, is_tie, || chance)
+    }
+
+    #[inline(always)]
+    fn update_if_lowest(&mut self, i: usize, j: usize, middle: usize) -> bool {
+        self.graph.ties.common((Out, i), (Out, j)).next() == Some(middle) && self.update(i, j)
+    }
+}

@@ -1,0 +1,10 @@
+//! The tests of the public interface, as one program, so that the generic code is compiled once.
+
+mod allocation;
+mod common;
+mod constraints;
+mod formula;
+mod gof;
+mod networks;
+mod samplers;
+mod statistics;

@@ -1,0 +1,9 @@
+//! The tests of the public interface, as one program, so that the generic code is compiled once.
+
+mod common;
+mod estimators;
+mod hard;
+mod likelihood;
+mod marginal;
+mod networks;
+mod posterior;

@@ -1,0 +1,4 @@
+//! The tests of the public interface, as one program, so that the generic code is compiled once.
+
+mod autonormal;
+mod discrete;

@@ -1,6 +1,7 @@
 """What all comparisons share: the data, one measure of effective size, and the tables."""
 
 import csv
+import multiprocessing
 import os
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import networkx
 import numpy
 
 BUILD = Path(os.environ.get("CARGO_TARGET_DIR", Path(__file__).resolve().parents[2] / "target")) / "release"
+THREADS = int(os.environ.get("RAYON_NUM_THREADS", 1))
 
 
 def read_graph(folder: Path, directed: bool = False) -> networkx.Graph:
@@ -37,8 +39,15 @@ def effective_size(draws: numpy.ndarray) -> float:
     return min(of_column(column) for column in numpy.asarray(draws, dtype=float).T)
 
 
+def on_each_thread(rate, *arguments: object, turn: int) -> float:
+    """The sum of `rate(*arguments, seed)` over one chain for each thread, all run at once."""
+    calls = [(*arguments, 1 + turn * THREADS + chain) for chain in range(THREADS)]
+    with multiprocessing.get_context("spawn").Pool(THREADS) as pool:
+        return sum(pool.starmap(rate, calls, chunksize=1))
+
+
 def header(title: str, *columns: str) -> None:
-    print(f"\n{title}\n")
+    print(f"\n{title}, {THREADS} thread{'s' * (THREADS > 1)}\n")
     row(*columns)
     print("|---" * len(columns) + "|")
 

@@ -6,18 +6,18 @@ from pathlib import Path
 from statistics import median
 
 import mcising
-from common import BUILD, header, row
+from common import BUILD, header, on_each_thread, row
 
 BETA = 0.4
 REPEATS = 7
 
 
-def ours(side: int) -> float:
+def ours(side: int, _seed: int) -> float:
     command = [BUILD / "ising", str(side), str(BETA), str(2**31 // side**2)]
     return float(subprocess.run(command, check=True, capture_output=True).stdout)
 
 
-def theirs(side: int) -> float:
+def theirs(side: int, _seed: int) -> float:
     lattice = mcising.LatticeConfig(size=side, j1=1.0)
     simulation = mcising.Simulation(mcising.SimulationConfig(lattice=lattice, temperatures=(1 / BETA,)))
     sweeps = 2**26 // side**2
@@ -28,7 +28,8 @@ def theirs(side: int) -> float:
 
 
 def compare(_data: Path, only: str) -> None:
-    header("Ising updates per nanosecond, one thread", "Grid", "mcising", "Ours", "Ratio")
+    header("Ising updates per nanosecond", "Grid", "mcising", "Ours", "Ratio")
     for side in (side for side in (32, 1024) if only in f"ising {side}"):
-        peer, own = map(median, zip(*[(theirs(side), ours(side)) for _ in range(REPEATS)]))
+        pairs = [[on_each_thread(rate, side, turn=turn) for rate in (theirs, ours)] for turn in range(REPEATS)]
+        peer, own = map(median, zip(*pairs))
         row(f"{side} x {side}", f"{peer:.3f}", f"{own:.2f}", f"{own / peer:.0f}")

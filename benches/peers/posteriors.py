@@ -8,24 +8,16 @@ from statistics import median
 
 import ergmx
 import numpy
-from common import BUILD, header, read_graph, row
+from common import BUILD, THREADS, header, read_graph, row
+from models import MODELS
 
 REPEATS = 3
-LAWYERS = (
-    "edges + nodecov('seniority') + nodecov('practice') + nodematch('practice')"
-    " + nodematch('gender') + nodematch('office') + gwesp(0.778, fixed=TRUE)"
-)
-CASES = [
-    ("karate", "edges + gwdegree(0.2, fixed=TRUE) + gwesp(0.2, fixed=TRUE)"),
-    ("lazega", LAWYERS),
-    ("faux-mesa", "edges + gwesp(0.25, fixed=TRUE)"),
-]
+CASES = ["karate", "lazega", "mesa-2"]
 
 
-def ours(folder: Path, formula: str, seed: int) -> tuple[float, numpy.ndarray]:
+def ours(data: list, seed: int) -> tuple[float, numpy.ndarray]:
     """The effective size is (sd / mcse)^2, which counts the error of the shared likelihood too."""
-    data = [folder / "edges.csv", formula, "--nodes", folder / "nodes.csv"]
-    command = [BUILD / "intractable", "posterior", *data, "--json", "--threads=1", f"--seed={seed}"]
+    command = [BUILD / "intractable", "posterior", *data, "--json", f"--threads={THREADS}", f"--seed={seed}"]
     result = json.loads(subprocess.run(command, check=True, capture_output=True).stdout)
     sd = numpy.array(result["sd"])
     return min(sd / result["mcse"]) ** 2 / result["seconds"], sd
@@ -38,11 +30,11 @@ def theirs(graph, formula: str, seed: int) -> tuple[float, numpy.ndarray]:
 
 
 def compare(data: Path, only: str) -> None:
-    header("Effective posterior draws per second, one thread", "Network", "ergmx", "Ours", "Ratio", "Its widest sd over ours")
-    for name, formula in (case for case in CASES if only in case[0]):
-        folder = data / "networks" / name
-        graph = read_graph(folder)
-        runs = [(*theirs(graph, formula, seed), *ours(folder, formula, seed)) for seed in range(REPEATS)]
+    header("Effective posterior draws per second", "Case", "ergmx", "Ours", "Ratio", "Its widest sd over ours")
+    for name in (name for name in CASES if only in name):
+        model = MODELS[name]
+        graph = read_graph(model.folder(data))
+        runs = [(*theirs(graph, model.formula, seed), *ours(model.arguments(data), seed)) for seed in range(REPEATS)]
         peer, peer_sd, own, own_sd = zip(*runs)
         widening = max(numpy.mean(peer_sd, axis=0) / numpy.mean(own_sd, axis=0))
         row(name, f"{median(peer):,.1f}", f"{median(own):,.0f}", f"{median(own) / median(peer):.1f}", f"{widening:.2f}")

@@ -1,4 +1,4 @@
-//! Our side of the sampler comparison: `sweeps FOLDER KIND FORMULA A,B SECONDS OUT`.
+//! Our side of the sampler comparison: `sweeps FOLDER KIND FORMULA A,B SECONDS SEED OUT`.
 //!
 //! Runs one chain on the network in FOLDER for about that long, writes the statistics after every
 //! sweep to OUT, and prints the time that the sweeps took.
@@ -13,8 +13,8 @@ use mcmc_core::runner::Deadline;
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [folder, kind, formula, theta, seconds, out] = arguments.as_slice() else {
-        return Err("usage: sweeps FOLDER directed|undirected FORMULA A,B SECONDS OUT".into());
+    let [folder, kind, formula, theta, seconds, seed, out] = arguments.as_slice() else {
+        return Err("usage: sweeps FOLDER directed|undirected FORMULA A,B SECONDS SEED OUT".into());
     };
     let file = |name| Source::open(Path::new(folder).join(name));
     let network = NetworkReader::default()
@@ -24,9 +24,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .network;
     let model = Ergm::parse(&network, formula)?;
     let theta: Vec<f64> = theta.split(',').map(str::parse).collect::<Result<_, _>>()?;
-    let mut runner = Runner::new(GibbsSweep::new(&model, &theta)?, [model.state().clone()], 1)
-        .warm_up(0)
-        .record(|state: &NetworkState, row| row.extend(state.statistics()));
+    let mut runner =
+        Runner::new(GibbsSweep::new(&model, &theta)?, [model.state().clone()], seed.parse()?)
+            .warm_up(0)
+            .record(|state: &NetworkState, row| row.extend(state.statistics()));
 
     let started = Instant::now();
     runner.run_observed(

@@ -208,18 +208,15 @@ impl NetworkState {
     }
 
     /// Toggles a dyad if the constraints allow it, and that leaves the `kept` statistics as they are.
-    /// Returns whether it did.
-    pub(crate) fn toggle_keeping(&mut self, i: usize, j: usize, kept: &[usize]) -> bool {
+    pub(crate) fn toggle_keeping(&mut self, i: usize, j: usize, kept: &[usize]) {
         let keeps = || {
             let mut change = vec![0.0; self.layout().names.len()];
             self.write_change(i, j, &mut change);
             kept.iter().all(|&at| change[at] == 0.0)
         };
-        let toggles = self.allows(i, j) && (kept.is_empty() || keeps());
-        if toggles {
+        if self.allows(i, j) && (kept.is_empty() || keeps()) {
             self.toggle_inner(i, j);
         }
-        toggles
     }
 
     /// The network without ties, in the same form.

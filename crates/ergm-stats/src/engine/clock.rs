@@ -121,7 +121,7 @@ impl Hazards {
             return Some(Arrival { node: usize::MAX, offset: distance - length });
         }
         let cells = &self.cells[row + first as usize..row + classes.count()];
-        Some(place(cells, from, scale, ((length - distance) / scale).min(remaining)))
+        Some(place(cells, from, scale, ((length - distance) / scale).min(remaining)).0)
     }
 
     /// The cells of a row of this class, from its own on.
@@ -144,7 +144,7 @@ impl Hazards {
         sizes.enumerate().map(|(class, rows)| rows * self.row_length(layout, class)).sum()
     }
 
-    /// Where a point falls that is `distance` into such a row.
+    /// Where a point falls that is `distance` into such a row, and the class there.
     #[inline(always)]
     pub(super) fn place_in_row(
         &self,
@@ -152,25 +152,24 @@ impl Hazards {
         class: usize,
         scale: f64,
         distance: f64,
-    ) -> Arrival {
-        place(
-            self.cells_from_own(layout, class),
-            0,
-            scale,
-            self.row_length(layout, class) - distance / scale,
-        )
+    ) -> (Arrival, usize) {
+        let to_end = self.row_length(layout, class) - distance / scale;
+        let (arrival, cell) = place(self.cells_from_own(layout, class), 0, scale, to_end);
+        (arrival, class + cell)
     }
 }
 
-/// The dyad from `from` on that has tabulated odds of `to_end` between its point and the row's end.
+/// The dyad from `from` on that has tabulated odds of `to_end` between its point and the row's end, and
+/// its cell.
 #[inline(always)]
-fn place(cells: &[Cell], from: usize, scale: f64, to_end: f64) -> Arrival {
+fn place(cells: &[Cell], from: usize, scale: f64, to_end: f64) -> (Arrival, usize) {
     let to_end = to_end.max(f64::from_bits(1));
-    let cell = &cells[cells.partition_point(|cell| cell.later >= to_end)];
+    let index = cells.partition_point(|cell| cell.later >= to_end);
+    let cell = &cells[index];
     let dyads_to_end = (to_end - cell.later) / cell.odds;
     let whole = (dyads_to_end as u32).min(cell.end - cell.start.max(from as u32) - 1) + 1;
     let offset = (f64::from(whole) - dyads_to_end) * cell.odds * scale;
-    Arrival { node: (cell.end - whole) as usize, offset }
+    (Arrival { node: (cell.end - whole) as usize, offset }, index)
 }
 
 /// The distance from any place to the next point.

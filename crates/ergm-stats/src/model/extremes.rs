@@ -1,7 +1,10 @@
 //! Networks as unlike the data as the constraints allow, from which to look for a second phase.
 
+use mcmc_core::Stream;
+
 use super::{Ergm, is_at};
 use crate::NetworkState;
+use crate::engine::Scope;
 
 impl Ergm {
     /// Up to that many nodes are all tied in the densest state, which takes a time cubic in them. A
@@ -70,22 +73,32 @@ impl Ergm {
         if kept.is_empty() && !self.layout().space.is_restricted() {
             return self.observed.emptied();
         }
-        let (mut state, ties) = (self.observed.clone(), self.observed.inner_ties());
-        let mut degrees = vec![0_usize; self.layout().node_count()];
-        ties.iter().for_each(|&(i, j)| (degrees[i], degrees[j]) = (degrees[i] + 1, degrees[j] + 1));
-        // Thinning the busiest nodes first leaves no hub, around which a dense phase would grow back.
-        let highest = degrees.iter().copied().max();
-        for least in std::iter::successors(highest, |&least| (least > 1).then_some(least * 7 / 8)) {
-            for &(i, j) in &ties {
-                if degrees[i].min(degrees[j]) >= least
-                    && state.has_inner_tie(i, j)
-                    && state.toggle_keeping(i, j, kept)
-                {
-                    (degrees[i], degrees[j]) = (degrees[i] - 1, degrees[j] - 1);
-                }
-            }
+        let mut state = self.observed.clone();
+        self.observed.inner_ties().into_iter().for_each(|(i, j)| state.toggle_keeping(i, j, kept));
+        if kept.is_empty() { state } else { self.cooled(state.clone(), kept).unwrap_or(state) }
+    }
+
+    /// Thinning tie by tie leaves hubs, around which a dense phase grows back. Annealing finds fewer ties.
+    fn cooled(&self, mut state: NetworkState, kept: &[usize]) -> Option<NetworkState> {
+        const STEPS: u32 = 60;
+        let (layout, mut rng) = (self.layout(), Stream::new(0, 0));
+        let ((intercept, value), data) =
+            (*layout.intercepts().first()?, self.observed.statistics());
+        let mut coefficients = vec![0.0; data.len()];
+        for &at in kept {
+            coefficients[at] = if is_at(data[at], *self.ranges()[at].start()) {
+                f64::NEG_INFINITY
+            } else {
+                f64::INFINITY
+            };
         }
-        state
+        for step in 0..STEPS {
+            let log_odds =
+                -(layout.node_count() as f64).ln() - 3.0 * f64::from(step) / f64::from(STEPS);
+            coefficients[intercept] = log_odds / value;
+            state.sweep(&mut Scope::All, &coefficients, self.tie_limit, &mut rng).ok()?;
+        }
+        Some(state)
     }
 
     /// Adds the ties that it can among that many nodes, spread over the classes, up to `most_ties`.

@@ -55,7 +55,8 @@ impl Pacing {
         const SE_SLACK: f64 = 1.2;
         let by_se = (solution.se_error / SE_SLACK)
             .powi(-2)
-            .clamp(effective_size, MOST_WORTH * effective_size);
+            .max(effective_size)
+            .min(MOST_WORTH * effective_size);
         if solution.is_maximum { solution.relative_error().powi(-2).min(by_se) } else { 0.0 }
     }
 

@@ -42,6 +42,7 @@ pub(crate) fn maximize(
         let collapses = length < 0.1 * last_length && last_length.is_finite();
         level_steps = if gain < 1e-5 && length > 0.5 * last_length { level_steps + 1 } else { 0 };
         if gain < 1e-16 || (gain < 1e-12 && collapses) || (level_steps > 0 && length < 1e-5) {
+            climb(&mut function, &mut ascent, step)?;
             ascent.end = End::Maximum;
             break;
         }

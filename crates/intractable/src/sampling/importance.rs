@@ -8,7 +8,7 @@ use mcmc_core::model::Expansion;
 use ndarray::{Array1, Array2, ArrayView1};
 
 use super::Round;
-use crate::numeric::Metric;
+use crate::numeric::{Metric, Moments};
 
 /// Rounds at nearby parameters.
 #[derive(Clone, Debug, Default)]
@@ -104,12 +104,16 @@ impl Pool {
             -tilts.iter().zip(&shares).map(|(tilt, share)| share * tilt.log_ratio).sum::<f64>()
         };
 
-        let (origin, first) =
-            (theta.clone(), Metric::new(self.expansion(&tilts, &shares).information)?);
+        let Some(first) = Metric::new(self.expansion(&tilts, &shares).information) else {
+            return self.step_uphill(admits);
+        };
+        let origin = theta.clone();
         let (mut steps, mut short_steps) = (0, 0);
         let (information, is_maximum) = loop {
             let expansion = self.expansion(&tilts, &shares);
-            let information = Metric::new(expansion.information)?;
+            let Some(information) = Metric::new(expansion.information) else {
+                return self.step_uphill(admits);
+            };
             let step = information.solve(expansion.gradient.view());
             // Where the draws do not surround the data, the curvature fades on a rise without end.
             let way = &theta - &origin;
@@ -141,6 +145,23 @@ impl Pool {
         let mcse = pooled(Round::step_error);
         let se_error = largest(pooled(Round::variance_error) / information.inverse().diag() / 2.0);
         Some(Solution { theta, information, mcse, se_error, is_maximum })
+    }
+
+    /// With missing data the likelihood need not be concave. There, half a standard error of complete data
+    /// uphill is the best that can be said.
+    fn step_uphill(&self, admits: impl Fn(ArrayView1<'_, f64>) -> bool) -> Option<Solution> {
+        let round = self.rounds.last().filter(|round| round.sides().count() > 1)?;
+        let information = Metric::new(Moments::of(round.gaps.view()).covariance)?;
+        let step = information.solve(round.moments().mean.view());
+        let theta = &round.theta - &step * (0.5 / information.step_length(step.view()));
+        let mcse = Array1::from_elem(theta.len(), f64::NAN);
+        admits(theta.view()).then_some(Solution {
+            theta,
+            information,
+            mcse,
+            se_error: f64::NAN,
+            is_maximum: false,
+        })
     }
 
     fn tilts(&self, theta: ArrayView1<'_, f64>) -> Vec<Tilt> {

@@ -1,5 +1,6 @@
 //! Sorted lists of neighbours: the form for large sparse networks.
 
+use std::hint::black_box;
 use std::ops::Range;
 
 use rustc_hash::FxHashMap;
@@ -108,19 +109,30 @@ impl Rows for SortedLists {
     }
 
     #[inline(always)]
-    fn list_later(&self, rows: Range<usize>, pairs: &mut Vec<u64>) {
+    fn warm(&self, rows: impl Iterator<Item = usize> + Clone) {
+        if black_box(rows.clone().fold(false, |any, row| any | self.heads[row].members().is_none()))
+        {
+            let ends =
+                |row: &[u32]| row.first().zip(row.last()).map_or(0, |(first, last)| first ^ last);
+            black_box(rows.fold(0, |sum, row| sum ^ ends(self.row(row))));
+        }
+    }
+
+    #[inline(always)]
+    fn list(&self, rows: Range<usize>, later: bool, pairs: &mut Vec<u64>) {
         for row in rows {
+            let from = if later { row as u32 } else { 0 };
             let pair = |&node: &u32| (row as u64) << 32 | u64::from(node);
-            match self.heads[row].above(row as u32) {
+            match self.heads[row].starting_at(from) {
                 Some((padded, count)) => {
                     // Writing a fixed number and taking some back needs no branch.
                     let end = pairs.len() + count;
                     pairs.extend(padded.map(|node| pair(&node)));
                     pairs.truncate(end);
                 }
-                None => pairs.extend(
-                    self.long_rows[row].iter().filter(|&&node| node as usize > row).map(pair),
-                ),
+                None => {
+                    pairs.extend(self.long_rows[row].iter().filter(|&&node| node >= from).map(pair))
+                }
             }
         }
     }

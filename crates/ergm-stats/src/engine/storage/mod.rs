@@ -68,12 +68,16 @@ pub(crate) trait Rows: Clone + Send + Sync {
         }
     }
 
-    /// Appends each of these rows' members that come after it, with the row in the high half.
-    fn list_later(&self, rows: Range<usize>, pairs: &mut Vec<u64>) {
+    /// Reads these rows, so that they are in the processor's cache.
+    fn warm(&self, _rows: impl Iterator<Item = usize> + Clone) {}
+
+    /// Appends the members of each of these rows, with the row in the high half: all of them, or those that
+    /// come `later` than the row.
+    fn list(&self, rows: Range<usize>, later: bool, pairs: &mut Vec<u64>) {
         for row in rows {
             pairs.extend(
                 self.members(row)
-                    .filter(|&node| node > row)
+                    .filter(|&node| !later || node > row)
                     .map(|node| (row as u64) << 32 | node as u64),
             );
         }

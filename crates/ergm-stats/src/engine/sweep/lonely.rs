@@ -10,15 +10,13 @@ use std::ops::Range;
 
 use rand::Rng;
 
-use super::{IRREGULAR, Pass};
+use super::{IRREGULAR, Pass, ROWS_AT_ONCE};
 use crate::engine::Dyad;
 use crate::engine::adjacency::Relation::Out;
 use crate::engine::clock::Arrival;
 use crate::engine::forms::{DEGREE, DIRECT, Forms};
 use crate::engine::storage::Rows;
 use crate::engine::sweeper::TooManyTies;
-
-const ROWS_AT_ONCE: usize = 512;
 
 /// Dyads in ascending order, each with its row in the high half and its column in the low one.
 #[derive(Clone, Debug, Default)]
@@ -61,7 +59,10 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
                 let rows = first..end.min(first + ROWS_AT_ONCE);
                 self.list_points(class, rows.clone(), &mut agenda.points);
                 agenda.ties.clear();
-                self.graph.ties.rows(Out).list_later(rows, &mut agenda.ties);
+                self.graph.ties.rows(Out).list(rows, true, &mut agenda.ties);
+                self.warm(agenda.ties.iter().copied());
+                self.warm(agenda.points.iter().map(|point| point.0));
+                agenda.points.push((END, 0.0));
                 agenda.ties.push(END);
                 self.follow(&agenda);
                 self.check_ties()?;
@@ -82,11 +83,11 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
             let passed = ((self.distance / length) as u32).min(rows.len() as u32 - 1);
             let within = (self.distance - f64::from(passed) * length).max(0.0);
             let (i, hazards) = (rows.start + passed as usize, &self.sweeper.hazards);
-            let arrival = hazards.place_in_row(layout, class, scale, within);
+            let (arrival, other_class) = hazards.place_in_row(layout, class, scale, within);
             let key = (i as u64) << 32 | arrival.node as u64;
             let mut counts = (arrival.node > i) & (key != last);
             if !self.forms.has(IRREGULAR) {
-                let pattern = self.pattern(arrival.node);
+                let pattern = self.patterns[other_class] as usize;
                 counts &= arrival.makes_tie(hazards.odds(pattern) * scale);
                 if self.options.is_controlled && counts {
                     self.sweeper.residuals.add_clock_tie(pattern);
@@ -98,7 +99,6 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
             self.distance += self.next_distance();
         }
         self.distance -= whole;
-        points.push((END, 0.0));
     }
 
     #[inline(always)]

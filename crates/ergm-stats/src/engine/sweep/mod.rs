@@ -5,6 +5,7 @@ mod lonely;
 mod rows;
 mod wedges;
 
+use std::hint::black_box;
 use std::sync::Arc;
 
 pub(super) use lonely::Agenda;
@@ -21,12 +22,17 @@ use super::residuals::probability;
 use super::storage::Rows;
 use super::sweeper::{Sweeper, TooManyTies};
 use super::weights::Score;
-use super::{Dyad, Graph, Layout};
+use super::{Dyad, Graph, Layout, Relation};
 
 /// The forms whose bound on an unrelated dyad can change within a row.
 const MOVING: u32 = DEGREES | DYADWISE | CUSTOM;
 /// The forms with which the odds of an unrelated dyad depend on more than its pattern.
 const IRREGULAR: u32 = MOVING | DIRECT | RESTRICTED;
+
+/// The rows of a large network whose neighbours are fetched from memory together.
+const ROWS_AT_ONCE: usize = 128;
+/// A network with fewer nodes stays in the processor's cache.
+const CACHED_NODES: usize = 1 << 13;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Options {
@@ -100,6 +106,19 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
     #[inline(always)]
     fn check_ties(&self) -> Result<(), TooManyTies> {
         if self.graph.ties.tie_count() > self.options.tie_limit { Err(TooManyTies) } else { Ok(()) }
+    }
+
+    /// Reads what is kept for the node in the low half of each pair. A loop that does nothing else waits for
+    /// many reads at once, where the updates would wait for each in turn.
+    #[inline(always)]
+    fn warm(&self, pairs: impl Iterator<Item = u64> + Clone) {
+        if self.layout.node_count() > CACHED_NODES {
+            let (nodes, ties) = (pairs.map(|pair| pair as u32 as usize), &self.graph.ties);
+            black_box(nodes.clone().fold(0, |sum, node| {
+                sum ^ ties.degree(node) ^ self.layout.classes.of_node[node] as usize
+            }));
+            ties.rows(Relation::Out).warm(nodes);
+        }
     }
 
     #[inline(always)]

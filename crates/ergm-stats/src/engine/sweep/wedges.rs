@@ -6,7 +6,7 @@
 
 use rand::Rng;
 
-use super::Pass;
+use super::{CACHED_NODES, Pass, ROWS_AT_ONCE};
 use crate::engine::Dyad;
 use crate::engine::adjacency::Relation::Out;
 use crate::engine::forms::{DEGREE, DIRECT, Forms, RESTRICTED};
@@ -24,6 +24,8 @@ pub(in crate::engine) struct Star {
     /// For each node, `base` plus the place of an end that it is or is tied to. Less than `base` if none.
     marks: Vec<u32>,
     base: u32,
+    /// The ties of the next few nodes.
+    ahead: Vec<u64>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -66,7 +68,17 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
     #[inline(always)]
     pub(super) fn update_wedges(&mut self) -> Result<(), TooManyTies> {
         let mut star = std::mem::take(&mut self.sweeper.star);
-        for middle in 0..self.layout.node_count() {
+        let nodes = self.layout.node_count();
+        for middle in 0..nodes {
+            if middle % ROWS_AT_ONCE == 0 && nodes > CACHED_NODES {
+                star.ahead.clear();
+                self.graph.ties.rows(Out).list(
+                    middle..nodes.min(middle + ROWS_AT_ONCE),
+                    false,
+                    &mut star.ahead,
+                );
+                self.warm(star.ahead.iter().copied());
+            }
             if self.graph.ties.degree(middle) >= 2 {
                 self.gather(middle, &mut star);
                 self.update_around(middle, &mut star.ends);

@@ -5,7 +5,7 @@ coefficients that made the network, in standard errors, so it is mostly not Mont
 """
 
 import json
-import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -37,11 +37,14 @@ print(json.dumps({"estimate": list(fit.coef.values())}))
 
 def measure(command: list) -> tuple[dict, float, float]:
     """The result, the seconds and the megabytes."""
-    started = time.perf_counter()
+    started, kilobytes = time.perf_counter(), 0
     process = subprocess.Popen(command, stdout=subprocess.PIPE, cwd=Path(__file__).parent)
-    output = process.stdout.read()
-    usage = os.wait4(process.pid, 0)[2]
-    return json.loads(output), time.perf_counter() - started, usage.ru_maxrss / 1024
+    # The peak that the system reports at a child's end includes its parent's.
+    while process.poll() is None:
+        peak = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+        kilobytes = int(peak[1]) if peak else kilobytes
+        time.sleep(0.02)
+    return json.loads(process.stdout.read()), time.perf_counter() - started, kilobytes / 1024
 
 
 def compare(_data: Path, only: str) -> None:

@@ -155,7 +155,7 @@ impl NetworkState {
         Ok(values)
     }
 
-    fn write_change(&self, i: usize, j: usize, values: &mut [f64]) {
+    pub(crate) fn write_change(&self, i: usize, j: usize, values: &mut [f64]) {
         values.fill(0.0);
         let mut change = ChangeVector { layout: self.layout(), values };
         with_engine!(&self.form, |engine| engine.graph.tell(

@@ -103,7 +103,7 @@ pub(crate) struct NetworkOptions {
     /// fixallbut('NAME'), joined by +
     #[arg(long, value_name = "TEXT")]
     pub(crate) constraints: Option<String>,
-    /// The coefficients of the offset() terms; -inf forbids what a term counts
+    /// The coefficients of the offset terms; -inf forbids what a term counts
     #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
     pub(crate) offset_coef: Option<Vec<f64>>,
 }

@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use super::Layout;
-use super::census::Kind;
+use super::census::{Census, Kind};
 use super::forms::{Forms, MUTUAL};
 
 /// Beyond this many nodes, covariates that are evaluated dyad by dyad get no bounds.
@@ -57,13 +57,26 @@ impl Layout {
         }
     }
 
+    /// How many things add to a dependent statistic: the nodes, or else about the dyads.
+    pub(crate) fn contributors(&self, statistic: usize) -> f64 {
+        let counts_nodes = |census: &Census| {
+            !matches!(census.kind, Kind::Edgewise(_) | Kind::Dyadwise(_))
+                && census.sums.iter().any(|sum| sum.0 == statistic)
+        };
+        if self.censuses.iter().any(counts_nodes) {
+            self.node_count() as f64
+        } else {
+            self.nodes.dyad_count() as f64
+        }
+    }
+
     /// For each statistic, whether ties can both raise and lower it, as they do the nodes of degree 2.
     /// Toggles may not join all the networks in which such a statistic is at an end of its range.
     pub(crate) fn barriers(&self) -> Vec<bool> {
-        const COUNTS_TO_TRY: usize = 64;
+        const ROUNDING: f64 = 1e-9;
         let mut signs = vec![(false, false); self.names.len()];
         let mut note = |at: usize, value: f64| {
-            signs[at] = (signs[at].0 || value < 0.0, signs[at].1 || value > 0.0);
+            signs[at] = (signs[at].0 || value < -ROUNDING, signs[at].1 || value > ROUNDING);
         };
         self.classes.patterns.iter().flatten().for_each(|&(at, value)| note(at, value));
         let direct = self.direct.iter().map(|covariate| &covariate.statistics);
@@ -73,7 +86,7 @@ impl Layout {
                 .for_each(|at| [-1.0, 1.0].into_iter().for_each(|sign| note(at, sign)));
         }
         for census in &self.censuses {
-            for count in 0..census.highest.min(COUNTS_TO_TRY) {
+            for count in 0..census.highest {
                 census.for_each_step(count, &mut note);
                 if matches!(census.kind, Kind::Edgewise(_)) {
                     census.for_each_value(count, &mut note);

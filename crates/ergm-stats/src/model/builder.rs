@@ -92,7 +92,10 @@ fn check_limit(model: &Ergm, network: &Network, statistic: usize, limit: f64) ->
     let end = if limit < 0.0 { *range.start() } else { *range.end() };
     let problem = if !forbidden.is_empty() {
         format!("a coefficient of {limit} forbids these ties of the data: {}", some_of(&forbidden))
-    } else if end.is_finite() && !is_at(value, end) && !layout.space.is_restricted() {
+    } else if end.is_finite()
+        && !is_at(value, end)
+        && (layout.is_dependent(statistic) || !layout.space.is_restricted())
+    {
         format!(
             "a coefficient of {limit} needs the statistic to be {end}, and in the data it is {value}"
         )

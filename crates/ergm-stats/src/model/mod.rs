@@ -247,21 +247,26 @@ impl ExponentialFamily for Ergm {
         parameters.is_curved().then_some(parameters)
     }
 
-    /// A dependent statistic that the missing dyads can change has none, as its value is not known.
     fn bounds(&self) -> Vec<RangeInclusive<f64>> {
         let (layout, mut ranges) = (self.layout(), self.ranges().to_vec());
-        if !layout.space.missing.is_empty() {
-            let mut filled = self.observed.clone();
-            layout
-                .space
-                .missing
-                .iter()
-                .for_each(|&(i, j)| filled.toggle_inner(i as usize, j as usize));
-            let (data, filled) = (self.observed.statistics(), filled.statistics());
-            for at in
-                (0..ranges.len()).filter(|&at| layout.is_dependent(at) && data[at] != filled[at])
-            {
-                ranges[at] = f64::NEG_INFINITY..=f64::INFINITY;
+        if layout.space.missing.is_empty() {
+            return ranges;
+        }
+        let mut filled = self.observed.clone();
+        let mut change = vec![0.0; ranges.len()];
+        for (i, j) in layout.space.missing.iter().map(|&(i, j)| (i as usize, j as usize)) {
+            filled.write_change(i, j, &mut change);
+            filled.toggle_inner(i, j);
+            for (at, &value) in change.iter().enumerate() {
+                ranges[at] = match layout.is_dependent(at) {
+                    true if value != 0.0 || self.is_barrier(at) => {
+                        f64::NEG_INFINITY..=f64::INFINITY
+                    }
+                    true => continue,
+                    false => {
+                        ranges[at].start() - value.min(0.0)..=ranges[at].end() - value.max(0.0)
+                    }
+                };
             }
         }
         ranges

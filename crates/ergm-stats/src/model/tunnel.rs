@@ -13,15 +13,16 @@ use crate::engine::Scope;
 const MOST_SWEEPS: usize = 10_000;
 
 impl Ergm {
+    pub(super) fn is_barrier(&self, statistic: usize) -> bool {
+        self.barriers.get_or_init(|| self.layout().barriers())[statistic]
+    }
+
     /// The dependent statistics whose infinite coefficients may split the networks, alone or together.
     pub(super) fn barriers(&self, coefficients: &[f64]) -> impl Iterator<Item = usize> {
         let layout = self.layout();
         let infinite = (0..coefficients.len()).filter(|&at| coefficients[at].is_infinite());
         let has_company = infinite.clone().count() > 1 || layout.space.couples();
-        infinite.filter(move |&at| {
-            layout.is_dependent(at)
-                && (has_company || self.barriers.get_or_init(|| layout.barriers())[at])
-        })
+        infinite.filter(move |&at| layout.is_dependent(at) && (has_company || self.is_barrier(at)))
     }
 
     pub(super) fn tunnel(
@@ -31,12 +32,12 @@ impl Ergm {
         coefficients: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, Error> {
-        // At this height, about one node in the network is over a barrier at any time.
-        let height = (self.layout().node_count() as f64).ln();
+        // At this height, about one node or dyad in the network is over a barrier at any time.
+        let height = |at: usize| self.layout().contributors(at).max(2.0).ln();
         let (mut lowered, mut report) = (coefficients.to_vec(), Step::default());
         let (barriers, data): (Vec<usize>, _) =
             (self.barriers(coefficients).collect(), self.observed.statistics());
-        barriers.iter().for_each(|&at| lowered[at] = height.copysign(coefficients[at]));
+        barriers.iter().for_each(|&at| lowered[at] = height(at).copysign(coefficients[at]));
         for _ in 0..MOST_SWEEPS {
             report += state.sweep(scope, &lowered, self.tie_limit, rng)?;
             let statistics = state.statistics();
@@ -44,8 +45,11 @@ impl Ergm {
                 let range = &self.ranges()[at];
                 let end = if coefficients[at] < 0.0 { *range.start() } else { *range.end() };
                 // Where the range does not tell the end, the data do.
-                let is_known = end.is_finite() && !self.layout().space.is_restricted();
-                is_at(statistics[at], if is_known { end } else { data[at] })
+                if end.is_finite() {
+                    is_at(statistics[at], end)
+                } else {
+                    (statistics[at] - data[at]) * coefficients[at].signum() >= 0.0
+                }
             };
             if barriers.iter().all(is_at_end) {
                 return Ok(report);

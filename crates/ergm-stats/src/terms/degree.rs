@@ -176,6 +176,10 @@ impl Term for AltKStar {
             return Err(Error::term("altkstar", format!("lambda must be positive, not {lambda}")));
         }
         let value = move |degree: usize| match degree {
+            // The closed form cancels where the series is short.
+            _ if (degree as f64) < lambda => {
+                (2..=degree.min(20)).map(|k| choose(degree, k) * (-lambda).powi(2 - k as i32)).sum()
+            }
             0 | 1 => 0.0,
             _ => {
                 lambda

@@ -174,6 +174,29 @@ fn missing_dyads_are_drawn_given_the_others() -> Outcome {
     Ok(())
 }
 
+/// The end of a run with this coefficient of `edges`, and minus infinity for the second term.
+fn forbidding(model: &Ergm, edges: f64) -> Outcome<NetworkState> {
+    let (mut state, mut rng) = (model.state().clone(), Stream::new(1, 0));
+    (0..100).try_for_each(|_| {
+        model.advance(&mut state, &[edges, f64::NEG_INFINITY], &mut rng).map(drop)
+    })?;
+    Ok(state)
+}
+
+#[test]
+fn minus_infinity_forbids_under_a_constraint_and_at_a_high_count() -> Outcome {
+    let triangle = Shape::Undirected.network(6, [(0, 1), (0, 2), (1, 2)])?;
+    let bounded = Ergm::builder(&triangle, &"edges + triangle".parse()?)
+        .constraints("bd(maxout=4)".parse()?)
+        .build()?;
+    assert_eq!(forbidding(&bounded, 0.0)?.statistics()[1], 0.0);
+    // A chain that could not pass degree 66 would stay below 80 x 66 / 2 ties.
+    let state =
+        forbidding(&Ergm::parse(&Shape::Undirected.network(80, [])?, "edges + degree(66)")?, 4.0)?;
+    assert!(state.tie_count() > 3000 && state.statistics()[1] == 0.0);
+    Ok(())
+}
+
 #[test]
 fn data_that_break_a_constraint_are_named() -> Outcome {
     let network = Shape::Directed

@@ -23,6 +23,19 @@ pub(super) struct Measured {
     pub(super) mcse: f64,
 }
 
+impl Measured {
+    pub(super) const ZERO: Self = Self { value: 0.0, mcse: 0.0 };
+
+    /// The sum with an independent value.
+    pub(super) fn plus(self, other: Self) -> Self {
+        Self { value: self.value + other.value, mcse: self.mcse.hypot(other.mcse) }
+    }
+
+    pub(super) fn less(self, other: Self) -> Self {
+        self.plus(Self { value: -other.value, ..other })
+    }
+}
+
 /// A straight line between two parameters of the whole model.
 pub(super) struct Path<'a, M: ?Sized> {
     model: &'a M,
@@ -40,16 +53,18 @@ struct Rung {
     draws: Option<Draws>,
 }
 
-/// Sweeps at one rung, with the work of `spacing` of them as a step.
-struct Sweeps<'a, M: ?Sized> {
-    path: &'a Path<'a, M>,
-    theta: &'a [f64],
-    spacing: usize,
+/// Sweeps at one parameter of the whole model, with the work of `spacing` of them as a step.
+pub(super) struct Sweeps<'a, M: ?Sized> {
+    pub(super) model: &'a M,
+    pub(super) theta: &'a [f64],
+    pub(super) spacing: usize,
+    /// Whether they move only what was not observed.
+    pub(super) is_conditional: bool,
 }
 
 impl<M: Model + ?Sized> Kernel<Walker<M::State>> for Sweeps<'_, M> {
     fn step(&mut self, walker: &mut Walker<M::State>, rng: &mut Stream) -> Result<Step, Error> {
-        let Path { model, is_conditional, .. } = *self.path;
+        let Self { model, is_conditional, .. } = *self;
         let sweep = |_| match model.as_partly_observed().filter(|_| is_conditional) {
             Some(model) => model.advance_unobserved(&mut walker.state, self.theta, rng),
             None => model.advance(&mut walker.state, self.theta, rng),
@@ -83,7 +98,12 @@ impl<'a, M: Model + ?Sized> Path<'a, M> {
             |state| thetas.each_ref().map(|theta| self.model.log_density(state, theta));
         check_parameters(self.model, &thetas[0])?;
         let data = log_densities(self.model.observed());
-        let kernel = |_| Sweeps { path: self, theta: &thetas[0], spacing: plan.spacing };
+        let kernel = |_| Sweeps {
+            model: self.model,
+            theta: &thetas[0],
+            spacing: plan.spacing,
+            is_conditional: self.is_conditional,
+        };
         let mut kernels: Vec<_> = (0..ensemble.chains()).map(kernel).collect();
         ensemble.run(&mut kernels, plan, |walker, row| {
             let own = thetas.each_ref().map(|theta| self.model.log_density(&walker.state, theta));
@@ -139,7 +159,7 @@ impl<'a, M: Model + ?Sized> Path<'a, M> {
         let whole = self.bridge(ensemble, 0.8 * tolerance)?;
         ensemble.return_to_data();
         let given = Self { is_conditional: true, ..self }.bridge(ensemble, 0.6 * tolerance)?;
-        Ok(Measured { value: whole.value - given.value, mcse: whole.mcse.hypot(given.mcse) })
+        Ok(whole.less(given))
     }
 
     fn bridge<N>(&self, ensemble: &mut Ensemble<'_, N>, tolerance: f64) -> Result<Measured, Halt>

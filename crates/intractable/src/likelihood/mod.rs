@@ -4,6 +4,7 @@ mod approach;
 mod automatic;
 mod bridged;
 mod exact;
+mod face;
 mod log_likelihood;
 mod mcmle;
 mod mple;

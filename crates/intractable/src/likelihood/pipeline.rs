@@ -6,7 +6,7 @@ use ndarray::{Array1, Array2};
 use super::bridged::Bridged;
 use super::log_likelihood::{ERROR_PER_PRECISION, Measured, Path};
 use super::refine::Pacing;
-use super::{Estimate, Trajectory, screen};
+use super::{Estimate, Trajectory, face, screen};
 use crate::control::Control;
 use crate::phases::Extremes;
 use crate::problem::Problem;
@@ -156,44 +156,56 @@ fn measure_likelihood<M: Model + ?Sized>(
     if work.method == "exact" || problem.affords_exact(1) {
         return exact(problem.exact_log_likelihood(theta)?);
     }
-    let mut give_up = |reason: &str| {
-        work.warnings.push(Warning::new(
-            WarningCode::NoLogLikelihood,
-            format!("There is no log-likelihood: {reason}."),
-        ));
-        Ok(None)
-    };
-    let (model, whole) = (problem.model.model, |theta: &Array1<f64>| {
-        near_limit(problem.model.expand(&theta.to_vec()))
-    });
-    let bridged = work.bridged.as_ref().zip(model.anchor(&whole(&work.best.theta)));
-    let (from, first) = match bridged {
-        Some((bridged, (anchor, _))) => {
-            bridged.leave_phase(problem, &work.best.theta, &problem.model.select(&anchor).into())
-        }
-        None => (work.best.theta.clone(), Measured { value: 0.0, mcse: 0.0 }),
-    };
-    let (from, tolerance) =
-        (whole(&from), (tolerance.powi(2) - first.mcse.powi(2)).sqrt().max(tolerance / 3.0));
-    let Some((anchor, known)) = model.anchor(&from) else {
-        return give_up("the model has no parameter at which its normalizing constant is known");
-    };
-    Error::check_length("parameters in the anchor", from.len(), anchor.len())?;
-    work.ensemble.return_to_data();
-    match (Path::new(model, from.into(), anchor.into())).measure(&mut work.ensemble, tolerance) {
-        Ok(Measured { value, mcse }) if mcse.is_finite() && value.is_finite() => {
-            if mcse > tolerance {
+    let reason = match simulate_likelihood(work, tolerance) {
+        Ok(Some(measured)) if measured.mcse.is_finite() && measured.value.is_finite() => {
+            if measured.mcse > tolerance {
                 *verdict = imprecise(&work.ensemble.budget);
             }
-            Ok(Some(Measured { value: known + value + first.value, mcse: mcse.hypot(first.mcse) }))
+            return Ok(Some(measured));
         }
-        Err(Halt::Failed(error)) => Err(error),
+        Err(Halt::Failed(error)) => return Err(error),
         Err(Halt::Exhausted) => {
             *verdict = imprecise(&work.ensemble.budget);
-            Ok(None)
+            return Ok(None);
         }
-        _ => give_up("the chains ran away on the path to a parameter at which it is known"),
-    }
+        Ok(None) => "the model has no parameter at which its normalizing constant is known",
+        _ => "the chains ran away on the path to a parameter at which it is known",
+    };
+    let message = format!("There is no log-likelihood: {reason}.");
+    work.warnings.push(Warning::new(WarningCode::NoLogLikelihood, message));
+    Ok(None)
+}
+
+/// Leaves any second phase or infinite coefficient behind, and then follows a path to the model's anchor.
+/// `None` if there is no anchor.
+fn simulate_likelihood<M: Model + ?Sized>(
+    work: &mut Work<'_, Restricted<'_, M>>,
+    tolerance: f64,
+) -> Result<Option<Measured>, Halt> {
+    let (problem, ensemble) = (work.ensemble.problem, &mut work.ensemble);
+    let (model, whole) =
+        (problem.model.model, |theta: &Array1<f64>| problem.model.expand(&theta.to_vec()));
+    let Some((anchor, _)) = model.anchor(&near_limit(whole(&work.best.theta))) else {
+        return Ok(None);
+    };
+    ensemble.return_to_data();
+    let (from, first) = match &work.bridged {
+        Some(bridged) => {
+            let (from, first) = bridged.leave_phase(
+                problem,
+                &work.best.theta,
+                &problem.model.select(&anchor).into(),
+            );
+            (whole(&from), first)
+        }
+        None => face::leave(model, whole(&work.best.theta), ensemble, tolerance / 2.0)?,
+    };
+    let Some((anchor, known)) = model.anchor(&from) else { return Ok(None) };
+    Error::check_length("parameters in the anchor", from.len(), anchor.len())?;
+    ensemble.return_to_data();
+    let left = (tolerance.powi(2) - first.mcse.powi(2)).sqrt().max(tolerance / 3.0);
+    let path = Path::new(model, from.into(), anchor.into()).measure(ensemble, left)?;
+    Ok(Some(path.plus(first).plus(Measured { value: known, mcse: 0.0 })))
 }
 
 fn imprecise(budget: &Budget) -> Verdict {

@@ -58,7 +58,7 @@ pub(super) fn fix_extremes<M: Model + ?Sized>(
 }
 
 /// For each parameter, the statistic whose plain coefficient it is, if there is one.
-fn own_statistics<S: Clone + Send + Sync>(
+pub(super) fn own_statistics<S: Clone + Send + Sync>(
     family: &dyn ExponentialFamily<State = S>,
 ) -> Vec<Option<usize>> {
     let safe = family.safe_parameters();
@@ -133,14 +133,16 @@ impl Visited {
         }
     }
 
-    /// Runs chains at each parameter in turn, from the data and from the extreme states.
+    /// Runs chains at each parameter in turn, from the data and from the extreme states. Returns
+    /// whether none ran away.
     fn search<M: Model + ?Sized>(
         &mut self,
         ensemble: &mut Ensemble<'_, M>,
         extremes: &[(String, M::State)],
         thetas: &[Array1<f64>],
         sweeps: usize,
-    ) -> Result<(), Halt> {
+    ) -> Result<bool, Halt> {
+        let mut is_complete = true;
         ensemble
             .walkers
             .iter_mut()
@@ -149,7 +151,10 @@ impl Visited {
             .for_each(|(walker, (_, state))| walker.state.clone_from(state));
         for theta in thetas {
             let round = match ensemble.sample(theta, Plan::sweeps(sweeps), None) {
-                Err(Halt::Runaway) => break,
+                Err(Halt::Runaway) => {
+                    is_complete = false;
+                    break;
+                }
                 outcome => outcome?,
             };
             self.0.extend(
@@ -157,7 +162,7 @@ impl Visited {
             );
         }
         ensemble.return_to_data();
-        Ok(())
+        Ok(is_complete)
     }
 }
 
@@ -195,7 +200,8 @@ pub(super) fn check_existence<M: Model + ?Sized>(
     }
     let (mut visited, extremes) =
         (Visited(BTreeSet::from([vec![0; size]])), problem.model.extreme_states());
-    visited.search(ensemble, &extremes, std::slice::from_ref(&safe), 50 + 4 * size)?;
+    let has_searched =
+        visited.search(ensemble, &extremes, std::slice::from_ref(&safe), 50 + 4 * size)?;
     // Without local moves, there may be infinite coefficients that forbid the extreme states.
     if problem.model.as_local_moves().is_some() {
         visited.lean_towards(problem, &extremes);
@@ -206,6 +212,10 @@ pub(super) fn check_existence<M: Model + ?Sized>(
         .into_iter()
         .for_each(|gap| add_outer_product(&mut spread, &gap.to_vec(), 1.0 / gaps.nrows() as f64));
     if let Some(direction) = null_direction(&spread) {
+        // Chains that ran away at once have shown nothing.
+        if !has_searched {
+            return Err(Halt::Runaway);
+        }
         return Err(Halt::Decided(problem.collinear(direction.view())));
     }
     // The statistics of data with missing parts are not known, and neither is whether they are extreme.

@@ -5,7 +5,7 @@ use crate::common::{
 };
 use ergm_stats::{Ergm, Network, NetworkState};
 use intractable::posterior::{Bayes, Bsamc, Mcmh, Prior};
-use intractable::{Error, Fit, MaximumLikelihood, Mcmle, Samcmc, Ssa};
+use intractable::{Error, Fit, MaximumLikelihood, Mcmle, Samcmc, Ssa, Status};
 use mcmc_core::model::ExponentialFamily;
 use nalgebra::{DMatrix, DVector};
 
@@ -152,6 +152,33 @@ fn the_monte_carlo_error_with_control_variates_is_the_real_one() -> Outcome {
     }
     // The central 99.9 percent of a chi-square on 40 degrees of freedom.
     assert!((16.9..76.1).contains(&squares), "{squares}");
+    Ok(())
+}
+
+#[test]
+fn the_likelihood_on_a_face_crosses_barriers_and_has_no_units() -> Outcome {
+    let clique = Network::undirected(6, [(0, 1), (0, 2), (0, 3), (1, 2), (1, 3), (2, 3)])?;
+    let tiny = clique.clone().with_attribute("x", vec![0.0, 0.0, 0.0, 0.0, 0.0, 1e-3])?;
+    for model in [
+        Ergm::parse(&clique, "edges + degree(2)")?,
+        Ergm::parse(&tiny, "edges + kstar(2) + absdiff('x')")?,
+    ] {
+        let fit = MaximumLikelihood::default().log_likelihood(true).fit(&model)?;
+        let face = Exact::of_network(&model)?.on_face(&fit.estimate.to_vec());
+        assert_likelihood(&fit, face.log_likelihood(&face.mle().unwrap().0));
+    }
+    Ok(())
+}
+
+#[test]
+fn missing_dyads_give_no_infinite_coefficient_that_they_could_refute() -> Outcome {
+    let star = Network::undirected(5, [(0, 1)])?.with_missing([(0, 2), (0, 3), (0, 4)])?;
+    assert_eq!(Ergm::parse(&star, "degree(2)")?.bounds(), [f64::NEG_INFINITY..=f64::INFINITY]);
+    let unseen = Network::undirected(3, [])?.with_missing([(0, 1), (0, 2), (1, 2)])?;
+    assert_eq!(
+        MaximumLikelihood::default().fit(&Ergm::parse(&unseen, "edges")?)?.status,
+        Status::Collinear
+    );
     Ok(())
 }
 

@@ -26,7 +26,8 @@ pub trait ExponentialFamily: Model {
     }
 
     /// For each statistic, an interval that it never leaves. Data at an end of one have an infinite
-    /// estimate. The default is the whole line.
+    /// estimate. The default is the whole line. With missing data it is the range over what was observed,
+    /// and must be the whole line where the missing part could take a statistic off its end.
     fn bounds(&self) -> Vec<RangeInclusive<f64>> {
         vec![f64::NEG_INFINITY..=f64::INFINITY; self.statistic_names().len()]
     }

@@ -174,6 +174,7 @@ impl Recount {
                         })
                         .sum()
                 };
+                self.add("altkstar(1e15, fixed=TRUE)", [stars[1]]);
                 self.add("altkstar(2, fixed=TRUE)", [sum(&|_, d| alternating(d))]);
             }
         }

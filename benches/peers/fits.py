@@ -17,8 +17,6 @@ from common import BUILD, THREADS, header, read_graph, row
 from models import MODELS
 
 SEEDS = range(1, 6)
-# Five seeds measure an error only to about a quarter, so the cases that allow it get more.
-MANY_SEEDS, QUICK = range(1, 21), {"karate", "lazega", "mesa-2", "sampson"}
 CASES = ["karate", "lazega", "mesa-2", "mesa-3", "mesa-homophily", "sampson", "magnolia", "dixon"]
 
 
@@ -42,8 +40,7 @@ def compare(data: Path, only: str) -> None:
         model = MODELS[name]
         arguments, graph = model.arguments(data), read_graph(model.folder(data), model.directed)
         reference = ours(arguments, "--seed=0", "--precision=0.00625")
-        seeds = MANY_SEEDS if name in QUICK else SEEDS
-        pairs = [(theirs(graph, model.formula, seed), ours(arguments, f"--seed={seed}", f"--threads={THREADS}")) for seed in seeds]
+        pairs = [(theirs(graph, model.formula, seed), ours(arguments, f"--seed={seed}", f"--threads={THREADS}")) for seed in SEEDS]
         times, errors = [], []
         for fits in zip(*pairs):
             gaps = (numpy.array([fit["estimate"] for fit in fits]) - reference["estimate"]) / reference["se"]

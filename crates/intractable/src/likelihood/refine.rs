@@ -60,10 +60,11 @@ impl Pacing {
         if solution.is_maximum { solution.relative_error().powi(-2).min(by_se) } else { 0.0 }
     }
 
-    /// Control variates cost a third more, and cannot help once the limit on a draw's worth decides. Only
-    /// a large model's statistics are regular enough to be regressed on them in a short run.
+    /// Control variates cost a third more, and cannot help once the limit on a draw's worth or the least
+    /// size of a round decides. Only a large model's statistics are regular enough to be regressed on them in
+    /// a short run.
     fn wants_controls(&self, observations: Option<u64>) -> bool {
-        self.mixing_time <= 1.5 * MOST_WORTH && observations.is_some_and(|count| count >= 2000)
+        self.mixing_time <= 1.5 * MOST_WORTH && self.goal > 2.0 * self.pilot && observations.is_some_and(|count| count >= 2000)
     }
 
     pub(super) fn learn(&mut self, round: &Round) {

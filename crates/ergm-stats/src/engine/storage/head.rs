@@ -77,3 +77,33 @@ impl Head {
         true
     }
 }
+
+/// Whether two rows have a member in common, if the longer fills from one to three vectors. Each step of a
+/// merge would wait for the one before.
+#[inline(always)]
+pub(super) fn meet_by_vectors(short: &[u32], long: &[u32]) -> Option<bool> {
+    let last = long.len().checked_sub(LANES).filter(|&last| last <= 2 * LANES)?;
+    let load = |from: usize| bytemuck::pod_read_unaligned::<i32x8>(bytemuck::cast_slice(&long[from..from + LANES]));
+    let (a, b, c) = (load(0), load(last / 2), load(last));
+    let hits = short.iter().fold(i32x8::ZERO, |hits, &member| {
+        let member = i32x8::splat(member as i32);
+        hits | a.simd_eq(member) | b.simd_eq(member) | c.simd_eq(member)
+    });
+    Some(hits.any())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::meet_by_vectors;
+
+    #[test]
+    fn vectors_find_a_member_at_any_place() {
+        for length in 0..30 {
+            let long: Vec<u32> = (0..length).map(|at| 2 * at).collect();
+            for member in 0..2 * length + 2 {
+                let expected = (8..=24).contains(&length).then(|| long.contains(&member));
+                assert_eq!(meet_by_vectors(&[member, 99], &long), expected);
+            }
+        }
+    }
+}

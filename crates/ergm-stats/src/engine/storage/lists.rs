@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::head::Head;
+use super::head::{self, Head};
 use super::{Frontier, Growing, PairCounts, Rows};
 
 #[derive(Clone, Debug)]
@@ -106,6 +106,16 @@ impl Rows for SortedLists {
     #[inline(always)]
     fn quick_count(&self, row: usize, other_row: usize) -> Option<usize> {
         self.heads[row].count_common(&self.heads[other_row])
+    }
+
+    #[inline(always)]
+    fn meet(&self, row: usize, other_row: usize) -> bool {
+        if let Some(count) = self.quick_count(row, other_row) {
+            return count > 0;
+        }
+        let (a, b) = (self.row(row), self.row(other_row));
+        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+        head::meet_by_vectors(short, long).unwrap_or_else(|| Common { short, long }.next().is_some())
     }
 
     #[inline(always)]

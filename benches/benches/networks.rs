@@ -58,7 +58,7 @@ fn time_changes(criterion: &mut Criterion, kind: &str, network: &Network, terms:
         let model = Ergm::parse(network, term).expect("a valid term");
         group.bench_function(term, |bencher| {
             bencher.iter(|| {
-                dyads.iter().for_each(|&(i, j)| drop(black_box(model.state().change(i, j))))
+                dyads.iter().for_each(|&(i, j)| drop(black_box(model.observed().change(i, j))))
             });
         });
     }
@@ -76,12 +76,12 @@ fn samplers(criterion: &mut Criterion) {
     {
         let model = model.expect("a valid model");
         let sweep = GibbsSweep::new(&model, &theta).expect("valid coefficients");
-        let mut chain = Chain::new(sweep, model.state().clone(), Stream::new(1, 0));
+        let mut chain = Chain::new(sweep, model.observed().clone(), Stream::new(1, 0));
         criterion
             .bench_function(&format!("sweep/{name}"), |bencher| bencher.iter(|| chain.advance(1)));
         let toggle =
             MetropolisHastings::local(TieNoTie::new(&model, &theta).expect("valid coefficients"));
-        let mut chain = Chain::new(toggle, model.state().clone(), Stream::new(1, 0));
+        let mut chain = Chain::new(toggle, model.observed().clone(), Stream::new(1, 0));
         criterion.bench_function(&format!("tie-no-tie/{name}"), |bencher| {
             bencher.iter(|| chain.advance(1))
         });

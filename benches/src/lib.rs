@@ -31,7 +31,7 @@ pub fn with_attributes(network: Network) -> Result<Network, ergm_stats::Error> {
 pub fn school(nodes: usize) -> Result<Network, Box<dyn std::error::Error>> {
     let empty = with_attributes(Network::undirected(nodes, [])?)?;
     let model = Ergm::parse(&empty, SCHOOL)?;
-    let (mut state, mut rng) = (model.state().clone(), Stream::new(1, 0));
+    let (mut state, mut rng) = (model.observed().clone(), Stream::new(1, 0));
     for _ in 0..50 {
         model.advance(&mut state, &school_coefficients(nodes), &mut rng)?;
     }

@@ -25,7 +25,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let model = Ergm::parse(&network, formula)?;
     let theta: Vec<f64> = theta.split(',').map(str::parse).collect::<Result<_, _>>()?;
     let mut runner =
-        Runner::new(GibbsSweep::new(&model, &theta)?, [model.state().clone()], seed.parse()?)
+        Runner::new(GibbsSweep::new(&model, &theta)?, [model.observed().clone()], seed.parse()?)
             .warm_up(0)
             .record(|state: &NetworkState, row| row.extend(state.statistics()));
 

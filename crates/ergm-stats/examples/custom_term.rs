@@ -81,11 +81,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     check_term(reach.clone(), &network, |network| reach.recount(network), 1)?;
 
     let model = Ergm::new(&network, &Formula::new().with(Edges).with(reach))?;
-    let (mut state, mut rng) = (model.state().clone(), Stream::new(1, 0));
+    let (mut state, mut rng) = (model.observed().clone(), Stream::new(1, 0));
     for _ in 0..100 {
         model.advance(&mut state, &[-4.0, 1.2], &mut rng)?;
     }
-    println!("observed {:?}, simulated {:?}", model.state().statistics(), state.statistics());
+    println!("observed {:?}, simulated {:?}", model.observed().statistics(), state.statistics());
     Ok(())
 }
 

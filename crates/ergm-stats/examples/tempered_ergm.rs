@@ -20,14 +20,14 @@ fn model() -> Outcome<Ergm> {
 /// The number of ties under a plain chain, and under a tempered one.
 fn sample(model: &Ergm) -> Outcome<[Summary; 2]> {
     let sweep = GibbsSweep::new(model, &THETA)?;
-    let mut plain = Runner::new(sweep.clone(), vec![model.state().clone(); 4], 1)
+    let mut plain = Runner::new(sweep.clone(), vec![model.observed().clone(); 4], 1)
         .names(["plain"])
         .record(|state: &NetworkState, row| row.push(state.tie_count() as f64));
     plain.run(10_000)?;
 
     let log_density = |state: &NetworkState| model.log_density(state, &THETA);
     let tempering = ParallelTempering::new(sweep, log_density, Ladder::geometric(6, 0.1)?)?;
-    let starts = vec![tempering.replicas(model.state().clone()); 4];
+    let starts = vec![tempering.replicas(model.observed().clone()); 4];
     let mut tempered = Runner::new(tempering, starts, 1).names(["tempered"]).record(
         |replicas: &Replicas<NetworkState>, row| row.push(replicas.cold().tie_count() as f64),
     );
@@ -44,7 +44,7 @@ fn main() -> Outcome<()> {
 fn only_tempering_agrees_with_enumeration() -> Outcome<()> {
     let model = model()?;
     let dyads: Vec<_> = (0..NODES).flat_map(|i| (0..i).map(move |j| (i, j))).collect();
-    let (mut state, mut total, mut ties) = (model.state().clone(), 1.0, 0.0);
+    let (mut state, mut total, mut ties) = (model.observed().clone(), 1.0, 0.0);
     // A Gray code visits every network, one toggle at a time.
     for count in 1..1_u32 << dyads.len() {
         let (i, j) = dyads[count.trailing_zeros() as usize];

@@ -23,7 +23,7 @@ fn log_masses(theta: &[f64]) -> Outcome<Vec<f64>> {
     let mut histogram = FlatHistogram::new(DYADS + 1, Gain::new(500.0)?)?;
     histogram.set_adapting(true);
     let mut samc = Samc::local(model.local_moves(theta)?, ties, histogram).draws_per_update(50);
-    let (mut state, mut rng) = (model.state().clone(), Stream::new(1, 0));
+    let (mut state, mut rng) = (model.observed().clone(), Stream::new(1, 0));
     for _ in 0..400_000 {
         samc.step_value(&mut state, &mut rng)?;
     }

@@ -23,7 +23,7 @@ use crate::{Ergm, NetworkState};
 ///
 /// let model = Ergm::parse(&Network::undirected(30, [])?, "edges + gwesp(0.25, fixed=TRUE)")?;
 /// let sweep = GibbsSweep::new(&model, &[-3.0, 0.8])?;
-/// let mut runner = Runner::new(sweep, vec![model.state().clone(); 2], 1)
+/// let mut runner = Runner::new(sweep, vec![model.observed().clone(); 2], 1)
 ///     .record(|state: &NetworkState, row| row.extend(state.statistics()));
 /// runner.run(500)?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
@@ -77,7 +77,7 @@ impl TieNoTie {
     /// # Errors
     /// If `theta` is not valid, or the model fixes the number of ties or has a least degree.
     pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
-        let layout = Arc::clone(model.state().layout());
+        let layout = Arc::clone(model.observed().layout());
         if layout.space.needs_rewiring() {
             return Err(Error::Unsupported(
                 "single toggles with a fixed number of ties or a least degree",

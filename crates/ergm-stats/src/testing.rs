@@ -38,7 +38,7 @@ pub fn check_term(
     let (formula, mut rng) = (Formula::new().with(term), Stream::new(seed, 0));
     for storage in [Storage::BitRows, Storage::SortedLists] {
         let model = Ergm::builder(network, &formula).storage(storage).build()?;
-        let (names, mut state) = (model.statistic_names(), model.state().clone());
+        let (names, mut state) = (model.statistic_names(), model.observed().clone());
         let mut before = recount(&state.to_network());
         compare(&names, &state.statistics(), &before, &before, "of the network given")?;
         for _ in 0..TOGGLES {

@@ -1,6 +1,6 @@
 //! The `diagnose` subcommand.
 
-use intractable_io::{Source, read_draws};
+use intractable_io::{Plot, Source, read_draws};
 use mcmc_core::diagnostics::{RHAT_LIMIT, Summary, VariableSummary};
 use serde_json::Value;
 
@@ -17,6 +17,7 @@ pub(crate) fn run(options: &Diagnose) -> Result<Report, Error> {
         .field("chains", draws.chains())
         .field("iterations", draws.len());
     add_summary(&mut report, &summary);
+    report.plot(options.plot.as_deref(), || Plot::draws(&draws));
     report.field("mcse_mean", column(&summary, |row| row.mcse_mean)).text(&summary);
 
     let names = |holds: fn(&VariableSummary) -> bool| {

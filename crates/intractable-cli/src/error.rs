@@ -14,6 +14,8 @@ pub(crate) enum Error {
     Method(#[from] intractable::Error),
     #[error("cannot start threads: {0}")]
     Threads(#[from] rayon::ThreadPoolBuildError),
+    #[error("cannot watch for Ctrl-C: {0}")]
+    Signals(std::io::Error),
     #[error("cannot write the result: {0}")]
     Output(std::io::Error),
 }

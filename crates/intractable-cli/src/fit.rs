@@ -1,24 +1,29 @@
 //! The `fit` subcommand.
 
 use intractable::{Exact, Fit, MaximumLikelihood, Mcmle, Mple, Samcmc, Ssa};
+use intractable_io::Plot;
 use serde_json::{Value, json};
 
 use crate::Error;
-use crate::arguments::{self, FitMethod, Shared};
+use crate::arguments::{self, FitMethod};
 use crate::data::Subject;
 use crate::report::{Report, number, numbers, rows};
+use crate::watch::Watch;
 
 pub(crate) fn run(
     model: &(impl Subject + ?Sized),
     options: &arguments::Fit,
-    shared: &Shared,
-    seed: u64,
+    watch: &Watch<'_>,
     report: &mut Report,
 ) -> Result<(), Error> {
+    if options.plot.is_some() && !matches!(options.method, FitMethod::Ssa | FitMethod::Samcmc) {
+        let problem = "`fit --plot` draws a trajectory, which only samcmc and ssa have; to see how well a model fits, use `gof --plot`";
+        return Err(Error::Usage(problem.into()));
+    }
     macro_rules! fit_by {
         ($estimator:ty, $model:expr) => {
             with_options!(
-                controlled!(<$estimator>::default(), shared, seed),
+                controlled!(<$estimator>::default(), watch),
                 start = options.start.as_deref()
             )
             .log_likelihood(options.loglik)
@@ -42,8 +47,14 @@ pub(crate) fn run(
         },
     }?;
     report.take_warnings(&mut fit.warnings);
-    report.text(&fit).seed(seed).status(fit.status, fit.message.as_deref());
+    report.text(&fit).seed(watch.seed).status(fit.status, fit.message.as_deref());
     add_estimate(report, &fit)?;
+    report.plot(options.plot.as_deref(), || match &fit.trajectory {
+        Some(trajectory) => Plot::trajectory(trajectory),
+        None => {
+            Err(intractable_io::Error::Plot("the fit ended before its trajectory began".into()))
+        }
+    });
     if options.loglik {
         let likelihood = fit.log_likelihood;
         report

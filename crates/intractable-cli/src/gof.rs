@@ -3,26 +3,32 @@
 use ergm_stats::Ergm;
 use ergm_stats::gof::{Comparison, GoodnessOfFit};
 use intractable::{MaximumLikelihood, Status};
-use intractable_io::{Source, read_draws};
+use intractable_io::{Plot, Source, read_draws};
 use mcmc_core::model::Model;
 use ndarray::Array2;
 use serde_json::{Value, json};
 
 use crate::Error;
-use crate::arguments::{self, Shared};
+use crate::arguments;
+use crate::data::{Kind, Loaded};
 use crate::report::{Report, numbers};
+use crate::watch::Watch;
 
-pub(crate) fn run(
-    model: &Ergm,
+pub(crate) fn run<S>(
+    loaded: &Loaded<'_, S>,
     options: &arguments::Gof,
-    shared: &Shared,
-    seed: u64,
+    watch: &Watch<'_>,
     report: &mut Report,
 ) -> Result<(), Error> {
+    let Kind::Network { model, .. } = loaded.kind else {
+        let problem = "gof is for networks; for a lattice, compare the statistics with `simulate`";
+        return Err(Error::Usage(problem.into()));
+    };
+    watch.announce("Simulating networks");
     let gof = with_options!(
-        GoodnessOfFit::default().seed(seed),
-        simulations = options.draws,
-        time_limit = shared.time_limit
+        GoodnessOfFit::default().seed(watch.seed).cancellation(watch.cancellation.clone()),
+        draws = options.draws,
+        time_limit = watch.shared.time_limit
     );
     report.field("names", model.parameter_names());
     let assessment = match (&options.coef, &options.posterior) {
@@ -31,16 +37,18 @@ pub(crate) fn run(
             gof.over(model, posterior_draws(model, &Source::open(path)?)?.view())?
         }
         (None, None) => {
-            let mut fit = controlled!(MaximumLikelihood::default(), shared, seed).fit(model)?;
+            let mut fit = controlled!(MaximumLikelihood::default(), watch).fit(model)?;
             report.take_warnings(&mut fit.warnings);
             report.text(format_args!("{fit}\n")).field("estimate", numbers(&fit.estimate));
             if fit.status != Status::Converged {
-                report.seed(seed).status(fit.status, fit.message.as_deref());
+                report.seed(watch.seed).status(fit.status, fit.message.as_deref());
                 return Ok(());
             }
+            watch.announce("Simulating networks");
             gof.at(model, &fit.estimate.to_vec())?
         }
     };
+    report.plot(options.plot.as_deref(), || Plot::goodness_of_fit(&assessment));
     let (status, message) = match assessment.is_complete {
         true => (Status::Converged, None),
         false => (
@@ -50,7 +58,7 @@ pub(crate) fn run(
     };
     let comparisons =
         assessment.comparisons.iter().map(|each| (each.name.to_owned(), fields(each)));
-    report.text(&assessment).seed(seed).status(status, message);
+    report.text(&assessment).seed(watch.seed).status(status, message);
     report
         .field("comparisons", Value::Object(comparisons.collect()))
         .field("sampled_sources", assessment.sampled_sources);

@@ -14,11 +14,14 @@ macro_rules! with_options {
 
 /// Applies the options that every simulating method has.
 macro_rules! controlled {
-    ($builder:expr, $shared:expr, $seed:expr) => {
+    ($builder:expr, $watch:expr) => {
         with_options!(
-            $builder.seed($seed),
-            precision = $shared.precision,
-            time_limit = $shared.time_limit
+            $builder
+                .seed($watch.seed)
+                .cancellation($watch.cancellation.clone())
+                .on_progress($watch.listener()),
+            precision = $watch.shared.precision,
+            time_limit = $watch.shared.time_limit
         )
     };
 }

@@ -1,4 +1,4 @@
-//! The `intractable` command. Each subcommand reads files, makes one library call and prints.
+#![doc = include_str!("../README.md")]
 
 #[macro_use]
 mod macros;
@@ -10,9 +10,14 @@ mod diagnose;
 mod error;
 mod fit;
 mod gof;
+mod help;
+mod outputs;
 mod posterior;
 mod prior;
 mod report;
+mod simulate;
+mod stats;
+mod watch;
 
 use std::io::{self, Write};
 use std::process::ExitCode;
@@ -37,10 +42,11 @@ fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let started = Instant::now();
     let threads = arguments.shared.threads.map_or(0, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
-    let report = pool.install(|| commands::run(&arguments.command, &arguments.shared))?;
+    let mut report = pool.install(|| commands::run(&arguments.command, &arguments.shared))?;
     let code = if report.is_success() { ExitCode::SUCCESS } else { ExitCode::FAILURE };
+    let unwritten = report.unwritten.take();
     match report.print(&arguments.shared, started.elapsed()) {
         Err(error) if error.kind() != io::ErrorKind::BrokenPipe => Err(Error::Output(error)),
-        _ => Ok(code),
+        _ => unwritten.map_or(Ok(code), |error| Err(error.into())),
     }
 }

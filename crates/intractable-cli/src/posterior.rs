@@ -1,32 +1,46 @@
 //! The `posterior` subcommand.
 
-use intractable::posterior::moves::Variant;
-use intractable::posterior::{Automatic, Bayes, Bsamc, DoubleMetropolis, Exchange, Mcmh, Moller};
-use intractable_io::{replace_file, write_draws};
+use std::io;
+use std::path::{Path, PathBuf};
+
+use intractable::posterior::McmhVariant;
+use intractable::posterior::{
+    Automatic, Bayes, Bsamc, Checkpoint, DoubleMetropolis, Exchange, Mcmh, Moller,
+};
+use intractable_io::{Plot, replace_file};
 
 use crate::Error;
-use crate::arguments::{Posterior, PosteriorMethod as Method, Shared};
+use crate::arguments::{Posterior, PosteriorMethod as Method};
 use crate::data::Subject;
 use crate::diagnose::add_summary;
 use crate::report::{Report, numbers};
+use crate::watch::Watch;
 
 pub(crate) fn run(
     model: &(impl Subject + ?Sized),
     options: &Posterior,
-    shared: &Shared,
-    seed: u64,
+    mut watch: Watch<'_>,
     report: &mut Report,
 ) -> Result<(), Error> {
     check_auxiliary_options(options)?;
+    let earlier = options.resume.as_deref().map(read_checkpoint).transpose()?;
+    if let (Some(earlier), None) = (&earlier, watch.shared.seed) {
+        watch.seed = earlier.seed();
+    }
+    let path = checkpoint_path(options)?;
     macro_rules! sample_by {
-        ($method:expr, $model:expr) => {
-            with_options!(
-                controlled!(Bayes::new($method), shared, seed),
+        ($method:expr, $model:expr) => {{
+            let mut bayes = with_options!(
+                Bayes::new($method),
                 start = options.start.as_deref(),
-                prior = options.prior.clone()
-            )
-            .sample($model)
-        };
+                prior = options.prior.clone(),
+                resume = earlier.clone()
+            );
+            if let Some(path) = path {
+                bayes = bayes.checkpoints(options.checkpoint_every, save_to(path.into()));
+            }
+            controlled!(bayes, watch).sample($model)
+        }};
     }
     let perfect = || {
         model.as_perfect_sampler().ok_or_else(|| {
@@ -52,19 +66,18 @@ pub(crate) fn run(
             with_options!(DoubleMetropolis::default(), sweeps = options.aux_sweeps),
             model
         ),
-        Method::Mcmh1 => mcmh(Variant::Recycled),
-        Method::Mcmh2 => mcmh(Variant::Fresh),
-        Method::Mcmh3 => mcmh(Variant::AtProposal),
-        Method::McmhBridge => mcmh(Variant::Bridge),
-        Method::McmhRatio => mcmh(Variant::Midpoint),
+        Method::Mcmh1 => mcmh(McmhVariant::Recycled),
+        Method::Mcmh2 => mcmh(McmhVariant::Fresh),
+        Method::Mcmh3 => mcmh(McmhVariant::AtProposal),
+        Method::McmhBridge => mcmh(McmhVariant::Bridge),
+        Method::McmhRatio => mcmh(McmhVariant::Midpoint),
         Method::Bsamc => sample_by!(Bsamc::default(), model),
         Method::BsamcGrid => sample_by!(Bsamc::default().grid([]), model),
     }?;
-    if let Some(path) = options.draws_out.as_ref().filter(|_| !posterior.draws.is_empty()) {
-        replace_file(path, |out| write_draws(&posterior.draws, out))?;
-    }
+    report.write_draws(options.draws_out.as_deref(), &posterior.draws);
+    report.plot(options.plot.as_deref(), || Plot::draws(&posterior.draws));
     report.take_warnings(&mut posterior.warnings);
-    report.text(&posterior).seed(seed).status(posterior.status, posterior.message.as_deref());
+    report.text(&posterior).seed(watch.seed).status(posterior.status, posterior.message.as_deref());
     add_summary(report, &posterior.summary);
     report
         .field("method", posterior.method)
@@ -73,6 +86,38 @@ pub(crate) fn run(
         .field("acceptance_rate", posterior.acceptance_rate)
         .field("auxiliary_sweeps", posterior.auxiliary_sweeps);
     Ok(())
+}
+
+fn read_checkpoint(path: &Path) -> Result<Checkpoint, Error> {
+    let named =
+        |cause: &dyn std::fmt::Display| Error::Usage(format!("{}: {cause}", path.display()));
+    if !path.metadata().map_err(|cause| named(&cause))?.is_file() {
+        return Err(named(&"a checkpoint must be a file"));
+    }
+    let bytes = std::fs::read(path).map_err(|cause| named(&cause))?;
+    Checkpoint::from_bytes(&bytes).map_err(|cause| named(&cause))
+}
+
+/// Where to save. A command that is typed again must not wipe out the work of its first run.
+fn checkpoint_path(options: &Posterior) -> Result<Option<&Path>, Error> {
+    match &options.checkpoint {
+        Some(path)
+            if path.metadata().is_ok_and(|file| file.len() > 0)
+                && options.resume.as_ref() != Some(path) =>
+        {
+            let path = path.display();
+            Err(Error::Usage(format!(
+                "{path} exists; go on from it with --resume {path}, or remove it"
+            )))
+        }
+        given => Ok(given.as_deref().or(options.resume.as_deref())),
+    }
+}
+
+fn save_to(path: PathBuf) -> impl Fn(&Checkpoint) -> Result<(), intractable_io::Error> {
+    move |checkpoint| {
+        replace_file(&path, |out| out.write_all(&checkpoint.to_bytes().map_err(io::Error::other)?))
+    }
 }
 
 fn check_auxiliary_options(options: &Posterior) -> Result<(), Error> {

@@ -2,9 +2,12 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
+use std::path::Path;
 use std::time::Duration;
 
 use intractable::{Status, Warning};
+use intractable_io::{Plot, replace_file, write_draws};
+use mcmc_core::Draws;
 use ndarray::Array2;
 use serde_json::{Map, Value, json};
 
@@ -17,6 +20,8 @@ pub(crate) struct Report {
     /// Each with its code.
     warnings: Vec<(&'static str, String)>,
     has_failed: bool,
+    /// Why a file could not be written. The result is printed all the same.
+    pub(crate) unwritten: Option<intractable_io::Error>,
 }
 
 /// JSON has no infinity and no NaN.
@@ -63,6 +68,35 @@ impl Report {
 
     pub(crate) fn seed(&mut self, seed: u64) -> &mut Self {
         self.field("seed", seed).text(format_args!("Seed: {seed}"))
+    }
+
+    /// Writes a file, if it was asked for.
+    pub(crate) fn write(
+        &mut self,
+        path: Option<&Path>,
+        write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+    ) {
+        if let Some(Err(error)) = path.map(|path| replace_file(path, write)) {
+            self.unwritten.get_or_insert(error);
+        }
+    }
+
+    /// Writes the draws, if they were asked for and there are any.
+    pub(crate) fn write_draws(&mut self, path: Option<&Path>, draws: &Draws) {
+        self.write(path.filter(|_| !draws.is_empty()), |out| write_draws(draws, out));
+    }
+
+    /// Draws and writes a plot, if it was asked for.
+    pub(crate) fn plot(
+        &mut self,
+        path: Option<&Path>,
+        draw: impl FnOnce() -> Result<Plot, intractable_io::Error>,
+    ) {
+        match path.map(|_| draw()) {
+            Some(Ok(plot)) => self.write(path, |out| out.write_all(plot.as_svg().as_bytes())),
+            Some(Err(error)) => self.warn("no_plot", format!("{error}.")),
+            None => {}
+        }
     }
 
     pub(crate) fn is_success(&self) -> bool {

@@ -120,7 +120,13 @@ fn a_fit_that_fails_exits_with_1_and_says_why() -> Outcome {
 
 #[test]
 fn bad_input_exits_with_2_and_names_its_cause() -> Outcome {
-    let cases: [(&[&str], &str); 7] = [
+    let cases: [(&[&str], &str); 10] = [
+        (&["gof", "example:karate", "edges", "--plot=gof.png"], "plots are SVG"),
+        (&["fit", "example:karate", "edges", "--plot=fit.svg"], "gof --plot"),
+        (
+            &["posterior", "example:karate", "edges", "--draws-out=no/such/folder.csv"],
+            "does not exist",
+        ),
         (&["stats", "missing.csv", "edges"], "missing.csv"),
         (&["stats", "example:judo", "edges"], "karate"),
         (&["stats", "example:karate", "egdes"], "did you mean `edges`?"),
@@ -135,5 +141,112 @@ fn bad_input_exits_with_2_and_names_its_cause() -> Outcome {
         assert_eq!(output.status.code(), Some(2));
         assert!(message.contains(cause), "{message}");
     }
+    Ok(())
+}
+
+fn run_in(folder: &std::path::Path, arguments: &[&str]) -> Outcome<Output> {
+    Ok(Command::new(env!("CARGO_BIN_EXE_intractable"))
+        .current_dir(folder)
+        .args(arguments)
+        .output()?)
+}
+
+#[test]
+fn the_examples_of_the_help_run() -> Outcome {
+    let (folder, mut plots) = (tempfile::tempdir()?, 0);
+    for subcommand in ["help", "stats", "fit", "posterior", "simulate", "gof", "diagnose"] {
+        let help = String::from_utf8(
+            run(&["help", subcommand][..1 + usize::from(subcommand != "help")])?.stdout,
+        )?;
+        let examples: Vec<&str> =
+            help.lines().filter_map(|line| line.strip_prefix("  intractable ")).collect();
+        assert!(!examples.is_empty(), "{help}");
+        for example in examples
+            .into_iter()
+            .filter(|line| line.contains("example:") || line.starts_with("diagnose"))
+        {
+            let parts = example.split('"').enumerate();
+            let mut arguments: Vec<&str> =
+                parts
+                    .flat_map(|(at, part)| {
+                        if at % 2 == 1 { vec![part] } else { part.split_whitespace().collect() }
+                    })
+                    .collect();
+            let plot = arguments
+                .last()
+                .filter(|last| last.ends_with(".svg"))
+                .map(|name| folder.path().join(name));
+            arguments.push("--seed=1");
+            let output = run_in(folder.path(), &arguments)?;
+            assert!(output.status.success(), "{example}: {output:?}");
+            if let Some(plot) = plot {
+                assert!(std::fs::read_to_string(&plot)?.trim_end().ends_with("</svg>"));
+                std::fs::remove_file(plot)?;
+                plots += 1;
+            }
+        }
+    }
+    assert_eq!(plots, 7);
+    Ok(())
+}
+
+#[test]
+fn a_network_written_as_graphml_is_data_with_its_attributes() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let drawn = folder.path().join("drawn.graphml").display().to_string();
+    let formula = "edges + nodematch('club') + isolates";
+    let simulated = report(
+        &["simulate", "example:karate", formula, "--coef=-4,1,0", "--draws=1", "--out", &drawn],
+        0,
+    )?;
+    assert_eq!(report(&["stats", &drawn, formula], 0)?["observed"], simulated["mean"]);
+    Ok(())
+}
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_reports_and_keeps_the_draws_and_the_run_resumes() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let [draws, saved] =
+        ["draws.csv", "run.ckpt"].map(|name| folder.path().join(name).display().to_string());
+    let model = [
+        "posterior",
+        "example:karate",
+        "edges + gwesp(0.5, fixed=TRUE)",
+        "--method=dmh",
+        "--draws-out",
+        &draws,
+    ];
+    let options =
+        ["--json", "--precision=0.0001", "--checkpoint-every=0.01", "--checkpoint", &saved];
+    let mut child = Command::new(env!("CARGO_BIN_EXE_intractable"))
+        .args(model)
+        .args(options)
+        .stdout(std::process::Stdio::piped())
+        .spawn()?;
+    // Until the checkpoint holds some hundreds of draws.
+    while std::fs::metadata(&saved).map_or(0, |file| file.len()) < 20_000
+        && child.try_wait()?.is_none()
+    {
+        std::thread::sleep(std::time::Duration::from_millis(10));
+    }
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status()?;
+    let output = child.wait_with_output()?;
+    let stopped: Value = serde_json::from_slice(&output.stdout)?;
+    assert_eq!((output.status.code(), &stopped["status"]), (Some(1), &json!("not_converged")));
+    assert_eq!(report(&["diagnose", &draws], 0)?["mean"], stopped["mean"]);
+
+    let again = run(&[&model[..], &options].concat())?;
+    assert!(String::from_utf8(again.stderr)?.contains("--resume"));
+    let first_rows = |text: String| text.lines().take(100).map(String::from).collect::<Vec<_>>();
+    let before = first_rows(std::fs::read_to_string(&draws)?);
+    let resumed = report(
+        &[&model[..], &["--resume", &saved, "--time-limit=3", "--precision=0.0001"]].concat(),
+        1,
+    )?;
+    assert_eq!(
+        (&resumed["seed"], first_rows(std::fs::read_to_string(&draws)?)),
+        (&stopped["seed"], before)
+    );
     Ok(())
 }

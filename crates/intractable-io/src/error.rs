@@ -1,5 +1,7 @@
 //! The one error type of this crate.
 
+use std::fmt::Display;
+
 /// Why a file could not be read or written.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -22,4 +24,26 @@ pub enum Error {
         /// What is wrong, and what to do about it.
         problem: String,
     },
+    /// A result cannot be drawn.
+    #[error("cannot plot: {0}")]
+    Plot(String),
+}
+
+impl Error {
+    /// An [`Error::Content`]. What it quotes from a file is cut to a length that can be read, and cannot
+    /// steer a terminal.
+    pub(crate) fn content(file: &str, line: Option<usize>, problem: impl Display) -> Self {
+        Self::Content { file: file.into(), line, problem: printable(&problem.to_string()) }
+    }
+}
+
+pub(crate) fn printable(message: &str) -> String {
+    const HALF: usize = 300;
+    let length = message.chars().count();
+    let shown = |(at, c): (usize, char)| match at {
+        _ if at < HALF || at + HALF >= length => Some(if c.is_control() { '\u{fffd}' } else { c }),
+        HALF => Some('…'),
+        _ => None,
+    };
+    message.chars().enumerate().filter_map(shown).collect()
 }

@@ -1,28 +1,26 @@
-//! Files for the `intractable` crates: users' data in, and results out.
-//!
-//! ```
-//! use intractable_io::{NetworkReader, Source};
-//!
-//! let edges = Source::from_bytes("friends.csv", b"From;To\r\nAda;Ben\r\nBen;Cy\r\n")?;
-//! let read = NetworkReader::default().read(&edges)?;
-//! assert_eq!(read.network.tie_count(), 2);
-//! # Ok::<(), intractable_io::Error>(())
-//! ```
+#![doc = include_str!("../README.md")]
 
 mod draws;
 mod error;
 pub mod examples;
 mod lattice;
+pub mod limits;
 mod network;
 mod output;
+mod plot;
 mod source;
 mod table;
 mod warning;
+mod workbook;
 
 pub use draws::{read_draws, write_draws};
 pub use error::Error;
 pub use lattice::{Lattice, LatticeReader};
-pub use network::{Format, NetworkReader, ReadNetwork, read_dyad_values, write_edge_list};
+pub use network::{
+    Format, NetworkReader, ReadNetwork, read_dyad_values, write_edge_list, write_graphml,
+    write_node_table,
+};
 pub use output::replace_file;
+pub use plot::Plot;
 pub use source::Source;
 pub use warning::{Warning, WarningCode};

@@ -17,6 +17,11 @@ pub(crate) fn inert(label: &str) -> Cow<'_, str> {
     if is_formula { format!("'{}", label.trim_start()).into() } else { label.into() }
 }
 
+/// A label with a space for each character that XML forbids or would not keep.
+pub(crate) fn xml_safe(label: &str) -> String {
+    label.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
 /// Writes a file through `write`. An existing file is replaced only by a complete one.
 ///
 /// # Errors

@@ -1,5 +1,6 @@
 //! The one place where bytes become text.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Read;
@@ -8,78 +9,77 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::Error;
+use crate::{Error, limits, workbook};
 
 /// The text of a file, whatever its encoding and line ends, and its name for messages.
 ///
 /// A byte-order mark names the encoding. Without one it is UTF-16 if every other byte is 0, and
-/// otherwise UTF-8, with Windows-1252 for any bytes that are not valid as such.
+/// otherwise UTF-8, with Windows-1252 for any bytes that are not valid as such. A sheet of an `.xlsx`
+/// workbook counts as a text with a line for each row.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
     /// In Unicode's composed form, with every line ending in `\n`.
     text: String,
+    is_sheet: bool,
 }
 
 impl Source {
-    /// The size of the largest file that is read: 1 GiB.
-    pub const MAX_BYTES: usize = 1 << 30;
-
-    /// Reads a file.
+    /// Reads a file. `book.xlsx#NAME` names one sheet of a workbook that has several.
     ///
     /// # Errors
-    /// If it cannot be read, is too large, or is not text.
+    /// If it cannot be read, is too large, or is neither text nor a workbook.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let name = path.as_ref().display().to_string();
-        let mut bytes = Vec::new();
-        let size = File::open(path).and_then(|file| match file.metadata()?.len() {
-            size if size > Self::MAX_BYTES as u64 => Ok(usize::MAX),
-            // A pipe has no size, so the read is limited too.
-            _ => file.take(Self::MAX_BYTES as u64 + 1).read_to_end(&mut bytes),
-        });
-        match size {
-            Ok(size) => Self::check_size(&name, size).and_then(|()| Self::from_bytes(name, &bytes)),
-            Err(cause) => Err(Error::Io { file: name, cause }),
+        let path = path.as_ref();
+        let name = path.display().to_string();
+        match name.rsplit_once('#').filter(|(book, _)| !path.exists() && Path::new(book).exists()) {
+            Some((book, sheet)) => Self::from_sheet(&name, &read(Path::new(book))?, sheet),
+            None => Self::from_bytes(name, &read(path)?),
         }
     }
 
     /// Takes a file's content from memory.
     ///
     /// # Errors
-    /// If it is too large, or is not text.
+    /// If it is too large, is neither text nor a workbook, or is a workbook with several sheets.
     pub fn from_bytes(name: impl Into<String>, bytes: &[u8]) -> Result<Self, Error> {
-        let name = name.into();
-        Self::check_size(&name, bytes.len())?;
-        let (mut text, encoding, mut is_damaged) = unmarked_encoding(bytes).decode(bytes);
-        if is_damaged && encoding == UTF_8 {
-            let parts = bytes.utf8_chunks().flat_map(|chunk| {
-                [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
-            });
-            (text, is_damaged) = (parts.collect::<String>().into(), false);
+        Self::new(name.into(), bytes, None)
+    }
+
+    /// Takes one sheet of an `.xlsx` workbook from memory.
+    ///
+    /// # Errors
+    /// If it is too large, is no workbook, or has no such sheet.
+    pub fn from_sheet(name: impl Into<String>, bytes: &[u8], sheet: &str) -> Result<Self, Error> {
+        Self::new(name.into(), bytes, Some(sheet))
+    }
+
+    fn new(name: String, bytes: &[u8], sheet: Option<&str>) -> Result<Self, Error> {
+        let is_sheet = workbook::is_workbook(bytes);
+        let mut source = Self { name, text: String::new(), is_sheet };
+        if let Some(problem) = refusal(bytes) {
+            return Err(source.fail(None, problem));
         }
+        let (text, damaged_as) = match (is_sheet, sheet) {
+            (true, _) => {
+                (workbook::read(bytes, sheet).map_err(|why| source.fail(None, why))?.into(), None)
+            }
+            (false, Some(_)) => return Err(source.fail(None, "only a workbook has sheets")),
+            (false, None) => decode(bytes),
+        };
         let mut text = text.trim_end_matches(['\u{1a}', '\0']).replace("\r\n", "\n");
         if text.contains(['\r', '\u{feff}', '\u{200b}']) {
             text = text.replace('\r', "\n").replace(['\u{feff}', '\u{200b}'], "");
         }
-        let text = if is_nfc(&text) { text } else { text.nfc().collect() };
-        let source = Self { name, text };
+        source.text = if is_nfc(&text) { text } else { text.nfc().collect() };
         if source.text.contains('\0') {
             return Err(source.fail(None, "this is not a text file"));
         }
-        if is_damaged {
-            let line = source.text.lines().position(|line| line.contains('\u{fffd}'));
-            let problem = format!("this is not valid {}", encoding.name());
-            return Err(source.fail(line.map(|index| index + 1), problem));
+        if let Some(encoding) = damaged_as {
+            let line = source.text.find('\u{fffd}').map(|offset| source.line_at(offset));
+            return Err(source.fail(line, format!("this is not valid {}", encoding.name())));
         }
         Ok(source)
-    }
-
-    fn check_size(name: &str, size: usize) -> Result<(), Error> {
-        if size <= Self::MAX_BYTES {
-            return Ok(());
-        }
-        let problem = "the file is larger than the limit of 1 GiB".into();
-        Err(Error::Content { file: name.into(), line: None, problem })
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -90,9 +90,70 @@ impl Source {
         &self.text
     }
 
-    pub(crate) fn fail(&self, line: impl Into<Option<usize>>, problem: impl Display) -> Error {
-        Error::Content { file: self.name.clone(), line: line.into(), problem: problem.to_string() }
+    pub(crate) fn is_sheet(&self) -> bool {
+        self.is_sheet
     }
+
+    /// The line, counted from 1, of the byte at `offset` in the text.
+    pub(crate) fn line_at(&self, offset: usize) -> usize {
+        1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+    }
+
+    pub(crate) fn fail(&self, line: impl Into<Option<usize>>, problem: impl Display) -> Error {
+        Error::content(&self.name, line.into(), problem)
+    }
+}
+
+const TOO_LARGE: &str = "the file is larger than the limit of 1 GiB";
+
+/// The bytes of a file within the limit of size.
+fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    let (name, mut bytes, limit) = (path.display().to_string(), Vec::new(), limits::BYTES as u64);
+    let size = File::open(path).and_then(|file| match file.metadata()?.len() {
+        size if size > limit => Ok(usize::MAX),
+        // A pipe has no size, so the read is limited too.
+        _ => file.take(limit + 1).read_to_end(&mut bytes),
+    });
+    match size {
+        Ok(..=limits::BYTES) => Ok(bytes),
+        Ok(_) => Err(Error::content(&name, None, TOO_LARGE)),
+        Err(cause) => Err(Error::Io { file: name, cause }),
+    }
+}
+
+/// Why these bytes will not be read, where their size or their start shows that.
+fn refusal(bytes: &[u8]) -> Option<&'static str> {
+    match bytes {
+        _ if bytes.len() > limits::BYTES => Some(TOO_LARGE),
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            Some("this is an old or a locked workbook; save it as .xlsx or CSV, with no password")
+        }
+        [0x1f, 0x8b, ..] => Some("this file is compressed; unpack it first"),
+        _ => None,
+    }
+}
+
+/// The text, and its encoding if it is not valid in that.
+fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static Encoding>) {
+    let (text, encoding, is_damaged) = unmarked_encoding(bytes).decode(bytes);
+    if !is_damaged || encoding != UTF_8 {
+        return (text, is_damaged.then_some(encoding));
+    }
+    let legacy = declared_encoding(&text).filter(|&declared| declared != UTF_8);
+    if let Some((text, encoding, is_damaged)) = legacy.map(|declared| declared.decode(bytes)) {
+        return (text, is_damaged.then_some(encoding));
+    }
+    let parts = bytes.utf8_chunks().flat_map(|chunk| {
+        [chunk.valid().into(), WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0]
+    });
+    (parts.collect::<String>().into(), None)
+}
+
+/// That of an XML declaration.
+fn declared_encoding(text: &str) -> Option<&'static Encoding> {
+    let (declaration, _) = text.strip_prefix("<?xml")?.split_once("?>")?;
+    let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
+    Encoding::for_label(label.as_bytes()).map(Encoding::output_encoding)
 }
 
 /// The encoding to assume if there is no byte-order mark.

@@ -12,7 +12,7 @@ pub struct Warning {
 
 impl Warning {
     pub(crate) fn new(code: WarningCode, message: impl Into<String>) -> Self {
-        Self { code, message: message.into() }
+        Self { code, message: crate::error::printable(&message.into()) }
     }
 }
 

@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use mcmc_core::runner::Cancellation;
 
-use crate::Error;
+use crate::progress::Callback;
+use crate::{Error, Progress};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Control {
@@ -13,6 +14,7 @@ pub(crate) struct Control {
     pub(crate) precision: Option<f64>,
     pub(crate) time_limit: Option<Duration>,
     pub(crate) cancellation: Cancellation,
+    pub(crate) listener: Option<Callback<Progress>>,
 }
 
 impl Default for Control {
@@ -23,6 +25,7 @@ impl Default for Control {
             precision: None,
             time_limit: None,
             cancellation: Cancellation::default(),
+            listener: None,
         }
     }
 }
@@ -83,6 +86,15 @@ macro_rules! control_methods {
         /// Lets another thread end the run, which then returns what it has.
         pub fn cancellation(mut self, cancellation: mcmc_core::runner::Cancellation) -> Self {
             self.$($control).+.cancellation = cancellation;
+            self
+        }
+
+        /// Calls `listener` as the run goes on, up to some tens of times a second.
+        pub fn on_progress(
+            mut self,
+            listener: impl Fn(&crate::Progress) + Send + Sync + 'static,
+        ) -> Self {
+            self.$($control).+.listener = Some(crate::progress::Callback(std::sync::Arc::new(listener)));
             self
         }
     };

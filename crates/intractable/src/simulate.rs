@@ -11,7 +11,7 @@ use ndarray::{Array1, ArrayView2};
 use crate::control::{Control, control_methods};
 use crate::sampling::Budget;
 use crate::status::Verdict;
-use crate::{Error, Status};
+use crate::{Error, Stage, Status};
 
 /// Nearly independent draws from a model, starting at its data.
 ///
@@ -105,6 +105,7 @@ impl Simulation {
             burn_in += window.len() * spacing;
         }
         running.truncate(chains);
+        budget.begin(Stage::Simulating, 0.0..1.0);
         let spacing = mixing_time.map_or(1, |sweeps| (1.25 * sweeps).round().max(1.0) as usize);
         let mut runner =
             Runner::from_chains(running).warm_up(0).thin(spacing).names(&names).record(record);

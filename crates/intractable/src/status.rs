@@ -68,6 +68,8 @@ pub enum WarningCode {
     SecondPhase,
     /// A statistic of the data is at an end of its range.
     InfiniteCoefficient,
+    /// A checkpoint could not be saved, and the run went on without it.
+    CheckpointFailed,
 }
 
 impl WarningCode {
@@ -79,6 +81,7 @@ impl WarningCode {
             Self::AuxiliaryChain => "auxiliary_chain",
             Self::SecondPhase => "second_phase",
             Self::InfiniteCoefficient => "infinite_coefficient",
+            Self::CheckpointFailed => "checkpoint_failed",
         }
     }
 }

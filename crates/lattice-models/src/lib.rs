@@ -11,6 +11,7 @@ mod spins;
 pub use autonormal::{Autonormal, Field};
 pub use discrete::{Sampler, Sweep};
 pub use error::Error;
+pub use mcmc_core;
 pub use potts::{Colours, Potts};
 pub use sites::{Boundary, Grid, Neighbourhood, Sites};
 pub use spins::{Autologistic, Ising, Spins};

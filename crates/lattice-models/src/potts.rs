@@ -35,7 +35,7 @@ pub struct Colours {
 impl Colours {
     fn new(sites: &Sites, count: usize, values: Vec<u8>) -> Self {
         let agree = |site| {
-            sites.neighbours().of(site).filter(|&other| values[other] == values[site]).count()
+            sites.adjacency().of(site).filter(|&other| values[other] == values[site]).count()
         };
         let agreements = (0..sites.count()).map(agree).sum::<usize>() as i64 / 2;
         Self { sites: sites.clone(), count, values, agreements, workspace: Workspace::default() }
@@ -219,7 +219,7 @@ impl PseudoLikelihood for Potts {
             for (site, &own) in values.iter().enumerate() {
                 let mut counts = vec![0; *count];
                 sites
-                    .neighbours()
+                    .adjacency()
                     .of(site)
                     .for_each(|other| counts[usize::from(values[other])] += 1);
                 let own = counts[usize::from(own)];

@@ -34,7 +34,7 @@ impl<S, K> Chain<S, K> {
     }
 
     /// The number of steps completed.
-    pub fn steps(&self) -> u64 {
+    pub fn step_count(&self) -> u64 {
         self.steps
     }
 

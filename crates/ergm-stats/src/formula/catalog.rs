@@ -154,10 +154,9 @@ fn mutual(arguments: &Arguments<'_>, _: Side) -> Built {
         return built(Mutual::default());
     }
     let (by_level, levels) = (arguments.optional("diff")?, arguments.optional("levels")?);
+    let matching = NodeMatch::new(arguments.required::<String>("same")?);
     built(Mutual::same(
-        arguments.required::<String>("same")?,
-        by_level.unwrap_or(false),
-        levels.unwrap_or(Levels::All),
+        matching.by_level(by_level.unwrap_or(false)).levels(levels.unwrap_or(Levels::All)),
     ))
 }
 

@@ -22,7 +22,7 @@ pub(super) struct Survey<'a> {
 impl<'a> Survey<'a> {
     pub(super) fn new(model: &'a Ergm, mut rng: Stream) -> Self {
         let nodes = model.layout().node_count();
-        let affordable = SEARCH_BUDGET / (1 + nodes + 2 * model.state().tie_count());
+        let affordable = SEARCH_BUDGET / (1 + nodes + 2 * model.observed().tie_count());
         let count = affordable.max(FEWEST_SOURCES).min(nodes);
         let mut sources: Vec<usize> = (0..nodes).collect();
         for at in 0..count {

@@ -14,13 +14,14 @@
 mod assessment;
 mod distributions;
 
+use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 pub use assessment::{Assessment, Comparison};
 use distributions::{Survey, Tallies};
 use mcmc_core::diagnostics::settled_mixing_time;
 use mcmc_core::model::{Model, ModelKernel, PartlyObserved};
-use mcmc_core::runner::{Cancellation, Deadline};
+use mcmc_core::runner::{Cancellation, Deadline, Progress};
 use mcmc_core::{Chain, Error, Runner, Stream};
 use ndarray::{ArrayView2, Axis};
 use rayon::prelude::*;
@@ -39,14 +40,14 @@ const LONGEST_BURN_IN: usize = 1 << 15;
 #[must_use]
 pub struct GoodnessOfFit {
     seed: u64,
-    simulations: usize,
+    networks: usize,
     time_limit: Option<Duration>,
     cancellation: Cancellation,
 }
 
 impl Default for GoodnessOfFit {
     fn default() -> Self {
-        Self { seed: 0, simulations: 200, time_limit: None, cancellation: Cancellation::default() }
+        Self { seed: 0, networks: 200, time_limit: None, cancellation: Cancellation::default() }
     }
 }
 
@@ -57,8 +58,8 @@ impl GoodnessOfFit {
     }
 
     /// The number of networks, 200 by default.
-    pub fn simulations(self, simulations: usize) -> Self {
-        Self { simulations, ..self }
+    pub fn draws(self, networks: usize) -> Self {
+        Self { networks, ..self }
     }
 
     /// Stops after this long, with the networks so far.
@@ -84,12 +85,9 @@ impl GoodnessOfFit {
     /// # Errors
     /// As for [`at`](Self::at), or if there are no draws.
     pub fn over(&self, model: &Ergm, draws: ArrayView2<'_, f64>) -> Result<Assessment, Error> {
-        let count = self.simulations;
+        let count = self.networks;
         if !(1..=1_000_000).contains(&count) || draws.nrows() == 0 {
-            return Err(Error::invalid(
-                "simulations",
-                "it takes from 1 to 1,000,000, and a parameter",
-            ));
+            return Err(Error::invalid("draws", "it takes from 1 to 1,000,000, and a parameter"));
         }
         let row = |turn: usize| {
             model.complete(&draws.row((2 * turn + 1) * draws.nrows() / (2 * count)).to_vec())
@@ -108,9 +106,10 @@ impl GoodnessOfFit {
         let survey = Survey::new(model, Stream::new(self.seed, CHAINS as u64));
         let follow = |(chain, mut state): (usize, NetworkState)| {
             let mut rng = Stream::new(self.seed, (CHAINS + 1 + chain) as u64);
-            let (mut completion, mut pairs) = (model.state().clone(), Vec::new());
+            let (mut completion, mut pairs) = (model.observed().clone(), Vec::new());
             for theta in thetas.iter().skip(chain).step_by(CHAINS) {
                 (0..spacing)
+                    .take_while(|_| !pairs.is_empty() || !must_stop())
                     .try_for_each(|_| model.advance(&mut state, theta, &mut rng).map(drop))?;
                 let mut completed = None;
                 if model.as_partly_observed().is_some() {
@@ -132,7 +131,7 @@ impl GoodnessOfFit {
         let (simulated, completed): (Vec<Tallies>, Vec<_>) = pairs.into_iter().flatten().unzip();
         let mut observed: Vec<Tallies> = completed.into_iter().flatten().collect();
         if observed.is_empty() {
-            observed.push(survey.tally(model.state()));
+            observed.push(survey.tally(model.observed()));
         }
         Ok(Assessment {
             is_complete: mixing_time.is_some() && simulated.len() == count,
@@ -153,14 +152,16 @@ impl GoodnessOfFit {
     ) -> Result<(Vec<NetworkState>, usize, Option<f64>), Error> {
         let kernel = ModelKernel::new(model, theta)?;
         let chain = |index| {
-            Chain::new(kernel.clone(), model.state().clone(), Stream::new(self.seed, index))
+            Chain::new(kernel.clone(), model.observed().clone(), Stream::new(self.seed, index))
         };
         let mut chains: Vec<_> = (0..CHAINS as u64).map(chain).collect();
         let (mut burn_in, mut mixing_time) = (0, None);
         while mixing_time.is_none() && burn_in < LONGEST_BURN_IN && !must_stop() {
             let record = |state: &NetworkState, row: &mut Vec<f64>| row.extend(state.statistics());
             let mut runner = Runner::from_chains(chains).warm_up(0).record(record);
-            runner.run(burn_in.max(16))?;
+            let mut observer =
+                |_: &Progress<'_>| if must_stop() { Break(()) } else { Continue(()) };
+            runner.run_observed(burn_in.max(16), &mut observer)?;
             let window;
             (chains, window) = runner.into_parts();
             mixing_time = settled_mixing_time(&window).filter(|_| burn_in > 0);

@@ -80,7 +80,7 @@ impl<'a> ErgmBuilder<'a> {
 
 /// Checks that an infinite coefficient of this statistic does not rule out the data.
 fn check_limit(model: &Ergm, network: &Network, statistic: usize, limit: f64) -> Result<(), Error> {
-    let (state, layout) = (model.state(), model.layout());
+    let (state, layout) = (model.observed(), model.layout());
     let mut forbidden = Vec::new();
     for (i, j) in network.ties() {
         let is_free = layout.space.is_free(layout.inner[i] as usize, layout.inner[j] as usize);

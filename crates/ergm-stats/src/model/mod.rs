@@ -57,7 +57,7 @@ impl Ergm {
     }
 
     /// The observed network with its statistics, any missing dyads untied. Clone it to start a chain.
-    pub fn state(&self) -> &NetworkState {
+    pub fn observed(&self) -> &NetworkState {
         &self.observed
     }
 

@@ -2,7 +2,7 @@
 
 use super::covariates::Paired;
 use super::similarity::Matching;
-use super::{Definition, DyadCovariate, Levels, Needs, Term};
+use super::{Definition, DyadCovariate, Needs, NodeMatch, Term};
 use crate::{Error, Network};
 
 /// Every tie adds `value`.
@@ -51,10 +51,9 @@ pub struct Mutual {
 }
 
 impl Mutual {
-    /// Counts only the pairs that match on this attribute at these levels: with `by_level`, in one
-    /// statistic for each.
-    pub fn same(attribute: impl Into<String>, by_level: bool, levels: Levels) -> Self {
-        Self { same: Some(Matching { attributes: vec![attribute.into()], by_level, levels }) }
+    /// Counts only the pairs that `matching` would count, in as many statistics.
+    pub fn same(matching: NodeMatch) -> Self {
+        Self { same: Some(matching.0) }
     }
 }
 

@@ -74,7 +74,7 @@ use crate::{Error, Network};
 ///
 /// let star = Network::undirected(5, [(0, 1), (0, 2), (0, 3), (0, 4)])?;
 /// let model = Ergm::new(&star, &Formula::new().with(RootDegree))?;
-/// assert_eq!(model.state().statistics(), [6.0]);
+/// assert_eq!(model.observed().statistics(), [6.0]);
 /// # Ok::<(), Error>(())
 /// ```
 pub trait Term: std::fmt::Debug + Send + Sync {

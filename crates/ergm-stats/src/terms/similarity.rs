@@ -45,7 +45,7 @@ impl Matching {
 
 /// `nodematch(attr, diff=FALSE, levels=TRUE)`: the number of ties whose ends have the same level.
 #[derive(Clone, Debug)]
-pub struct NodeMatch(Matching);
+pub struct NodeMatch(pub(super) Matching);
 
 impl NodeMatch {
     /// On this attribute, with one statistic for all its levels.

@@ -33,7 +33,7 @@ fn a_sweep_allocates_nothing_in_the_steady_state() -> Outcome {
             .constraints(constraints.parse()?)
             .storage(storage)
             .build()?;
-        let (mut state, mut rng) = (model.state().clone(), Stream::new(1, 0));
+        let (mut state, mut rng) = (model.observed().clone(), Stream::new(1, 0));
         // The same draws twice over set no new record of degree or of ties.
         let mut replay = rng.clone();
         (0..200).try_for_each(|_| model.advance(&mut state, theta, &mut rng).map(drop))?;

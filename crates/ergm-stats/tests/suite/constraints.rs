@@ -118,12 +118,13 @@ fn p_value(
             .collect::<Vec<_>>()
     };
     let allowed: Vec<_> = (0..1 << dyads.len()).map(ties_of).filter(|ties| allows(ties)).collect();
-    let weight =
-        |ties: &Vec<_>| Ok(model.log_density(&model.state().with_ties(ties.clone())?, theta).exp());
+    let weight = |ties: &Vec<_>| {
+        Ok(model.log_density(&model.observed().with_ties(ties.clone())?, theta).exp())
+    };
     let weights = allowed.iter().map(weight).collect::<Result<Vec<_>, Error>>()?;
     let (mut counts, mut rng) = (vec![0; allowed.len()], Stream::new(1, 0));
     for _ in 0..10_000 {
-        let mut state = model.state().clone();
+        let mut state = model.observed().clone();
         run(&mut state, &mut rng)?;
         let ties: Vec<_> = state.to_network().ties().collect();
         counts[allowed
@@ -176,7 +177,7 @@ fn missing_dyads_are_drawn_given_the_others() -> Outcome {
 
 /// The end of a run with this coefficient of `edges`, and minus infinity for the second term.
 fn forbidding(model: &Ergm, edges: f64) -> Outcome<NetworkState> {
-    let (mut state, mut rng) = (model.state().clone(), Stream::new(1, 0));
+    let (mut state, mut rng) = (model.observed().clone(), Stream::new(1, 0));
     (0..100).try_for_each(|_| {
         model.advance(&mut state, &[edges, f64::NEG_INFINITY], &mut rng).map(drop)
     })?;

@@ -46,7 +46,7 @@ fn typed_terms_are_the_parsed_ones() -> Result<(), Error> {
     let parsed =
         Ergm::parse(&network, "edges + gwesp(0.5, fixed=TRUE) + nodefactor('team', levels=3)")?;
     assert_eq!(typed.parameter_names(), parsed.parameter_names());
-    assert_eq!(typed.state().statistics(), parsed.state().statistics());
+    assert_eq!(typed.observed().statistics(), parsed.observed().statistics());
     Ok(())
 }
 

@@ -38,9 +38,8 @@ fn independent_ties_have_their_binomial_summaries() -> Outcome {
     // 45 dyads at even odds: a mean of 22.5, a variance of 11.25, and P(18 or fewer) = 0.1163.
     let network =
         Network::undirected(10, crate::common::Shape::Undirected.dyads(10).into_iter().take(18))?;
-    let assessment = GoodnessOfFit::default()
-        .simulations(10_000)
-        .at(&Ergm::parse(&network, "edges")?, &[0.0])?;
+    let assessment =
+        GoodnessOfFit::default().draws(10_000).at(&Ergm::parse(&network, "edges")?, &[0.0])?;
     let model = assessment.comparison("model").unwrap();
     assert!(assessment.is_complete && assessment.sampled_sources.is_none());
     approx::assert_abs_diff_eq!(model.amd()[0], 4.5, epsilon = 4.5 * 0.0336);
@@ -67,7 +66,7 @@ fn a_large_network_samples_the_sources_of_its_distances() -> Outcome {
     let ring =
         Network::undirected(nodes, (0..nodes).map(|node| (node, node / 5 * 5 + (node + 1) % 5)))?;
     let assessment =
-        GoodnessOfFit::default().simulations(4).at(&Ergm::parse(&ring, "edges")?, &[-11.0])?;
+        GoodnessOfFit::default().draws(4).at(&Ergm::parse(&ring, "edges")?, &[-11.0])?;
     assert!(assessment.sampled_sources.is_some_and(|sources| sources < 1000));
     approx::assert_relative_eq!(
         &observed(&assessment, "distance", &["1", "2"])[..],

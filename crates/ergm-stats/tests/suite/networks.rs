@@ -41,7 +41,7 @@ fn a_covariate_is_the_same_as_a_matrix_and_as_a_list() -> Outcome {
         [DyadValues::Matrix(matrix), DyadValues::List(vec![(1, 0, 1.5), (3, 1, 7.0), (3, 4, -4.0)])]
     {
         let model = Ergm::new(&network, &Formula::new().with(EdgeCov::with_values("x", values)))?;
-        assert_eq!(model.state().statistics(), [-2.5]);
+        assert_eq!(model.observed().statistics(), [-2.5]);
     }
     Ok(())
 }

@@ -37,8 +37,8 @@ fn code(state: &NetworkState, dyads: &[(usize, usize)]) -> usize {
 
 /// Every network on the nodes of a model of the empty one, in the order of their codes.
 fn all_states(model: &Ergm) -> Outcome<Vec<NetworkState>> {
-    let mut states = vec![model.state().clone()];
-    for (i, j) in dyads(model.state()) {
+    let mut states = vec![model.observed().clone()];
+    for (i, j) in dyads(model.observed()) {
         let mut with_tie = states.clone();
         with_tie.iter_mut().try_for_each(|state| state.toggle(i, j))?;
         states.extend(with_tie);
@@ -53,7 +53,7 @@ fn keeps(
     steps: usize,
 ) -> Outcome<bool> {
     let target = |state: &NetworkState| model.log_density(state, theta);
-    let (test, dyads) = (InvarianceTest::default().steps(steps), dyads(model.state()));
+    let (test, dyads) = (InvarianceTest::default().steps(steps), dyads(model.observed()));
     Ok(test
         .run_by_key(&mut kernel, &target, all_states(model)?, |state| code(state, &dyads))?
         .passes())
@@ -105,7 +105,8 @@ fn the_sweep_of_sorted_lists_keeps_it_too() -> Outcome {
 /// The mean of each statistic and each control variate over a long run, with its error.
 fn long_run(model: &Ergm, theta: &[f64]) -> Outcome<Vec<(f64, f64)>> {
     const SWEEPS: usize = 8000;
-    let (mut state, mut rng, mut values) = (model.state().clone(), Stream::new(6, 0), Vec::new());
+    let (mut state, mut rng, mut values) =
+        (model.observed().clone(), Stream::new(6, 0), Vec::new());
     (0..300).try_for_each(|_| model.advance(&mut state, theta, &mut rng).map(drop))?;
     for _ in 0..SWEEPS {
         let mut controls = vec![0.0; model.control_count()];
@@ -171,7 +172,7 @@ fn both_samplers_reach_the_exact_distribution_from_the_empty_network() -> Outcom
     ];
     for (mut kernel, steps) in samplers {
         assert!(
-            chi_square_p_value(&tally(&mut kernel, model.state(), steps, 20_000)?, &weights)?
+            chi_square_p_value(&tally(&mut kernel, model.observed(), steps, 20_000)?, &weights)?
                 > 1e-4
         );
     }
@@ -290,7 +291,7 @@ fn directed_and_bipartite_skipping_have_that_law_too() -> Outcome {
 fn a_sparse_sweep_costs_its_ties_and_has_their_exact_mean() -> Outcome {
     let (nodes, sweeps) = (3000, 200);
     let model = Ergm::parse(&network(nodes, [])?, "edges + nodematch('team')")?;
-    let (mut state, mut rng, mut total) = (model.state().clone(), Stream::new(4, 0), [0.0; 2]);
+    let (mut state, mut rng, mut total) = (model.observed().clone(), Stream::new(4, 0), [0.0; 2]);
     for _ in 0..sweeps {
         assert!(model.advance(&mut state, &[-9.0, 2.0], &mut rng)?.proposed < 10_000);
         let statistics = state.statistics();
@@ -306,7 +307,7 @@ fn a_sparse_sweep_costs_its_ties_and_has_their_exact_mean() -> Outcome {
 #[test]
 fn extreme_coefficients_fill_or_empty_the_network() -> Outcome {
     let model = Ergm::parse(&network(20, [(0, 1)])?, "edges + gwesp(0.5, fixed=TRUE) + kstar(2)")?;
-    let (mut state, mut rng) = (model.state().clone(), Stream::new(5, 0));
+    let (mut state, mut rng) = (model.observed().clone(), Stream::new(5, 0));
     let cases = [
         ([900.0, 0.0, 0.0], 190),
         ([-900.0, 5.0, 0.0], 0),

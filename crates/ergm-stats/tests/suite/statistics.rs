@@ -47,7 +47,7 @@ fn check_toggles(shape: Shape, nodes: usize, mean_degree: f64, seed: u64) -> Out
     let [first, second] =
         STORAGES.map(|storage| Ergm::builder(&observed, &formula).storage(storage).build());
     let (names, mut states) =
-        (first.clone()?.statistic_names(), [first?.state().clone(), second?.state().clone()]);
+        (first.clone()?.statistic_names(), [first?.observed().clone(), second?.observed().clone()]);
     let (ties, dyads): (Vec<_>, _) = (observed.ties().collect(), shape.dyads(nodes));
     let mut before = recount(shape, &observed);
     assert!(states.iter().all(|state| state.to_network() == observed));
@@ -122,7 +122,7 @@ fn sweeps_keep_the_statistics_in_both_storages() -> Outcome {
             (shape.network(nodes, [])?, text.parse::<Formula>()?, Vec::new());
         for storage in STORAGES {
             let model = Ergm::builder(&empty, &formula).storage(storage).build()?;
-            let (mut state, mut rng) = (model.state().clone(), Stream::new(3, 0));
+            let (mut state, mut rng) = (model.observed().clone(), Stream::new(3, 0));
             (0..20).try_for_each(|_| model.advance(&mut state, theta, &mut rng).map(drop))?;
             let rebuilt = state.with_ties(state.to_network().ties())?.statistics();
             assert_close(&state.statistics(), &rebuilt, &rebuilt, &model.statistic_names());
@@ -151,13 +151,13 @@ fn a_curved_term_is_the_fixed_one_at_each_decay() -> Outcome {
         let network = clustered(shape, 20, 9.0, &mut Stream::new(1, 0))?;
         let curved = Ergm::parse(&network, &format!("{term}(0.3)"))?;
         let fixed = |decay: f64| Ergm::parse(&network, &format!("{term}({decay}, fixed=TRUE)"));
-        let statistic = |decay| fixed(decay).map(|model| model.state().statistics()[0]);
+        let statistic = |decay| fixed(decay).map(|model| model.observed().statistics()[0]);
         approx::assert_relative_eq!(
-            curved.log_density(curved.state(), &[2.0, 0.8]),
+            curved.log_density(curved.observed(), &[2.0, 0.8]),
             2.0 * statistic(0.8)?,
             max_relative = 1e-12
         );
-        let gradient = ndarray::Array1::from(curved.state().statistics())
+        let gradient = ndarray::Array1::from(curved.observed().statistics())
             .dot(&curved.curve().unwrap().jacobian(&[2.0, 0.8]));
         let slope = 2.0 * (statistic(0.8001)? - statistic(0.7999)?) / 0.0002;
         approx::assert_relative_eq!(
@@ -206,7 +206,7 @@ fn the_pseudo_likelihood_counts_each_free_observed_dyad_once() -> Outcome {
         for &(i, j) in &counted {
             let (tied, chance) =
                 (f64::from(network.has_tie(i, j)), model.tie_probability(&theta, i, j)?);
-            rows.add(&model.state().change(i, j)?, tied, 1.0 - tied)?;
+            rows.add(&model.observed().change(i, j)?, tied, 1.0 - tied)?;
             log_probability += (1.0 - tied - chance).abs().ln();
         }
         let (found, expected) = (model.pseudo_likelihood(&theta)?, rows.build().expansion(&theta)?);
@@ -231,7 +231,7 @@ fn a_large_network_with_a_continuous_covariate_samples_its_dyads_and_says_so() -
     let loss = |(i, j): (usize, usize)| {
         (theta[0] + theta[1] * (crate::common::size(i) + crate::common::size(j))).exp().ln_1p()
     };
-    let exact = model.log_density(model.state(), &theta)
+    let exact = model.log_density(model.observed(), &theta)
         - Shape::Undirected.dyads(nodes).into_iter().map(loss).sum::<f64>();
     // The untied dyads add about 4,600, in terms that vary by half their mean; 400,000 are sampled.
     approx::assert_abs_diff_eq!(

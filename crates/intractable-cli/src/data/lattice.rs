@@ -1,11 +1,14 @@
 //! Lattice models.
 
-use intractable_io::{LatticeReader, Source, examples};
+use std::io::Write;
+
+use intractable_io::{Lattice, LatticeReader, Source, examples};
 use lattice_models::{
     Autologistic, Autonormal, Boundary, Colours, Field, Ising, Neighbourhood, Potts, Spins,
 };
+use ndarray::{Array2, Zip};
 
-use super::{Loaded, Subject, Task, no_example, refuse_options};
+use super::{Kind, Loaded, Subject, Task, no_example, refuse_options};
 use crate::Error;
 use crate::arguments::{self, Input};
 
@@ -81,7 +84,7 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
         .boundary(if is_periodic { Boundary::Periodic } else { Boundary::Free })
         .neighbourhood(if is_eight { Neighbourhood::Eight } else { Neighbourhood::Four })
         .sites()?;
-    let (size, warnings) = (sites.count(), Vec::new());
+    let frame = Frame { lattice: &lattice, size: sites.count() };
     match choice {
         Choice::Ising | Choice::Autologistic(_) => {
             let (spins, names) = lattice.spins()?;
@@ -94,50 +97,62 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
                         model.with_covariate(name, values)
                     })?)
                 };
-            task.run(Loaded {
-                network_model: None,
-                model: &*model,
-                size,
-                warnings,
-                write: &|state: &Spins, out| {
-                    let spins = state.to_array();
-                    lattice.write_like(|cell| names[usize::from(spins[cell] > 0)].clone(), out)
-                },
-            })
+            let codes = |state: &Spins| state.to_array().mapv(|spin| f64::from(spin > 0));
+            frame.run(task, &*model, codes, &names)
         }
         Choice::Potts(count) => {
             let (colours, mut names) = lattice.colours(count.unwrap_or(usize::MAX).max(2))?;
-            let model = &Potts::new(&sites, count.unwrap_or(names.len()), colours.view())?;
+            let model = Potts::new(&sites, count.unwrap_or(names.len()), colours.view())?;
             if let Some(count) = count.filter(|&count| count > names.len()) {
                 names = (1..=count).map(|colour| colour.to_string()).collect();
             }
-            task.run(Loaded {
-                network_model: None,
-                model,
-                size,
-                warnings,
-                write: &|state: &Colours, out| {
-                    let colours = state.to_array();
-                    lattice.write_like(|cell| names[usize::from(colours[cell])].clone(), out)
-                },
-            })
+            frame.run(task, &model, |state: &Colours| state.to_array().mapv(f64::from), &names)
         }
         Choice::Autonormal => {
             refuse_options(
                 "the autonormal model, which has 8",
                 &[("neighbours", options.neighbours.is_some() && !is_eight)],
             )?;
-            let model = &Autonormal::new(&sites, lattice.values()?)?;
-            task.run(Loaded {
-                network_model: None,
-                model,
-                size,
-                warnings,
-                write: &|state: &Field, out| {
-                    let values = state.to_array() + model.mean();
-                    lattice.write_like(|cell| values[cell].to_string(), out)
-                },
-            })
+            let model = Autonormal::new(&sites, lattice.values()?)?;
+            frame.run(task, &model, |state: &Field| state.to_array() + model.mean(), &[])
         }
+    }
+}
+
+/// What gives a state the look of the data.
+struct Frame<'a> {
+    lattice: &'a Lattice,
+    size: usize,
+}
+
+impl Frame<'_> {
+    /// The `values` of a state are places among the `names`, if there are any.
+    fn run<T: Task, S: Clone + Send + Sync>(
+        &self,
+        task: T,
+        model: &dyn Subject<State = S>,
+        values: impl Fn(&S) -> Array2<f64>,
+        names: &[String],
+    ) -> Result<T::Output, Error> {
+        let name = |value: f64| names.get(value as usize);
+        let write = &|state: &S, out: &mut dyn Write| {
+            let values = values(state);
+            let text =
+                |cell| name(values[cell]).cloned().unwrap_or_else(|| values[cell].to_string());
+            self.lattice.write_like(text, out)
+        };
+        let image = &|state: &S| {
+            let shown = |&value: &f64, &is_site: &bool| match is_site {
+                true => name(value).and_then(|name| name.parse().ok()).unwrap_or(value),
+                false => f64::NAN,
+            };
+            Zip::from(&values(state)).and(&self.lattice.mask()).map_collect(shown)
+        };
+        task.run(Loaded {
+            model,
+            kind: Kind::Lattice { write, image },
+            size: self.size,
+            warnings: Vec::new(),
+        })
     }
 }

@@ -5,9 +5,10 @@ mod network;
 
 use std::io::{self, Write};
 
-use ergm_stats::Ergm;
+use ergm_stats::{Ergm, Network};
 use intractable_io::Warning;
 use mcmc_core::model::{ExponentialFamily, LocalMoves, PseudoLikelihood};
+use ndarray::Array2;
 
 use crate::Error;
 use crate::arguments::Input;
@@ -20,15 +21,26 @@ impl<M: ExponentialFamily + PseudoLikelihood + LocalMoves> Subject for M {}
 /// Writes a state in a form that can be read as DATA.
 type Writer<'a, S> = &'a dyn Fn(&S, &mut dyn Write) -> io::Result<()>;
 
+/// What only one kind of model has.
+pub(crate) enum Kind<'a, S> {
+    Network {
+        model: &'a Ergm,
+        network: fn(&S) -> Network,
+    },
+    /// An image is NaN outside the map.
+    Lattice {
+        write: Writer<'a, S>,
+        image: &'a dyn Fn(&S) -> Array2<f64>,
+    },
+}
+
 pub(crate) struct Loaded<'a, S> {
     /// As a trait object, so that the methods are compiled once for each kind of state.
     pub(crate) model: &'a dyn Subject<State = S>,
-    /// The same model, if it is one of a network.
-    pub(crate) network_model: Option<&'a Ergm>,
+    pub(crate) kind: Kind<'a, S>,
     /// The nodes or the sites.
     pub(crate) size: usize,
     pub(crate) warnings: Vec<Warning>,
-    pub(crate) write: Writer<'a, S>,
 }
 
 /// Work on a model of any kind.

@@ -1,11 +1,9 @@
 //! Network models.
 
 use ergm_stats::{Ergm, Formula, Network, NetworkState};
-use intractable_io::{
-    Format, NetworkReader, Source, Warning, examples, read_dyad_values, write_edge_list,
-};
+use intractable_io::{Format, NetworkReader, Source, Warning, examples, read_dyad_values};
 
-use super::{Loaded, Task, lattice, no_example, refuse_options};
+use super::{Kind, Loaded, Task, lattice, no_example, refuse_options};
 use crate::Error;
 use crate::arguments::{self, Input, NetworkOptions};
 
@@ -29,10 +27,9 @@ pub(super) fn load<T: Task>(input: &Input, task: T) -> Result<T::Output, Error> 
             .build()?;
     task.run(Loaded {
         model: &model,
-        network_model: Some(&model),
+        kind: Kind::Network { model: &model, network: NetworkState::to_network },
         size: network.node_count(),
         warnings,
-        write: &|state: &NetworkState, out| write_edge_list(&state.to_network(), out),
     })
 }
 
@@ -49,12 +46,17 @@ fn read(data: &str, options: &NetworkOptions) -> Result<(Network, Vec<Warning>),
         arguments::Format::EdgeList => Format::EdgeList,
         arguments::Format::Matrix => Format::Matrix,
         arguments::Format::TwoMode => Format::TwoMode,
+        arguments::Format::Pajek => Format::Pajek,
+        arguments::Format::Graphml => Format::GraphMl,
+        arguments::Format::Gml => Format::Gml,
+        arguments::Format::Dl => Format::Dl,
     });
     let reader = with_options!(
         NetworkReader::default().directed(options.directed),
         nodes = options.nodes.as_ref().map(Source::open).transpose()?,
         header = options.header,
-        format = format
+        format = format,
+        relation = options.relation.as_ref()
     );
     let read = reader.read(&Source::open(data)?)?;
     Ok((read.network, read.warnings))

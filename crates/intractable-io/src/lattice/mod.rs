@@ -75,12 +75,17 @@ impl Lattice {
     }
 
     fn fail(&self, line: Option<u32>, problem: String) -> Error {
-        Error::Content { file: self.file.clone(), line: line.map(|line| line as usize), problem }
+        Error::content(&self.file, line.map(|line| line as usize), problem)
     }
 
     /// The grid, masked where a table has no row.
     pub fn grid(&self) -> Grid {
-        Grid::masked(self.values.mapv(f64::is_finite))
+        Grid::masked(self.mask())
+    }
+
+    /// Whether each cell is on the map.
+    pub fn mask(&self) -> Array2<bool> {
+        self.values.mapv(f64::is_finite)
     }
 
     /// The values.

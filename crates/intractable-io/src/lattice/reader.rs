@@ -4,10 +4,7 @@ use mcmc_core::ndarray::Array2;
 
 use super::Lattice;
 use crate::table::{Row, Table, is_missing, word};
-use crate::{Error, Source};
-
-/// The most cells in the rectangle around a table's sites.
-const MOST_CELLS: f64 = 1e8;
+use crate::{Error, Source, limits};
 
 /// Reads a grid of values, or a table with the columns `row` and `col`.
 ///
@@ -118,7 +115,7 @@ impl LatticeReader {
             .zip(ends(f64::max))
             .ok_or_else(|| source.fail(None, "the table has no sites"))?;
         let [rows, columns] = [0, 1].map(|axis| last[axis] - first[axis] + 1.0);
-        if rows * columns > MOST_CELLS.min(1e4 * sites.len() as f64) {
+        if rows * columns > (limits::LATTICE_CELLS as f64).min(1e4 * sites.len() as f64) {
             return Err(source.fail(None, format!("{} sites span {rows} x {columns} cells; `row` and `col` must count cells, up to 10^8 in all", sites.len())));
         }
         let shape = (rows as usize, columns as usize);

@@ -1,12 +1,11 @@
 //! Networks from adjacency and two-mode matrices.
 
-use ergm_stats::Mode;
 use rustc_hash::FxHashSet;
 
+use super::Format;
+use super::graph::{Graph, Ids};
 use super::matrix::Matrix;
-use super::node_table::NodeTable;
-use super::ties::{Nodes, Ties};
-use super::{Format, ReadNetwork};
+use super::relation::{Direction, Relation};
 use crate::Error;
 use crate::table::{Row, Table};
 
@@ -94,90 +93,27 @@ pub(super) fn no_matrix(table: &Table<'_>) -> Error {
     }
 }
 
-pub(super) fn read(
-    matrix: Matrix<'_>,
-    format: Format,
-    node_rows: Option<&Table<'_>>,
-    is_directed: bool,
-) -> Result<ReadNetwork, Error> {
-    let (source, values) = (matrix.table.source, matrix.values()?);
-    let is_two_mode = format == Format::TwoMode;
+pub(super) fn read(matrix: Matrix<'_>, format: Format) -> Result<(Graph, Relation), Error> {
+    let (height, width, is_two_mode) = (matrix.height, matrix.width, format == Format::TwoMode);
     // The nodes' labels, and the node of each column.
     let (labels, column_nodes) = if is_two_mode {
         let both = matrix.row_names().zip(matrix.column_names()).filter(|_| !shares_names(&matrix));
-        (
-            both.map(|(rows, columns)| [rows, columns].concat()),
-            (matrix.height..matrix.height + matrix.width).collect(),
-        )
+        (both.map(|(rows, columns)| [rows, columns].concat()), (height..height + width).collect())
     } else {
         let (labels, columns) =
-            matrix.one_mode().unwrap_or((matrix.row_names(), (0..matrix.width).collect()));
-        let mut nodes = vec![0; matrix.width];
+            matrix.one_mode().unwrap_or((matrix.row_names(), (0..width).collect()));
+        let mut nodes = vec![0; width];
         columns.into_iter().enumerate().for_each(|(node, column)| nodes[column] = node);
         (labels, nodes)
     };
-    let count = matrix.height + if is_two_mode { matrix.width } else { 0 };
-    let (nodes, places) = nodes(matrix.table, labels, count, node_rows)?;
-
-    let mut column_of = vec![0; count];
-    column_nodes.iter().enumerate().for_each(|(column, &node)| column_of[node] = column);
-    let is_odd = |((row, column), value): ((usize, usize), &f64)| {
-        let mirror = values[[column_nodes[column], column_of[row]]];
-        *value != mirror && !(value.is_nan() && mirror.is_nan())
+    let graph = Graph {
+        ids: labels
+            .map_or(Ids::None, |labels| Ids::Names(labels.into_iter().map(Into::into).collect())),
+        ..if is_two_mode { Graph::two_mode(height, width) } else { Graph::new(height) }
     };
-    let mut ties = Ties::new(is_directed || (!is_two_mode && values.indexed_iter().any(is_odd)));
-    for ((row, column), &value) in values.indexed_iter() {
-        if ties.is_directed || row <= column_nodes[column] {
-            ties.add(places[row], places[column_nodes[column]], value);
-        }
+    let mut relation = Relation::default();
+    for ((row, column), &value) in matrix.values()?.indexed_iter() {
+        relation.add(row, column_nodes[column], value, Direction::AsMatrix);
     }
-    if is_two_mode {
-        let mut modes = vec![None; nodes.labels.len()];
-        for (node, &place) in places.iter().enumerate() {
-            modes[place] = Some(if node < matrix.height { Mode::First } else { Mode::Second });
-        }
-        let problem =
-            "the node table has nodes that the two-mode matrix lacks, so their mode is not known";
-        ties.modes = Some(
-            modes.into_iter().collect::<Option<_>>().ok_or_else(|| source.fail(None, problem))?,
-        );
-    }
-    ties.finish(source, nodes, Vec::new())
-}
-
-/// The network's nodes, and the place among them of each of the matrix's `count`.
-fn nodes(
-    table: &Table<'_>,
-    labels: Option<Vec<&str>>,
-    count: usize,
-    node_rows: Option<&Table<'_>>,
-) -> Result<(Nodes, Vec<usize>), Error> {
-    let numbers: Vec<String> = (1..=count).map(|number| number.to_string()).collect();
-    let ids = labels.clone().unwrap_or_else(|| numbers.iter().map(String::as_str).collect());
-    let Some(node_rows) = node_rows else {
-        let labels = ids.into_iter().map(Into::into).collect();
-        return Ok((Nodes { labels, attributes: Vec::new() }, (0..count).collect()));
-    };
-    let NodeTable { source, positions, nodes } =
-        NodeTable::new(node_rows, &ids.iter().copied().collect())?;
-    let fail = |problem: String| table.source.fail(None, problem);
-    let places = match labels {
-        Some(labels) => (labels.into_iter())
-            .map(|label| {
-                positions
-                    .get(label)
-                    .copied()
-                    .ok_or_else(|| fail(format!("the node `{label}` is not in {}", source.name())))
-            })
-            .collect::<Result<_, _>>()?,
-        None if nodes.labels.len() == count => (0..count).collect(),
-        None => {
-            return Err(fail(format!(
-                "the matrix has {count} nodes without labels, and {} has {}",
-                source.name(),
-                nodes.labels.len()
-            )));
-        }
-    };
-    Ok((nodes, places))
+    Ok((graph, relation))
 }

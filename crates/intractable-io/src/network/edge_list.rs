@@ -169,7 +169,8 @@ impl<'a> EdgeList<'a> {
             ids.sort_by_cached_key(|end| end.parse::<i64>().ok());
         }
         let labels = ids.iter().map(|&end| end.into()).collect();
-        (ids.into_iter().zip(0..).collect(), Nodes { labels, attributes: Vec::new() })
+        let nodes = Nodes { count: ids.len(), labels, attributes: Vec::new() };
+        (ids.into_iter().zip(0..).collect(), nodes)
     }
 
     /// The weight where its size matters: that column, or else the only other one of the table's `width`.

@@ -193,7 +193,7 @@ fn value(table: &Table<'_>, cell: &str) -> Option<f64> {
     }
 }
 
-fn are_distinct<T: std::hash::Hash + Eq>(names: &[T]) -> bool {
+pub(super) fn are_distinct<T: std::hash::Hash + Eq>(names: &[T]) -> bool {
     names.iter().collect::<FxHashSet<_>>().len() == names.len()
 }
 

@@ -1,45 +1,44 @@
 //! Networks in files.
 
 mod adjacency;
+mod columns;
+mod dl;
 mod dyad_values;
 mod edge_list;
+mod format;
+mod gml;
+mod graph;
+mod graphml;
+mod listed;
 mod matrix;
 mod node_table;
+mod pajek;
+mod relation;
 mod ties;
-
-use std::io::{self, Write};
+mod words;
+mod writers;
 
 pub use dyad_values::read_dyad_values;
 use edge_list::EdgeList;
 use ergm_stats::Network;
+pub use format::Format;
 use node_table::NodeTable;
+pub use writers::{write_edge_list, write_graphml, write_node_table};
 
-use crate::output::inert;
 use crate::table::Table;
 use crate::{Error, Source, Warning};
-
-/// How a file holds a network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Format {
-    /// A row for each tie, in the columns named like `from` and `to`, or else in the first two.
-    EdgeList,
-    /// An adjacency matrix, with or without labels. `NA` is a missing dyad.
-    Matrix,
-    /// A matrix with a row for each node of the first mode and a column for each of the second.
-    TwoMode,
-}
 
 /// Reads a network in any [`Format`], which it tells from the content, and a node table if there is one.
 ///
 /// The node table has the ids in its first column and attributes in the others, and sets the order of the
-/// nodes.
+/// nodes. Its attributes join those that the file has itself.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct NetworkReader {
     nodes: Option<Source>,
     header: Option<bool>,
     format: Option<Format>,
+    relation: Option<String>,
     is_directed: bool,
 }
 
@@ -69,7 +68,13 @@ impl NetworkReader {
         Self { format: Some(format), ..self }
     }
 
-    /// With `true`, ties have a direction. Otherwise only those of an asymmetric matrix have.
+    /// Picks one of a file's networks or relations, by its name or by its place counted from 1.
+    pub fn relation(self, name: impl Into<String>) -> Self {
+        Self { relation: Some(name.into()), ..self }
+    }
+
+    /// With `true`, ties have a direction. Otherwise they have one if the file says so, or is an asymmetric
+    /// matrix.
     pub fn directed(self, is_directed: bool) -> Self {
         Self { is_directed, ..self }
     }
@@ -77,35 +82,40 @@ impl NetworkReader {
     /// Reads the network.
     ///
     /// # Errors
-    /// If a file is malformed or ambiguous, or a tie names a node that the node table lacks.
+    /// If a file is malformed, ambiguous or past the [`limits`](crate::limits), or a tie names a node that
+    /// the node table lacks.
     pub fn read(&self, source: &Source) -> Result<ReadNetwork, Error> {
-        let table = Table::new(source)?;
         let node_rows = self.nodes.as_ref().map(Table::new).transpose()?;
+        let read = match self.format.or_else(|| Format::announced(source)) {
+            Some(Format::Pajek) => pajek::read,
+            Some(Format::GraphMl) => graphml::read,
+            Some(Format::Gml) => gml::read,
+            Some(Format::Dl) => dl::read,
+            _ => return self.read_table(&Table::new(source)?, node_rows.as_ref()),
+        };
+        let (graph, relation) = read(source, self.relation.as_deref())?;
+        graph.finish(source, relation, node_rows.as_ref(), self.is_directed)
+    }
+
+    fn read_table(
+        &self,
+        table: &Table<'_>,
+        node_rows: Option<&Table<'_>>,
+    ) -> Result<ReadNetwork, Error> {
+        if self.relation.is_some() {
+            return Err(table
+                .source
+                .fail(None, "a table holds one relation; leave out --relation"));
+        }
         let is_list = self
             .format
-            .map_or_else(|| EdgeList::names_its_ends(&table), |format| format == Format::EdgeList);
-        if !is_list && let Some((matrix, format)) = adjacency::find(&table, self.format)? {
-            return adjacency::read(matrix, format, node_rows.as_ref(), self.is_directed);
+            .map_or_else(|| EdgeList::names_its_ends(table), |format| format == Format::EdgeList);
+        if !is_list && let Some((matrix, format)) = adjacency::find(table, self.format)? {
+            let (graph, relation) = adjacency::read(matrix, format)?;
+            return graph.finish(table.source, relation, node_rows, self.is_directed);
         }
-        let edges = EdgeList::new(&table, self.header, node_rows.as_ref())?;
-        let nodes =
-            node_rows.as_ref().map(|rows| NodeTable::new(rows, &edges.ends())).transpose()?;
+        let edges = EdgeList::new(table, self.header, node_rows)?;
+        let nodes = node_rows.map(|rows| NodeTable::new(rows, &edges.ends())).transpose()?;
         edges.read(nodes, self.is_directed)
     }
-}
-
-/// Writes the ties as CSV, with the columns `from` and `to` holding the nodes' labels.
-///
-/// # Errors
-/// If `out` fails.
-pub fn write_edge_list(network: &Network, out: impl Write) -> io::Result<()> {
-    let mut writer = csv::WriterBuilder::new().comment(Some(b'#')).from_writer(out);
-    writer.write_record(["from", "to"])?;
-    for (i, j) in network.ties() {
-        writer.write_record([
-            inert(&network.label(i)).as_bytes(),
-            inert(&network.label(j)).as_bytes(),
-        ])?;
-    }
-    writer.flush()
 }

@@ -75,7 +75,11 @@ impl<'a> NodeTable<'a> {
             attributes
                 .push((name, attribute(table, table.rows(first_row).map(|row| row.cell(column)))));
         }
-        Ok(Self { source: table.source, positions, nodes: Nodes { labels, attributes } })
+        Ok(Self {
+            source: table.source,
+            positions,
+            nodes: Nodes { count: labels.len(), labels, attributes },
+        })
     }
 }
 

@@ -10,6 +10,8 @@ use crate::{Error, Source, Warning, WarningCode};
 /// Nodes as a file gives them.
 #[derive(Debug, Default)]
 pub(super) struct Nodes {
+    pub(super) count: usize,
+    /// Empty if the nodes go by their numbers.
     pub(super) labels: Vec<String>,
     pub(super) attributes: Vec<(String, Attribute)>,
 }
@@ -58,7 +60,10 @@ impl Ties {
         }
         let build = || {
             let new = if self.is_directed { Network::directed } else { Network::undirected };
-            let network = new(nodes.labels.len(), self.pairs)?.with_labels(nodes.labels)?;
+            let mut network = new(nodes.count, self.pairs)?;
+            if !nodes.labels.is_empty() {
+                network = network.with_labels(nodes.labels)?;
+            }
             let network = self
                 .modes
                 .into_iter()
@@ -78,7 +83,7 @@ impl Ties {
                 format!("dropped {} from a node to itself.", ties(self.loops)),
             );
         }
-        if let repeats @ 1.. = given - network.tie_count() {
+        if let repeats @ 1.. = given.saturating_sub(network.tie_count()) {
             warn(
                 WarningCode::DuplicatesMerged,
                 format!(

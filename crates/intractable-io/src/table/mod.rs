@@ -8,7 +8,7 @@ use std::ops::Range;
 use dialect::Delimiter;
 pub(crate) use values::{is_missing, word};
 
-use crate::{Error, Source};
+use crate::{Error, Source, limits, workbook};
 
 /// The rows that hold something, without comments. Cells are trimmed, and so are empty last cells.
 pub(crate) struct Table<'a> {
@@ -46,7 +46,10 @@ impl<'a> Row<'a> {
 
 impl<'a> Table<'a> {
     pub(crate) fn new(source: &'a Source) -> Result<Self, Error> {
-        let (delimiter, skipped) = Delimiter::detect(source.text());
+        let (delimiter, skipped) = match source.is_sheet() {
+            true => (Delimiter::Byte(workbook::DELIMITER as u8), 0),
+            false => Delimiter::detect(source.text()),
+        };
         let mut table = Self {
             source,
             has_decimal_commas: false,
@@ -69,8 +72,11 @@ impl<'a> Table<'a> {
         table.has_decimal_commas = has_decimal_commas;
         table.drop_marked_comments();
         table.drop_empty_columns();
-        if table.rows.is_empty() {
-            return Err(source.fail(None, "the file holds no data"));
+        let widest = table.rows(0).max_by_key(|row| row.len());
+        let widest = widest.ok_or_else(|| source.fail(None, "the file holds no data"))?;
+        if !limits::allows_rectangle(table.len(), widest.len(), table.bounds.len()) {
+            let problem = format!("this row has {} cells, far more than the others", widest.len());
+            return Err(source.fail(widest.line, problem));
         }
         Ok(table)
     }

@@ -2,5 +2,9 @@
 
 mod draws;
 mod edge_lists;
+mod formats;
 mod lattices;
 mod matrices;
+mod workbooks;
+mod writing;
+mod xlsx;

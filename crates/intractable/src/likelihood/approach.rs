@@ -11,11 +11,11 @@ use mcmc_core::model::Model;
 use mcmc_core::{Draws, Kernel, Step, Stream};
 use ndarray::{Array1, Array2, ArrayView3, Axis, s};
 
-use crate::Error;
 use crate::numeric::newton::{self, Ascent, End};
 use crate::numeric::{Metric, add_outer_product, null_direction};
 use crate::problem::Problem;
 use crate::sampling::{Ensemble, Fence, Halt, Plan, Walker};
+use crate::{Error, Stage};
 
 /// What is known of a problem before any serious simulation.
 pub(crate) struct Survey {
@@ -108,6 +108,7 @@ pub(crate) fn approach<M: Model + ?Sized>(
     start: Option<Array1<f64>>,
     theta: &mut Array1<f64>,
 ) -> Result<(), Halt> {
+    ensemble.budget.begin(Stage::Starting, None);
     let (problem, safe) = (ensemble.problem, ensemble.problem.safe());
     let merit = |theta: &Array1<f64>| {
         Ok::<_, Error>(problem.pseudo_likelihood(theta.view())?.map(|at| at.value))

@@ -181,6 +181,7 @@ pub(super) fn solve<M: Model + ?Sized>(
         let hides_mass =
             |bins: &Bins, masses: &[f64]| returns < MOST_RETURNS && limits.exceeds(bins, masses);
         let spanned = span(work, extremes, &mut finding);
+        work.ensemble.budget.begin(crate::Stage::Bridging, None);
         match spanned.and_then(|mut flat| converge(work, &mut flat, hides_mass)) {
             Ok(Some(masses)) => finding = finding.stretched(&masses, &limits).unwrap_or(finding),
             outcome => break outcome.map(drop),

@@ -13,7 +13,7 @@ use crate::problem::Problem;
 use crate::restricted::{Restricted, near_limit};
 use crate::sampling::{Budget, Ensemble, Halt};
 use crate::status::Verdict;
-use crate::{Error, Fit, LogLikelihood, Status, Warning, WarningCode};
+use crate::{Error, Fit, LogLikelihood, Stage, Status, Warning, WarningCode};
 
 /// The settings that every estimator has.
 #[derive(Clone, Debug, Default)]
@@ -134,6 +134,7 @@ pub(super) fn fit<T: Method, M: Model + ?Sized>(
     let mut log_likelihood = None;
     if settings.log_likelihood && verdict.status == Status::Converged {
         work.ensemble.budget.renew(work.pacing.goal);
+        work.ensemble.budget.begin(Stage::LogLikelihood, None);
         log_likelihood =
             measure_likelihood(&mut work, ERROR_PER_PRECISION * precision, &mut verdict)?;
         sweeps += work.ensemble.budget.sweeps();

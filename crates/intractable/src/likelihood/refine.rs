@@ -7,6 +7,7 @@ use mcmc_core::model::Model;
 use ndarray::Array1;
 
 use super::Estimate;
+use crate::Stage;
 use crate::numeric::{Metric, normal};
 use crate::sampling::{Ensemble, Fence, Halt, Plan, Pool, Round, Solution};
 
@@ -64,7 +65,9 @@ impl Pacing {
     /// size of a round decides. Only a large model's statistics are regular enough to be regressed on them in
     /// a short run.
     fn wants_controls(&self, observations: Option<u64>) -> bool {
-        self.mixing_time <= 1.5 * MOST_WORTH && self.goal > 2.0 * self.pilot && observations.is_some_and(|count| count >= 2000)
+        self.mixing_time <= 1.5 * MOST_WORTH
+            && self.goal > 2.0 * self.pilot
+            && observations.is_some_and(|count| count >= 2000)
     }
 
     pub(super) fn learn(&mut self, round: &Round) {
@@ -101,7 +104,11 @@ pub(super) fn refine<M: Model + ?Sized>(
     let (mut pool, mut previous) = (Pool::default(), None::<(Solution, f64)>);
     let (mut effective_draws, mut moved, mut setbacks) = (pacing.pilot, 1.0, 0);
     loop {
-        let plan = pacing.plan(effective_draws, moved);
+        let (plan, made) = (pacing.plan(effective_draws, moved), pool.effective_size());
+        let done = previous.as_ref().map_or(0.0, |(_, known)| known / pacing.goal).min(0.75);
+        let growth =
+            if made > 0.0 { done * effective_draws / made } else { pacing.pilot / pacing.goal };
+        ensemble.budget.begin(Stage::Simulating, done..(done + growth).min(1.0));
         let round = if previous.is_some() && pacing.wants_controls(problem.model.observations()) {
             ensemble.sample_controlled(&best.theta, plan, Some(fence))?
         } else {

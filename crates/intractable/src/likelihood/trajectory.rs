@@ -12,9 +12,9 @@ use super::Estimate;
 use super::approach::{Survey, approach};
 use super::pipeline::Work;
 use super::refine::disagreement;
-use crate::Error;
 use crate::numeric::Metric;
 use crate::sampling::{Fence, Halt, Plan, Pool, Walker};
+use crate::{Error, Stage};
 
 /// The path of a stochastic approximation.
 #[derive(Clone, Debug, PartialEq)]
@@ -169,6 +169,7 @@ impl<R> Trajectories<R> {
     {
         let draws = ((iterations / self.spacing() as f64).ceil() as usize).max(16);
         let plan = Plan { warm_up: 0, draws, spacing: self.sweeps * self.spacing() };
+        work.ensemble.budget.begin(Stage::Simulating, 0.0..1.0);
         let more = work.ensemble.run(&mut self.followers, plan, |walker, row| {
             row.extend(walker.gap.iter().chain(&walker.theta))
         })?;

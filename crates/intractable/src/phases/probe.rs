@@ -11,7 +11,7 @@ use rayon::prelude::*;
 
 use crate::sampling::{Bins, Coordinate, Ensemble, Flattened, Halt, Plan, Walker};
 use crate::status::Verdict;
-use crate::{Error, Warning, WarningCode};
+use crate::{Error, Stage, Warning, WarningCode};
 
 /// A flat histogram takes a time that grows with the square of the range of the order.
 const WIDEST_BRIDGE: f64 = 1300.0;
@@ -147,6 +147,7 @@ impl<S: Clone + Send + Sync> Extremes<S> {
         if self.states.is_empty() {
             return Ok(None);
         }
+        ensemble.budget.begin(Stage::Probing, None);
         let problem = ensemble.problem;
         let mut plan = Plan::for_effective_draws(40.0, mixing_time, 2.0, ensemble.chains());
         if !self.can_bridge {
@@ -304,6 +305,7 @@ impl Finding {
         ensemble: &mut Ensemble<'_, M>,
         theta: &Array1<f64>,
     ) -> Result<Flattened, Halt> {
+        ensemble.budget.begin(Stage::Bridging, None);
         let (low, high) = self.orders;
         let bins = Bins::spanning(low, high, ((high - low) / 150.0).ceil().max(1.0));
         let mut flat = Flattened {

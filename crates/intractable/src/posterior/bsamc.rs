@@ -4,11 +4,12 @@ use mcmc_core::model::{ExponentialFamily, LocalMoves, Model};
 use mcmc_core::{Draws, Gain};
 use ndarray::{Array1, Array2, Axis};
 
+use super::checkpoint::Kept;
 use super::method::{Ending, PosteriorMethod, Sealed, check_count};
 use super::sampler::Job;
 use super::{grid, multistate};
-use crate::Error;
 use crate::sampling::{Bins, Coordinate, Flattened, Halt, Plan, Reweighted};
+use crate::{Error, Stage};
 
 /// BSAMC: the posterior on a likelihood that is importance-sampled from a wide trial distribution.
 ///
@@ -71,7 +72,9 @@ impl Bsamc {
         Ok(Bins::spanning(low, high, (spread / 4.0).max((high - low) / 400.0).min(1e9)))
     }
 
-    fn sample<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Result<(), Halt> {
+    /// Stage I.
+    fn learn<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Result<Flattened, Halt> {
+        job.ensemble.budget.begin(Stage::Starting, None);
         let theta = job.start.clone().unwrap_or_else(|| job.location.centre.clone());
         let mut flat = Flattened::new(theta.clone(), Coordinate::Energy, self.bins(job, &theta)?);
         match (self.stage_one, self.partition) {
@@ -99,9 +102,14 @@ impl Bsamc {
                 flat.learn(&mut job.ensemble, batch)?;
             }
         }
+        Ok(flat)
+    }
+
+    fn sample<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Result<(), Halt> {
+        let flat = job.recall("trial", Kept::IfWhole, |job| self.learn(job))?;
         let problem = job.ensemble.problem;
         let (natural, spacing) =
-            (problem.natural(&theta.to_vec()), job.location.mixing_time.ceil() as usize);
+            (problem.natural(&flat.theta.to_vec()), job.location.mixing_time.ceil() as usize);
         stage_two(job, "bsamc", |job, draws| {
             let plan = Plan { warm_up: 0, draws, spacing };
             let draws = flat.sample(&mut job.ensemble, plan, |state, row| {
@@ -146,7 +154,10 @@ pub(super) fn stage_two<'a, M: Model + ?Sized>(
             .as_ref()
             .zip(appraisal)
             .map_or(first, |(pool, at)| pool.len() as f64 * at.growth());
-        let more = draw(job, (length as usize).max(30))?;
+        let more = job.recall("batch", Kept::EvenInPart, |job| {
+            job.catch_up(|job| draw(job, 100))?;
+            draw(job, (length as usize).max(30))
+        })?;
         let pool = match &mut pool {
             Some(pool) if pool.len() * pool.chains() > MOST_DRAWS => return Err(Halt::Exhausted),
             Some(pool) => pool.append(more.view()).map(|()| pool)?,

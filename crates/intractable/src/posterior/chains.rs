@@ -1,19 +1,31 @@
 //! Running a kernel on the parameters until the posterior has its precision.
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use mcmc_core::model::Model;
 use mcmc_core::proposal::{Adaptation, RandomWalk};
-use mcmc_core::runner::{Everything, Record, Stop};
+use mcmc_core::runner::{Everything, Observer, Progress, Record, Stop};
 use mcmc_core::{Chain, Kernel, Runner, Stream};
 use ndarray::Array2;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use super::Posterior;
+use super::checkpoint::Journal;
 use super::sampler::Job;
-use crate::Error;
 use crate::sampling::{Budget, Halt};
+use crate::{Error, Stage};
+
+/// The state of a chain on the parameters.
+pub(super) trait Position: Clone + Send + Serialize + DeserializeOwned {}
+
+impl<S: Clone + Send + Serialize + DeserializeOwned> Position for S {}
 
 /// How to run some chains.
 pub(super) struct Run<'a> {
     pub(super) method: &'static str,
+    /// What tells their target from any other that the run has.
+    pub(super) label: &'a str,
     pub(super) names: &'a [String],
     pub(super) precision: f64,
     pub(super) warm_up: usize,
@@ -36,36 +48,55 @@ pub(super) fn any_chain<'a, S>(
 
 impl Run<'_> {
     /// Leaves the best so far in `result`, also when the budget runs out.
-    pub(super) fn until_precise<S: Send, K: Kernel<S> + Send>(
+    pub(super) fn until_precise<S: Position, K: Kernel<S> + Send>(
         &self,
         chains: Vec<Chain<S, K>>,
         budget: &mut Budget,
+        journal: &mut Journal,
         result: &mut Option<Posterior>,
     ) -> Result<(), Halt>
     where
         Everything: Record<S>,
     {
         let sweeps_per_draw = (chains.len() * self.sweeps_per_step).max(1);
-        let mut goal = (2.0 * self.precision.powi(-2) / chains.len() as f64).max(100.0) as usize;
+        let first = (2.0 * self.precision.powi(-2) / chains.len() as f64).max(100.0) as usize;
         let mut runner = Runner::from_chains(chains).warm_up(self.warm_up).names(self.names);
+        let mut goal = journal.resume_chains(self.label, &mut runner)?.unwrap_or(first);
+        budget.begin(Stage::Sampling, 0.0..1.0);
         loop {
             let before = runner.draws().len();
             let affordable = goal.min(before.saturating_add(budget.remaining() / sweeps_per_draw));
-            if affordable <= before {
-                return Err(Halt::Exhausted);
+            let mut observer = |progress: &Progress<'_>| {
+                budget.observe(progress)?;
+                if journal.is_due() { Break(()) } else { Continue(()) }
+            };
+            let outcome = match before < affordable {
+                true => runner.run_observed(affordable, &mut observer),
+                false => Ok(Stop::Draws),
+            };
+            let made = runner.draws().len();
+            budget.spend((made - before) * sweeps_per_draw, self.sweep_cost);
+            if outcome.is_ok() {
+                journal.keep_chains(self.label, goal, &mut runner)?;
             }
-            let outcome = runner.run_observed(affordable, budget);
-            budget.spend((runner.draws().len() - before) * sweeps_per_draw, self.sweep_cost);
+            if matches!(outcome, Ok(Stop::Observer))
+                && made < affordable
+                && !budget.is_interrupted()
+            {
+                continue;
+            }
             let posterior = Posterior::new(self.method, runner.draws().clone());
             let shortfall = posterior.shortfall(self.precision);
             *result =
                 Some(Posterior { acceptance_rate: runner.steps().acceptance_rate(), ..posterior });
-            match outcome {
-                Err(error) => return Err(Halt::from_posterior_chain(error)),
-                Ok(Stop::Observer) => return Err(Halt::Exhausted),
-                Ok(_) if shortfall <= 1.0 => return Ok(()),
-                Ok(_) => goal = (affordable as f64 * (1.1 * shortfall).clamp(1.15, 4.0)) as usize,
+            outcome.map_err(Halt::from_posterior_chain)?;
+            if made < goal {
+                return Err(Halt::Exhausted);
             }
+            if shortfall <= 1.0 {
+                return Ok(());
+            }
+            goal = (made.max(100) as f64 * (1.1 * shortfall).clamp(1.15, 4.0)) as usize;
         }
     }
 }
@@ -98,7 +129,7 @@ impl<M: Model + ?Sized> Job<'_, M> {
     }
 
     /// Runs a chain from each start, made by `build`.
-    pub(super) fn run<S: Send, K: Kernel<S> + Send>(
+    pub(super) fn run<S: Position, K: Kernel<S> + Send>(
         &mut self,
         method: &'static str,
         sweeps_per_step: usize,
@@ -114,12 +145,13 @@ impl<M: Model + ?Sized> Job<'_, M> {
         let (names, precision) = (&self.ensemble.problem.names, self.precision);
         let run = Run {
             method,
+            label: method,
             names,
             precision,
             warm_up: 30 * (names.len() + 1),
             sweeps_per_step,
             sweep_cost: None,
         };
-        run.until_precise(chains, &mut self.ensemble.budget, &mut self.result)
+        run.until_precise(chains, &mut self.ensemble.budget, &mut self.journal, &mut self.result)
     }
 }

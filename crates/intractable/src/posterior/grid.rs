@@ -7,11 +7,12 @@ use ndarray::Array1;
 use rand::RngExt;
 use rand::distr::weighted::WeightedIndex;
 
+use super::checkpoint::Kept;
 use super::sampler::Job;
 use super::{bsamc, multistate};
-use crate::Error;
 use crate::problem::Problem;
 use crate::sampling::{Halt, Plan, Walker};
+use crate::{Error, Stage};
 
 /// The even mixture of the model at several parameters.
 struct Mixture<'a, M: ?Sized> {
@@ -58,50 +59,69 @@ impl<M: Model + ?Sized> Kernel<Walker<M::State>> for Hopping<'_, M> {
     }
 }
 
-pub(super) fn sample<M: Model + ?Sized>(
-    job: &mut Job<'_, M>,
-    points: &[Vec<f64>],
-    stage_one: Option<(Gain, usize)>,
-) -> Result<(), Halt> {
-    let problem = job.ensemble.problem;
-    points.iter().try_for_each(|point| check_parameters(problem.model, point))?;
-    let chosen = || {
-        multistate::centres(job, None, 4 + 6 * problem.dimension())
-            .iter()
-            .map(|point| point.to_vec())
-            .collect()
-    };
-    let points: Vec<Vec<f64>> =
-        Some(points.to_vec()).filter(|given| !given.is_empty()).unwrap_or_else(chosen);
-    let naturals = points.iter().map(|point| problem.natural(point).to_vec()).collect();
-    let (count, sweeps) = (points.len(), (job.location.mixing_time / 2.0).ceil() as usize);
-    let mixture = Mixture { problem, points, naturals };
+/// Parameters, each with the log of its constant.
+pub(super) type Points = Vec<(Vec<f64>, f64)>;
 
+impl<'a, M: Model + ?Sized> Mixture<'a, M> {
+    fn new(problem: &'a Problem<'a, M>, points: Vec<Vec<f64>>) -> Self {
+        let naturals = points.iter().map(|point| problem.natural(point).to_vec()).collect();
+        Self { problem, points, naturals }
+    }
+
+    /// One for each chain.
+    fn kernels(&'a self, job: &Job<'_, M>, constants: &FlatHistogram) -> Vec<Hopping<'a, M>> {
+        let kernel =
+            |_| Hopping { mixture: self, constants: constants.clone(), sweeps: spacing(job) };
+        (0..job.ensemble.chains()).map(kernel).collect()
+    }
+}
+
+/// The sweeps between two hops.
+fn spacing<M: Model + ?Sized>(job: &Job<'_, M>) -> usize {
+    (job.location.mixing_time / 2.0).ceil() as usize
+}
+
+/// Stage I.
+fn learn<M: Model + ?Sized>(
+    job: &mut Job<'_, M>,
+    given: &[Vec<f64>],
+    stage_one: Option<(Gain, usize)>,
+) -> Result<Points, Halt> {
+    job.ensemble.budget.begin(Stage::Starting, None);
+    let (problem, sweeps) = (job.ensemble.problem, spacing(job));
+    let mut points = given.to_vec();
+    if points.is_empty() {
+        let chosen = multistate::centres(job, None, 4 + 6 * problem.dimension());
+        points.extend(chosen.iter().map(|point| point.to_vec()));
+    }
+    let (count, mixture) = (points.len(), Mixture::new(problem, points.clone()));
     let (gain, length) =
         stage_one.unwrap_or((Gain::new(4.0 * count as f64)?, 200 * count * sweeps));
     let mut constants = FlatHistogram::new(count, gain)?;
-    let kernels = |constants: &FlatHistogram, chains| {
-        (0..chains)
-            .map(|_| Hopping { mixture: &mixture, constants: constants.clone(), sweeps })
-            .collect::<Vec<_>>()
-    };
     constants.set_adapting(true);
-    let mut learners = kernels(&constants, job.ensemble.chains());
-    job.ensemble.run(
-        &mut learners,
-        Plan { warm_up: 0, draws: length.div_ceil(sweeps), spacing: sweeps },
-        |_, _| {},
-    )?;
+    let mut learners = mixture.kernels(job, &constants);
+    let plan = Plan { warm_up: 0, draws: length.div_ceil(sweeps), spacing: sweeps };
+    job.ensemble.run(&mut learners, plan, |_, _| {})?;
     let learned =
         learners.iter().map(|learner| log_weights(&learner.constants).collect::<Array1<f64>>());
     let learned = learned.fold(Array1::zeros(count), |sum, own| sum + own) / learners.len() as f64;
+    Ok(points.into_iter().zip(learned).collect())
+}
 
-    let mut frozen = kernels(
-        &FlatHistogram::new(count, gain)?.log_weights(&learned.to_vec())?,
-        job.ensemble.chains(),
-    );
+pub(super) fn sample<M: Model + ?Sized>(
+    job: &mut Job<'_, M>,
+    given: &[Vec<f64>],
+    stage_one: Option<(Gain, usize)>,
+) -> Result<(), Halt> {
+    let (problem, spacing) = (job.ensemble.problem, spacing(job));
+    given.iter().try_for_each(|point| check_parameters(problem.model, point))?;
+    let (points, learned): (Vec<_>, Vec<f64>) =
+        job.recall("trial", Kept::IfWhole, |job| learn(job, given, stage_one))?.into_iter().unzip();
+    let mixture = Mixture::new(problem, points);
+    let constants = FlatHistogram::new(learned.len(), Gain::new(1.0)?)?.log_weights(&learned)?;
+    let mut frozen = mixture.kernels(job, &constants);
     bsamc::stage_two(job, "bsamc-grid", |job, draws| {
-        job.ensemble.run(&mut frozen, Plan { warm_up: 0, draws, spacing: sweeps }, |walker, row| {
+        job.ensemble.run(&mut frozen, Plan { warm_up: 0, draws, spacing }, |walker, row| {
             let start = row.len();
             problem.push_statistic_gaps(&walker.state, row);
             let (terms, log_factor) = mixture.terms(&row[start..], learned.iter().copied());

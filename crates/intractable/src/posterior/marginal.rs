@@ -10,10 +10,11 @@ use mcmc_core::{
 };
 use ndarray::{Array1, Array2};
 
-use super::chains::Run;
+use super::chains::{Position, Run};
+use super::checkpoint::Journal;
 use super::method::check_count;
-use super::moves::{Ratios, Variant};
-use super::{Mcmh, Posterior};
+use super::moves::Ratios;
+use super::{Mcmh, McmhVariant, Posterior};
 use crate::Error;
 use crate::control::{Control, control_methods};
 use crate::sampling::{Budget, Halt};
@@ -69,7 +70,7 @@ pub trait LatentModel: Sync {
 pub struct Marginal {
     control: Control,
     /// `None` for GIMH.
-    variant: Option<Variant>,
+    variant: Option<McmhVariant>,
     draws: Option<usize>,
 }
 
@@ -82,7 +83,7 @@ impl Marginal {
 
     /// MCMH (Liang and Jin 2013), which needs no trial distribution. It is approximate. By default a
     /// ratio takes 50 draws, spaced by their mixing time at the start.
-    pub fn mcmh(variant: Variant) -> Self {
+    pub fn mcmh(variant: McmhVariant) -> Self {
         Self { variant: Some(variant), ..Self::gimh() }
     }
 
@@ -124,7 +125,7 @@ impl Marginal {
         self.run("mcmh-marginal", &conditional, (MetropolisHastings::local(mcmh), theta), rng)
     }
 
-    fn run<S: Clone + Send>(
+    fn run<S: Position>(
         &self,
         method: &'static str,
         model: &impl Model,
@@ -141,6 +142,7 @@ impl Marginal {
             .collect();
         let run = Run {
             method,
+            label: method,
             names: &names,
             precision,
             warm_up: 600 * names.len(),
@@ -149,7 +151,7 @@ impl Marginal {
         };
         let (mut budget, mut result) =
             (Budget::new(&self.control, (3 * names.len()) as f64 * precision.powi(-2)), None);
-        let outcome = run.until_precise(chains, &mut budget, &mut result);
+        let outcome = run.until_precise(chains, &mut budget, &mut Journal::default(), &mut result);
         let verdict = Halt::verdict(outcome, &budget, None)?;
         Ok(result.map_or_else(|| Posterior::empty(method, &names), Ok)?.with_verdict(verdict))
     }

@@ -4,9 +4,9 @@ use mcmc_core::MetropolisHastings;
 use mcmc_core::kernel::{Estimated, PseudoMarginal};
 use mcmc_core::model::{ExponentialFamily, Model, PerfectSampler};
 
-use super::moves::{ExchangeMove, McmhMove, Variant, moller_estimate};
+use super::moves::{ExchangeMove, McmhMove, moller_estimate};
 use super::sampler::Job;
-use super::{multistate, surrogate};
+use super::{McmhVariant, multistate, surrogate};
 use crate::phases::Extremes;
 use crate::sampling::Halt;
 use crate::{Error, Warning, WarningCode};
@@ -32,8 +32,14 @@ pub trait Sealed {
         true
     }
 
+    /// The sweeps of an auxiliary draw and the draws of a step, as far as the user has set them.
+    fn auxiliary(&self) -> [Option<usize>; 2] {
+        [None; 2]
+    }
+
     fn validate(&self) -> Result<(), Error> {
-        Ok(())
+        let [sweeps, draws] = self.auxiliary();
+        check_count("auxiliary sweeps", sweeps).and(check_count("auxiliary draws", draws))
     }
 
     fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending;
@@ -222,8 +228,8 @@ impl Sealed for DoubleMetropolis {
         true
     }
 
-    fn validate(&self) -> Result<(), Error> {
-        check_count("auxiliary sweeps", self.sweeps)
+    fn auxiliary(&self) -> [Option<usize>; 2] {
+        [self.sweeps, None]
     }
 
     fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending {
@@ -246,7 +252,7 @@ impl Sealed for DoubleMetropolis {
 #[derive(Clone, Copy, Debug, Default)]
 #[must_use]
 pub struct Mcmh {
-    pub(super) variant: Variant,
+    pub(super) variant: McmhVariant,
     pub(super) draws: Option<usize>,
     pub(super) spacing: Option<usize>,
 }
@@ -257,7 +263,7 @@ impl Mcmh {
     pub(super) const REACH: f64 = 1.0;
 
     /// With this way of estimating the ratio.
-    pub fn new(variant: Variant) -> Self {
+    pub fn new(variant: McmhVariant) -> Self {
         Self { variant, ..Self::default() }
     }
 
@@ -283,9 +289,8 @@ impl Sealed for Mcmh {
         true
     }
 
-    fn validate(&self) -> Result<(), Error> {
-        check_count("auxiliary draws", self.draws)
-            .and(check_count("auxiliary spacing", self.spacing))
+    fn auxiliary(&self) -> [Option<usize>; 2] {
+        [self.spacing, self.draws]
     }
 
     fn run<M: Model + ?Sized>(&self, job: &mut Job<'_, M>) -> Ending {

@@ -9,9 +9,11 @@ use ndarray::Array1;
 use rand::RngExt;
 use rand::distr::weighted::WeightedIndex;
 
+use super::checkpoint::Kept;
 use super::sampler::Job;
 use super::surrogate::Appraisal;
-use crate::sampling::{Component, Halt, Plan, Reweighted};
+use crate::Stage;
+use crate::sampling::{Component, Halt, Plan, Reweighted, Walker};
 
 /// The draws that cover a posterior grow by about 1.6 times with each parameter.
 pub(super) const MOST_PARAMETERS: usize = 10;
@@ -22,6 +24,13 @@ const MOST_COMPONENTS: usize = 400;
 
 pub(super) fn sample<M: Model + ?Sized>(job: &mut Job<'_, M>) -> Result<(), Halt> {
     let (mut components, mut made) = (Vec::new(), 0.0);
+    // Every component starts from these, so that it does not matter which came from a checkpoint.
+    let centre = job.location.centre.clone();
+    match draw_at(job, &centre, 0.0) {
+        Ok(_) | Err(Halt::Runaway) => {}
+        Err(halt) => return Err(halt),
+    }
+    let starts = job.ensemble.walkers.clone();
     job.sample_on_growing("multistate", |job, appraisal| {
         let wanted =
             appraisal.map_or(job.precision.powi(-2), |appraisal| made * appraisal.growth());
@@ -30,11 +39,10 @@ pub(super) fn sample<M: Model + ?Sized>(job: &mut Job<'_, M>) -> Result<(), Halt
         let mut reach = if appraisal.is_some() { 1.0 } else { 0.7 };
         let kept = components.len();
         while reach > 0.1 && kept < MOST_COMPONENTS {
-            match extend(job, appraisal, reach, wanted, &mut components) {
+            match extend(job, &starts, appraisal, reach, wanted, &mut components) {
                 Err(Halt::Runaway) => components.truncate(kept),
                 outcome => return outcome,
             }
-            job.ensemble.return_to_data();
             reach /= 2.0;
         }
         Err(Halt::Runaway)
@@ -44,6 +52,7 @@ pub(super) fn sample<M: Model + ?Sized>(job: &mut Job<'_, M>) -> Result<(), Halt
 /// Adds components at parameters whose distance from the centre is scaled by `reach`.
 fn extend<M: Model + ?Sized>(
     job: &mut Job<'_, M>,
+    starts: &[Walker<M::State>],
     appraisal: Option<&Appraisal>,
     reach: f64,
     effective_draws: f64,
@@ -51,9 +60,14 @@ fn extend<M: Model + ?Sized>(
 ) -> Result<Reweighted, Halt> {
     let (problem, centre) = (job.ensemble.problem, job.location.centre.clone());
     let count = 4 + 3 * problem.dimension();
-    for theta in centres(job, appraisal, count) {
+    for (turn, theta) in centres(job, appraisal, count).into_iter().enumerate() {
         let theta = problem.step_within(&centre, (theta - &centre) * reach);
-        components.push(draw_at(job, &theta, effective_draws / count as f64)?);
+        let share = |turn: usize| turn as f64 / count as f64;
+        job.ensemble.budget.begin(Stage::Simulating, share(turn)..share(turn + 1));
+        components.push(job.recall("multistate", Kept::IfWhole, |job| {
+            job.ensemble.walkers.clone_from_slice(starts);
+            draw_at(job, &theta, effective_draws / count as f64)
+        })?);
     }
     Reweighted::from_components(components).ok_or(Halt::Runaway)
 }

@@ -3,6 +3,7 @@
 use mcmc_core::model::Model;
 use ndarray::Array1;
 
+use super::checkpoint::Kept;
 use super::multistate::centres;
 use super::sampler::Job;
 use crate::phases::{Extremes, Finding, Phase};
@@ -53,10 +54,10 @@ impl<M: Model + ?Sized> Job<'_, M> {
 
     /// The multistate method, with every chain under a flat histogram that spans the phases.
     pub(super) fn sample_across_phases(&mut self, finding: &Finding) -> Result<(), Halt> {
-        let first = Flattened {
-            walls: Flattened::NO_WALLS,
-            ..finding.bridge(&mut self.ensemble, &self.location.centre)?
-        };
+        let learned = self.recall("bridge", Kept::IfWhole, |job| {
+            finding.bridge(&mut job.ensemble, &job.location.centre)
+        })?;
+        let first = Flattened { walls: Flattened::NO_WALLS, ..learned };
         let (mut components, mut latest, mut trips) = (Vec::new(), None::<Reweighted>, 0.0);
         let outcome = self.sample_on_growing("multistate", |job, appraisal| {
             let more = appraisal.map_or(4.0, |appraisal| (trips * appraisal.growth()).max(6.0));
@@ -69,12 +70,13 @@ impl<M: Model + ?Sized> Job<'_, M> {
             };
             let draws = first.plan(more / flats.len() as f64).draws;
             for flat in flats {
-                let draws = flat.sample_statistics(&mut job.ensemble, draws)?;
-                components.push(Component {
-                    natural: flat.theta.clone(),
-                    flattened: Some(flat),
-                    draws,
-                });
+                components.push(job.recall("bridged", Kept::EvenInPart, |job| {
+                    job.catch_up(|job| {
+                        flat.sample_statistics(&mut job.ensemble, first.plan(1.0).draws)
+                    })?;
+                    let draws = flat.sample_statistics(&mut job.ensemble, draws)?;
+                    Ok(Component { natural: flat.theta.clone(), flattened: Some(flat), draws })
+                })?);
             }
             trips += more;
             latest = Reweighted::from_components(&components);

@@ -109,6 +109,14 @@ impl Prior {
         if own == f64::NEG_INFINITY || exists() { own } else { f64::NEG_INFINITY }
     }
 
+    /// The means and then the standard deviations, or the lower ends and then the upper ones.
+    pub(crate) fn numbers(&self) -> Vec<f64> {
+        match &self.0 {
+            Kind::Normal(a, b) | Kind::Uniform(a, b) => [&a[..], b].concat(),
+            Kind::OfModel | Kind::Custom(_) => Vec::new(),
+        }
+    }
+
     /// The point of a box, a little inside its faces, that is nearest to `theta`.
     pub(crate) fn nearest(&self, theta: &[f64]) -> Vec<f64> {
         let Kind::Uniform(lower, upper) = &self.0 else { return theta.to_vec() };

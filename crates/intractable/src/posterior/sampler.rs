@@ -1,13 +1,18 @@
 //! The front of every posterior method.
 
+use std::sync::Arc;
+use std::time::Duration;
+
 use mcmc_core::model::{Model, with_offsets};
 use ndarray::{Array1, Array2};
 
+use super::checkpoint::{Journal, Saving, Subject};
 use super::locate::{Location, locate};
 use super::method::{Automatic, PosteriorMethod};
-use super::{Posterior, Prior};
+use super::{Checkpoint, Posterior, Prior};
 use crate::control::{Control, control_methods};
 use crate::problem::Problem;
+use crate::progress::Callback;
 use crate::restricted::Restricted;
 use crate::sampling::{Ensemble, Halt};
 use crate::{Error, Warning};
@@ -37,6 +42,8 @@ pub struct Bayes<T = Automatic> {
     prior: Prior,
     start: Option<Vec<f64>>,
     proposal_covariance: Option<Array2<f64>>,
+    saving: Option<Saving>,
+    earlier: Option<Checkpoint>,
 }
 
 impl Default for Bayes {
@@ -55,6 +62,7 @@ pub struct Job<'a, M: Model + ?Sized> {
     pub(super) start: Option<Array1<f64>>,
     pub(super) proposal_covariance: Option<&'a Array2<f64>>,
     pub(super) warnings: Vec<Warning>,
+    pub(super) journal: Journal,
     /// The best so far.
     pub(super) result: Option<Posterior>,
 }
@@ -68,6 +76,8 @@ impl<T> Bayes<T> {
             prior: Prior::default(),
             start: None,
             proposal_covariance: None,
+            saving: None,
+            earlier: None,
         }
     }
 
@@ -88,11 +98,50 @@ impl<T> Bayes<T> {
         Self { proposal_covariance: Some(covariance), ..self }
     }
 
+    /// Calls `save` at the start, then about every `interval`, and at the end, however the run ends.
+    ///
+    /// If the first call fails, so does the run. It outlasts later failures, and warns if the last call
+    /// was one.
+    ///
+    /// ```
+    /// use intractable::posterior::{Bayes, Checkpoint};
+    /// # let network = ergm_stats::Network::undirected(6, [(0, 1), (1, 2), (3, 4)])?;
+    /// # let model = ergm_stats::Ergm::parse(&network, "edges")?;
+    ///
+    /// let (sender, saved) = std::sync::mpsc::channel();
+    /// let save = move |checkpoint: &Checkpoint| sender.send(checkpoint.clone());
+    /// let rough = Bayes::default().checkpoints(std::time::Duration::from_secs(60), save).sample(&model)?;
+    ///
+    /// let bytes = saved.try_iter().last().unwrap().to_bytes()?;
+    /// let fine = Bayes::default().resume(Checkpoint::from_bytes(&bytes)?).precision(0.01).sample(&model)?;
+    /// assert_eq!(fine.draws.view()[[0, 0, 0]], rough.draws.view()[[0, 0, 0]]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn checkpoints<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+        self,
+        interval: Duration,
+        save: impl Fn(&Checkpoint) -> Result<(), E> + Send + Sync + 'static,
+    ) -> Self {
+        let save = move |checkpoint: &Checkpoint| save(checkpoint).map_err(Error::other);
+        Self { saving: Some((interval, Callback(Arc::new(save)))), ..self }
+    }
+
+    /// Takes up the run of a checkpoint, with its seed and a fresh budget. The model, the prior, the method
+    /// and the number of chains must be that run's. The precision may be another.
+    ///
+    /// The short first stage is run again. The result is the very one that the run would have had, except
+    /// for MCMH, BSAMC, missing data and bridged phases, which go on with other random numbers.
+    pub fn resume(self, checkpoint: Checkpoint) -> Self {
+        let seed = checkpoint.seed();
+        Self { earlier: Some(checkpoint), ..self }.seed(seed)
+    }
+
     /// Samples the posterior of `model`. A run that falls short is not an error: see
     /// [`Posterior::status`].
     ///
     /// # Errors
-    /// If a setting is bad, the prior has the wrong size or excludes the start, or the model fails.
+    /// If a setting is bad, the prior has the wrong size or excludes the start, a checkpoint is of another
+    /// run, or the model fails.
     pub fn sample<M: Model + ?Sized>(&self, model: &M) -> Result<Posterior, Error>
     where
         T: PosteriorMethod<M>,
@@ -107,6 +156,13 @@ impl<T> Bayes<T> {
             .map(|start| problem.start(restricted.select(&with_offsets(model, start)?)))
             .transpose()?;
         self.validate(&problem, start.as_ref())?;
+        let mut journal = Journal::default();
+        if let (earlier @ Some(_), saving) | (earlier, saving @ Some(_)) =
+            (self.earlier.as_ref(), self.saving.as_ref())
+        {
+            let subject = Subject::new(&problem, &self.prior, &self.method, &self.control, earlier);
+            journal = Journal::open(subject, earlier, saving)?;
+        }
         // A random walk's cost grows with the dimension, and its warm-up does not shrink with the precision.
         let effort = 3.0
             * (problem.dimension() + 1) as f64
@@ -126,16 +182,28 @@ impl<T> Bayes<T> {
             start,
             proposal_covariance,
             warnings: Vec::new(),
+            journal,
             result: None,
         };
         let checked: Result<(), Halt> =
             if self.method.is_local() { job.warn_of_phases() } else { Ok(()) };
         let outcome = checked.and_then(|()| self.method.run(&mut job).0);
-        let verdict = job.ensemble.verdict(outcome)?;
-        Ok(Posterior {
-            warnings: job.warnings,
-            ..job.result.map_or_else(nothing, Ok)?.with_verdict(verdict)
-        })
+        job.warnings.extend(std::mem::take(&mut job.journal).close());
+        let is_cut_short = matches!(outcome, Err(Halt::Exhausted));
+        let mut verdict = job.ensemble.verdict(outcome)?;
+        let result = match job.result.take().filter(|result| !result.draws.is_empty()) {
+            Some(result) => result,
+            None if is_cut_short => {
+                let caveat =
+                    " The draws are only of a rough approximation, whose error is not known.";
+                verdict.message.iter_mut().for_each(|message| message.push_str(caveat));
+                let mut rough = job.rough_picture("approximation")?;
+                rough.summary.variables.iter_mut().for_each(|row| row.mcse_mean = None);
+                rough
+            }
+            None => nothing()?,
+        };
+        Ok(Posterior { warnings: job.warnings, ..result.with_verdict(verdict) })
     }
 
     fn validate<M: Model + ?Sized>(

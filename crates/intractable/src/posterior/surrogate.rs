@@ -2,12 +2,13 @@
 
 use mcmc_core::model::Model;
 use mcmc_core::proposal::{Adaptation, RandomWalk};
-use mcmc_core::{MetropolisHastings, Proposal, Runner, Stream};
-use ndarray::{Array1, Array2, ArrayView1, Axis};
+use mcmc_core::{Draws, MetropolisHastings, Proposal, Runner, Stream};
+use ndarray::{Array1, Array2, Array3, ArrayView1, Axis};
 use rand::RngExt;
 use rand_distr::{ChiSquared, StandardNormal};
 use rayon::prelude::*;
 
+use super::Posterior;
 use super::chains::{AnyChain, Run, any_chain};
 use super::sampler::Job;
 use crate::Error;
@@ -62,10 +63,13 @@ impl Proposal<Vec<f64>> for Leaps {
     }
 }
 
+/// A chain that is stopped with fewer says less than the short run before it.
+const FEWEST_DRAWS: usize = 50;
+
 type LogLikelihood<'a> = dyn Fn(&[f64]) -> f64 + Sync + 'a;
 
 /// The draws of all chains, one a row.
-pub(super) fn rows(draws: &mcmc_core::Draws) -> Array2<f64> {
+pub(super) fn rows(draws: &Draws) -> Array2<f64> {
     let (view, length) = (draws.view(), draws.len());
     Array2::from_shape_fn((draws.chains() * length, draws.names().len()), |(row, at)| {
         view[[row / length, row % length, at]]
@@ -105,7 +109,7 @@ impl<'a, M: Model + ?Sized> Job<'a, M> {
     /// Runs on this likelihood to a precision. A step is charged as one sweep of `cost` updates.
     fn sample_on(
         &mut self,
-        method: &'static str,
+        (method, label): (&'static str, &str),
         log_likelihood: &LogLikelihood<'_>,
         precision: f64,
         cost: f64,
@@ -113,13 +117,14 @@ impl<'a, M: Model + ?Sized> Job<'a, M> {
         let chains = self.leaping(log_likelihood)?;
         let run = Run {
             method,
+            label,
             names: &self.ensemble.problem.names,
             precision,
             warm_up: 20,
             sweeps_per_step: 1,
             sweep_cost: Some(cost),
         };
-        run.until_precise(chains, &mut self.ensemble.budget, &mut self.result)
+        run.until_precise(chains, &mut self.ensemble.budget, &mut self.journal, &mut self.result)
     }
 
     /// Judges weighted draws at the rough picture of the posterior, after renewing that from them.
@@ -139,13 +144,18 @@ impl<'a, M: Model + ?Sized> Job<'a, M> {
         let (problem, precision) =
             (self.ensemble.problem, self.precision * (1.0 - Appraisal::SHARE).sqrt());
         let outcome = self.sample_on(
-            method,
+            (method, &format!("{method} on {} draws", sample.len())),
             &|theta| sample.shares(problem.natural(theta).view()).1,
             precision,
             sample.len() as f64 / 2.0,
         );
-        let Some(mut result) = self.result.take().filter(|result| !result.draws.is_empty()) else {
-            return Err(outcome.err().unwrap_or(Halt::Exhausted));
+        let Some(mut result) =
+            self.result.take().filter(|result| result.draws.len() >= FEWEST_DRAWS)
+        else {
+            return Err(match outcome {
+                Ok(()) | Err(Halt::Exhausted) => self.report_sketch(method, sample),
+                Err(halt) => halt,
+            });
         };
         let appraisal = Appraisal::new(self, sample, &rows(&result.draws));
         appraisal.add_to(&mut result);
@@ -166,7 +176,7 @@ impl<'a, M: Model + ?Sized> Job<'a, M> {
             let mut latest = self.appraise(&sample)?;
             if latest.shortfall <= 1.0 && appraisal.is_some() {
                 latest = self.finish_on(method, &sample)?;
-                let precise = |result: &super::Posterior| {
+                let precise = |result: &Posterior| {
                     (result.mcse() / result.sd()).iter().all(|&error| error <= self.precision)
                 };
                 if latest.shortfall <= 1.5 && self.result.as_ref().is_some_and(precise) {
@@ -174,27 +184,30 @@ impl<'a, M: Model + ?Sized> Job<'a, M> {
                 }
             }
             sample = match grow(self, Some(appraisal.insert(latest))) {
-                Err(Halt::Exhausted) => return self.report_sketch(method, &sample),
+                Err(Halt::Exhausted) => return Err(self.report_sketch(method, &sample)),
                 outcome => outcome?,
             };
         }
     }
 
     /// Out of budget, the short run is the best that there is.
-    fn report_sketch(&mut self, method: &'static str, sample: &Reweighted) -> Result<(), Halt> {
+    fn report_sketch(&mut self, method: &'static str, sample: &Reweighted) -> Halt {
+        let appraisal = Appraisal::new(self, sample, &self.location.draws);
+        match self.rough_picture(method) {
+            Ok(result) => appraisal.add_to(self.result.insert(result)),
+            Err(error) => return Halt::Failed(error),
+        }
+        Halt::Exhausted
+    }
+
+    /// The location's draws, as a result.
+    pub(super) fn rough_picture(&self, method: &'static str) -> Result<Posterior, Error> {
         let (draws, chains) = (&self.location.draws, self.ensemble.chains());
         let length = draws.nrows() / chains;
-        let values =
-            ndarray::Array3::from_shape_fn((chains, length, draws.ncols()), |(chain, draw, at)| {
-                draws[[chain * length + draw, at]]
-            });
-        let mut result = super::Posterior::new(
-            method,
-            mcmc_core::Draws::new(self.ensemble.problem.names.clone(), values)?,
-        );
-        Appraisal::new(self, sample, draws).add_to(&mut result);
-        self.result = Some(result);
-        Err(Halt::Exhausted)
+        let values = Array3::from_shape_fn((chains, length, draws.ncols()), |(chain, draw, at)| {
+            draws[[chain * length + draw, at]]
+        });
+        Ok(Posterior::new(method, Draws::new(self.ensemble.problem.names.clone(), values)?))
     }
 }
 
@@ -248,7 +261,7 @@ impl Appraisal {
         Self { errors, shortfall: by_error.max(by_bias), coverage }
     }
 
-    fn add_to(&self, result: &mut super::Posterior) {
+    fn add_to(&self, result: &mut Posterior) {
         for (row, error) in result.summary.variables.iter_mut().zip(&self.errors) {
             row.mcse_mean = row.mcse_mean.zip(row.sd).map(|(own, sd)| own.hypot(error * sd));
         }
@@ -268,5 +281,5 @@ pub(super) fn sample_exact<M: Model + ?Sized>(job: &mut Job<'_, M>) -> Result<()
     for _ in 0..3 {
         job.sketch(&log_likelihood)?;
     }
-    job.sample_on("exact", &log_likelihood, job.precision, 100.0)
+    job.sample_on(("exact", "exact"), &log_likelihood, job.precision, 100.0)
 }

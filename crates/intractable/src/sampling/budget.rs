@@ -1,12 +1,13 @@
-//! The limit that makes every run end.
+//! The limit that makes every run end, and the reports of how far it has come.
 
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Range};
 
-use mcmc_core::runner::{Cancellation, Deadline, Observer, Progress};
+use mcmc_core::runner::{self, Cancellation, Deadline, Observer};
 
-use crate::Status;
 use crate::control::Control;
+use crate::progress::Callback;
 use crate::status::Verdict;
+use crate::{Progress, Stage, Status};
 
 /// A time limit if the user gave one. Otherwise a limit on work, which does not depend on the clock.
 #[derive(Debug)]
@@ -18,6 +19,10 @@ pub(crate) struct Budget {
     /// The updates that a sweep took, when last measured.
     sweep_cost: f64,
     work: f64,
+    listener: Option<Callback<Progress>>,
+    stage: Stage,
+    /// The part of the stage that the present run of the chains makes up.
+    part: Option<Range<f64>>,
 }
 
 impl Budget {
@@ -37,7 +42,24 @@ impl Budget {
             sweeps: 0,
             sweep_cost: 1.0,
             work: 0.0,
+            listener: control.listener.clone(),
+            stage: Stage::Starting,
+            part: None,
         }
+    }
+
+    /// Says what the next runs of the chains are for, and what `part` of that they are if it is known.
+    pub(crate) fn begin(&mut self, stage: Stage, part: impl Into<Option<Range<f64>>>) {
+        (self.stage, self.part) = (stage, part.into());
+        self.report(0.0);
+    }
+
+    fn report(&self, done: f64) {
+        let share = |part: &Range<f64>| part.start + done * (part.end - part.start);
+        let share = self.part.as_ref().map(share).filter(|share| share.is_finite());
+        let progress =
+            Progress { stage: self.stage, share: share.map(|share| share.clamp(0.0, 1.0)) };
+        self.listener.iter().for_each(|listener| listener.0(&progress));
     }
 
     /// Starts counting work afresh, for a further task. A time limit runs on.
@@ -94,7 +116,9 @@ impl Budget {
 }
 
 impl Observer for Budget {
-    fn observe(&mut self, _: &Progress<'_>) -> ControlFlow<()> {
+    fn observe(&mut self, run: &runner::Progress<'_>) -> ControlFlow<()> {
+        let drawn = if run.stage == runner::Stage::WarmUp { 0 } else { run.completed };
+        self.report(drawn as f64 / run.planned as f64);
         if self.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     }
 }

@@ -115,7 +115,7 @@ fn two_phases_are_bridged_from_any_start() -> Outcome {
     let (exact, log_likelihood) =
         ((vec![-2.673_917, 0.186_350], vec![0.265_72, 0.027_38]), -43.885_68);
     let model = florentine()?;
-    assert_eq!(model.state().statistics(), [15.0, 36.0]);
+    assert_eq!(model.observed().statistics(), [15.0, 36.0]);
     for start in [[0.0, 0.0], [-350.0, 350.0], [-2.733, 0.198]] {
         let fit = MaximumLikelihood::default().start(start).log_likelihood(true).fit(&model)?;
         assert_meets(&fit, &exact);
@@ -187,7 +187,7 @@ fn a_phase_that_an_infinite_coefficient_cuts_off_from_the_extremes_is_found() ->
 
 #[test]
 fn the_units_of_a_covariate_change_only_its_coefficient() -> Outcome {
-    let network = small_network("edges")?.state().to_network();
+    let network = small_network("edges")?.observed().to_network();
     let fit_in = |unit: f64| -> Outcome<Fit> {
         let network = network
             .clone()

@@ -37,9 +37,9 @@ fn the_pseudo_likelihood_estimate_solves_its_equations() -> Outcome {
     let fit = Mple::default().fit(&model)?;
     let mut score = ndarray::Array1::<f64>::zeros(3);
     for (i, j) in (0..6).flat_map(|i| (0..i).map(move |j| (i, j))) {
-        let change = ndarray::Array1::from(model.state().change(i, j)?);
+        let change = ndarray::Array1::from(model.observed().change(i, j)?);
         let probability = 1.0 / (1.0 + (-change.dot(&fit.estimate)).exp());
-        score.scaled_add(f64::from(model.state().has_tie(i, j)) - probability, &change);
+        score.scaled_add(f64::from(model.observed().has_tie(i, j)) - probability, &change);
     }
     assert!(score.iter().all(|value| value.abs() < 1e-6), "{score}");
     assert_eq!(fit.warnings.len(), 1);

@@ -2,7 +2,7 @@
 
 use crate::common::{Moments, Outcome, assert_posterior_meets, weighted_moments};
 use intractable::Error;
-use intractable::posterior::moves::Variant;
+use intractable::posterior::McmhVariant;
 use intractable::posterior::{LatentModel, Marginal};
 use mcmc_core::{Step, Stream};
 use rand::RngExt;
@@ -82,7 +82,9 @@ fn gimh_meets_quadrature() -> Outcome {
 
 #[test]
 fn mcmh_meets_quadrature() -> Outcome {
-    for variant in [Variant::Recycled, Variant::Fresh, Variant::AtProposal, Variant::Bridge] {
+    for variant in
+        [McmhVariant::Recycled, McmhVariant::Fresh, McmhVariant::AtProposal, McmhVariant::Bridge]
+    {
         assert_posterior_meets(
             &Marginal::mcmh(variant).sample(&PoissonLogNormal)?,
             &by_quadrature(),

@@ -42,7 +42,7 @@ fn score(
 /// A model with four missing dyads, all networks, and those that agree with the data.
 fn partly_observed() -> Outcome<(Ergm, Exact, Exact)> {
     let missing = [(0, 3), (2, 4), (3, 5), (1, 2)];
-    let network = small_network("edges")?.state().to_network().with_missing(missing)?;
+    let network = small_network("edges")?.observed().to_network().with_missing(missing)?;
     let model = Ergm::parse(&network, CLUSTERED)?;
     let agrees = |state: &NetworkState| {
         state.to_network().ties().filter(|tie| !missing.contains(tie)).eq(network.ties())
@@ -110,7 +110,7 @@ fn a_curved_fit_meets_the_exact_maximum() -> Outcome {
 
 #[test]
 fn constrained_fits_meet_the_exact_maximum() -> Outcome {
-    let network = small_network("edges")?.state().to_network();
+    let network = small_network("edges")?.observed().to_network();
     let build = |formula: &str, constraints: &str| {
         Ergm::builder(&network, &formula.parse()?).constraints(constraints.parse()?).build()
     };
@@ -184,7 +184,7 @@ fn missing_dyads_give_no_infinite_coefficient_that_they_could_refute() -> Outcom
 
 #[test]
 fn offsets_are_held_and_minus_infinity_forbids() -> Outcome {
-    let network = small_network("edges")?.state().to_network();
+    let network = small_network("edges")?.observed().to_network();
     let formula = format!("{CLUSTERED} + offset(degree(0)) + offset(kstar(2))").parse()?;
     let model = Ergm::builder(&network, &formula).offsets([f64::NEG_INFINITY, -0.1]).build()?;
     let family = Exact::of_network(&model)?.on_face(&[0.0, 0.0, f64::NEG_INFINITY, 0.0]);

@@ -6,8 +6,10 @@ use crate::common::{
     Exact, Moments, Outcome, assert_posterior_meets, small_lattice, small_network,
 };
 use ergm_stats::Ergm;
-use intractable::posterior::moves::{ExchangeMove, Variant};
-use intractable::posterior::{Bayes, Bsamc, DoubleMetropolis, Exchange, Mcmh, Moller, Prior};
+use intractable::posterior::moves::ExchangeMove;
+use intractable::posterior::{
+    Bayes, Bsamc, DoubleMetropolis, Exchange, Mcmh, McmhVariant, Moller, Prior,
+};
 use intractable::{Error, Status, WarningCode};
 use lattice_models::Autologistic;
 use mcmc_core::diagnostics::Summary;
@@ -18,8 +20,13 @@ use mcmc_core::runner::Cancellation;
 use mcmc_core::tempering::{Ladder, ParallelTempering};
 use mcmc_core::{Gain, MetropolisHastings, Runner};
 
-const VARIANTS: [Variant; 5] =
-    [Variant::Recycled, Variant::Fresh, Variant::AtProposal, Variant::Bridge, Variant::Midpoint];
+const VARIANTS: [McmhVariant; 5] = [
+    McmhVariant::Recycled,
+    McmhVariant::Fresh,
+    McmhVariant::AtProposal,
+    McmhVariant::Bridge,
+    McmhVariant::Midpoint,
+];
 
 fn network() -> Outcome<(Ergm, Prior, Moments)> {
     let model = small_network("edges + gwesp(0.5, fixed=TRUE)")?;

@@ -84,7 +84,7 @@ impl Clusters {
         swap: Swap,
         rng: &mut impl Rng,
     ) -> f64 {
-        let (neighbours, unbonded) = (state.sites().neighbours(), (-energy.coupling.abs()).exp());
+        let (neighbours, unbonded) = (state.sites().adjacency(), (-energy.coupling.abs()).exp());
         self.members.clear();
         self.members.push(seed as u32);
         self.is_taken[seed] = true;

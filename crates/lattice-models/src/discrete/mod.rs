@@ -47,7 +47,7 @@ pub(crate) trait Colouring {
     fn gain(&self, site: usize, colour: u8) -> i64 {
         let own = self.colour(site);
         let gain = |other: u8| i64::from(other == colour) - i64::from(other == own);
-        self.sites().neighbours().of(site).map(|other| gain(self.colour(other))).sum()
+        self.sites().adjacency().of(site).map(|other| gain(self.colour(other))).sum()
     }
 }
 

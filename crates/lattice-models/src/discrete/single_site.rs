@@ -17,7 +17,7 @@ pub(super) fn gibbs(
     rng: &mut impl Rng,
 ) -> Step {
     let sites = state.sites().clone();
-    let (neighbours, colours) = (sites.neighbours(), state.colour_count());
+    let (neighbours, colours) = (sites.adjacency(), state.colour_count());
     powers.clear();
     powers.extend((0..=neighbours.most).map(|gap| (-energy.coupling.abs() * gap as f64).exp()));
     weights.resize(colours, 0.0);

@@ -68,7 +68,7 @@ pub(crate) fn cost(sites: &Sites, colours: usize) -> f64 {
 
 /// The additions along the grid's longer side, and the digits that they need.
 fn plan(sites: &Sites, most_digits: usize) -> Result<(Vec<Addition>, usize), Error> {
-    let (numbers, neighbours) = (sites.numbers(), sites.neighbours());
+    let (numbers, neighbours) = (sites.numbers(), sites.adjacency());
     let lines = if numbers.nrows() >= numbers.ncols() { numbers.view() } else { numbers.t() };
     let mut waiting: Vec<usize> =
         (0..sites.count()).map(|site| neighbours.of(site).len()).collect();

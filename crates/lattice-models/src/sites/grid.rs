@@ -75,7 +75,7 @@ impl Grid {
     /// The sites, numbered row by row.
     ///
     /// # Errors
-    /// If there are none, or the grid has more than [`Sites::MAX`] cells.
+    /// If there are none, or the grid has more than [`Sites::MAX_SITES`] cells.
     pub fn sites(self) -> Result<Sites, Error> {
         Sites::of_grid(self)
     }

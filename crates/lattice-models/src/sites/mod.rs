@@ -57,7 +57,7 @@ impl Neighbours {
 
 impl Sites {
     /// The most cells that a grid, or sites that a graph, can have.
-    pub const MAX: usize = 1 << 30;
+    pub const MAX_SITES: usize = 1 << 30;
 
     /// Any neighbour graph. A pair given twice, in either order, counts once.
     ///
@@ -104,8 +104,8 @@ impl Sites {
     }
 
     /// The neighbours of a site: none if there is no such site.
-    pub fn neighbours_of(&self, site: usize) -> impl Iterator<Item = usize> {
-        (site < self.count()).then(|| self.neighbours().of(site)).into_iter().flatten()
+    pub fn neighbours(&self, site: usize) -> impl Iterator<Item = usize> {
+        (site < self.count()).then(|| self.adjacency().of(site)).into_iter().flatten()
     }
 
     pub(crate) fn grid(&self) -> Option<&Grid> {
@@ -125,7 +125,7 @@ impl Sites {
     }
 
     #[inline]
-    pub(crate) fn neighbours(&self) -> &Neighbours {
+    pub(crate) fn adjacency(&self) -> &Neighbours {
         self.0.neighbours.get_or_init(|| {
             let numbers = self.numbers();
             let pairs = self.grid().into_iter().flat_map(Grid::pairs);
@@ -195,13 +195,13 @@ impl PartialEq for Sites {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
             || (self.grid() == other.grid()
-                && (self.grid().is_some() || self.neighbours() == other.neighbours()))
+                && (self.grid().is_some() || self.adjacency() == other.adjacency()))
     }
 }
 
 fn check_count(count: Option<usize>) -> Result<(), Error> {
     match count {
-        Some(1..=Sites::MAX) => Ok(()),
+        Some(1..=Sites::MAX_SITES) => Ok(()),
         _ => Err(Error::Sites("there must be from 1 to 2^30".into())),
     }
 }

@@ -73,7 +73,7 @@ impl Observed {
         for site in 0..terms.sites.count() {
             let sum: f64 = terms
                 .sites
-                .neighbours()
+                .adjacency()
                 .of(site)
                 .map(|other| 2.0 * f64::from(spins.colour(other)) - 1.0)
                 .sum();

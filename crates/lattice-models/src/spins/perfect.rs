@@ -58,7 +58,7 @@ fn sweep_bounds(terms: &Terms, tuning: &Tuning, bounds: [&mut [u64]; 2], key: u6
     if let Some((packing, thresholds)) = terms.packing.as_ref().zip(tuning.thresholds.as_ref()) {
         return coupled_sweep(packing, thresholds, bounds, Counter::new(key));
     }
-    let (bits, neighbours, energy) = (terms.bits(), terms.sites.neighbours(), &tuning.energy);
+    let (bits, neighbours, energy) = (terms.bits(), terms.sites.adjacency(), &tuning.energy);
     for (site, &bit) in bits.iter().enumerate() {
         let uniform = ((mix(key, site as u64) >> 12) as f64 + 0.5) / (1_u64 << 52) as f64;
         let variate = (uniform / (1.0 - uniform)).ln();

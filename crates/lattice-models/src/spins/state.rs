@@ -161,7 +161,7 @@ impl Bits {
             None => {
                 let agree = |site| {
                     sites
-                        .neighbours()
+                        .adjacency()
                         .of(site)
                         .filter(|&other| self.colour(other) == self.colour(site))
                         .count()

@@ -55,7 +55,7 @@ fn code(spins: &Spins) -> usize {
 
 fn over_pairs(sites: &Sites, value: impl Fn(usize, usize) -> f64) -> f64 {
     (0..sites.count())
-        .flat_map(|a| sites.neighbours_of(a).map(move |b| (a, b)))
+        .flat_map(|a| sites.neighbours(a).map(move |b| (a, b)))
         .map(|(a, b)| value(a, b) / 2.0)
         .sum()
 }

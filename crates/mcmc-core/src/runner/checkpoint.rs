@@ -101,7 +101,6 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
     pub fn resume(&mut self, checkpoint: &[u8]) -> Result<(), Error>
     where
         S: DeserializeOwned,
-        K: Clone,
     {
         self.resume_with(checkpoint, Ok)
     }
@@ -114,10 +113,7 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
         &mut self,
         checkpoint: &[u8],
         decode: impl Fn(T) -> Result<S, Error>,
-    ) -> Result<(), Error>
-    where
-        K: Clone,
-    {
+    ) -> Result<(), Error> {
         let body: Body<T> = parse(checkpoint)?;
         self.prepare()?;
         let settings = [
@@ -152,16 +148,18 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
                 .ok_or_else(|| refuse("its counts contradict each other"))?,
         )?;
 
-        let restore = |(saved, own): (SavedChain<T>, &Chain<S, K>)| {
-            let mut kernel = own.kernel.clone();
-            restore_all(&mut kernel, &saved.learned)
-                .map_err(|_| refuse("it comes from another kernel"))?;
-            let mut chain = Chain::new(kernel, decode(saved.state)?, Stream::at(saved.rng));
-            chain.steps = saved.steps;
-            Ok(chain)
+        let unpack = |saved: SavedChain<T>| {
+            Ok((saved.learned, (decode(saved.state)?, saved.rng, saved.steps)))
         };
-        self.chains =
-            body.chains.into_iter().zip(&self.chains).map(restore).collect::<Result<_, Error>>()?;
+        let (learned, places): (Vec<_>, Vec<_>) =
+            body.chains.into_iter().map(unpack).collect::<Result<_, Error>>()?;
+        self.teach(&learned)?;
+        let resumed = self.chains.drain(..).zip(places).map(|(own, (state, position, steps))| {
+            let mut chain = Chain::new(own.kernel, state, Stream::at(position));
+            chain.steps = steps;
+            chain
+        });
+        self.chains = resumed.collect();
         let [warm_up_steps, sampling_steps] =
             body.steps.map(|(proposed, accepted)| Step::new(proposed, accepted));
         self.tally = Tally {
@@ -172,6 +170,20 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
         };
         self.draws = draws;
         Ok(())
+    }
+
+    /// Gives every kernel what it had learned, or else leaves them all as they are.
+    fn teach(&mut self, learned: &[Vec<Vec<f64>>]) -> Result<(), Error> {
+        let before: Vec<_> =
+            self.chains.iter_mut().map(|chain| save_all(&mut chain.kernel)).collect();
+        let mut restore = |saved: &[Vec<Vec<f64>>]| {
+            self.chains
+                .iter_mut()
+                .zip(saved)
+                .try_for_each(|(chain, saved)| restore_all(&mut chain.kernel, saved))
+        };
+        restore(learned)
+            .or_else(|_| restore(&before).and(Err(refuse("it comes from another kernel"))))
     }
 }
 

@@ -12,7 +12,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use batch::{Batch, Pace, Shape};
-pub use observer::{Cancellation, Deadline, Observer, Phase, Progress};
+pub use observer::{Cancellation, Deadline, Observer, Progress, Stage};
 pub use record::{Everything, Record};
 pub use until::{Stop, Until};
 
@@ -214,7 +214,7 @@ impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Runner<S, K, R> {
             self.tally.warmed += spacing;
             self.tally.warm_up_steps += batch.steps;
             flow = observer.observe(&Progress {
-                phase: Phase::WarmUp,
+                stage: Stage::WarmUp,
                 completed: self.tally.warmed,
                 planned,
                 steps: self.tally.warm_up_steps,
@@ -245,7 +245,7 @@ impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Runner<S, K, R> {
             self.draws.append(batch.rows.view())?;
         }
         let flow = observer.observe(&Progress {
-            phase: Phase::Sampling,
+            stage: Stage::Sampling,
             completed: self.tally.drawn,
             planned,
             steps: self.tally.sampling_steps,

@@ -23,12 +23,12 @@ pub trait Observer {
 #[non_exhaustive]
 pub struct Progress<'a> {
     /// Whether the run is warming up or sampling.
-    pub phase: Phase,
+    pub stage: Stage,
     /// The warm-up steps or the draws that each chain has completed.
     pub completed: usize,
-    /// The most that this phase will take.
+    /// The most that this stage will take.
     pub planned: usize,
-    /// The reports of all steps of this phase, over all chains.
+    /// The reports of all steps of this stage, over all chains.
     pub steps: Step,
     /// The draws since the last report, indexed by (chain, draw, variable). Empty during warm-up.
     pub new_draws: ArrayView3<'a, f64>,
@@ -37,7 +37,7 @@ pub struct Progress<'a> {
 /// A part of a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Phase {
+pub enum Stage {
     /// Kernels adapt, and nothing is recorded.
     WarmUp,
     /// Kernels are frozen, and draws are recorded.
@@ -94,6 +94,13 @@ impl Cancellation {
     /// Whether [`cancel`](Self::cancel) has been called.
     pub fn is_cancelled(&self) -> bool {
         self.0.load(Ordering::Relaxed)
+    }
+}
+
+/// Takes the switch from a signal handler or the like, which cancels by setting it.
+impl From<Arc<AtomicBool>> for Cancellation {
+    fn from(switch: Arc<AtomicBool>) -> Self {
+        Self(switch)
     }
 }
 

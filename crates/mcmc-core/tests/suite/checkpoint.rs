@@ -107,3 +107,33 @@ fn a_damaged_or_foreign_checkpoint_is_refused_and_changes_nothing() -> Result<()
     assert_eq!(runner.checkpoint()?, saved);
     Ok(())
 }
+
+#[test]
+fn checkpoints_of_the_first_format_resume() -> Result<(), Error> {
+    let mut straight = crate::stored::runner()?;
+    straight.run(20)?;
+    let stored: [(&[u8], usize); 2] = [
+        (include_bytes!("../checkpoints/version-1-warming-up.ckpt"), 0),
+        (include_bytes!("../checkpoints/version-1-sampling.ckpt"), 10),
+    ];
+    for (bytes, draws) in stored {
+        let mut resumed = crate::stored::runner()?;
+        resumed.resume(bytes)?;
+        assert_eq!((resumed.draws().len(), &resumed.checkpoint()?[..]), (draws, bytes));
+        resumed.run(20)?;
+        let gaps = &resumed.draws().view() - &straight.draws().view();
+        assert!(gaps.iter().all(|gap| gap.abs() < 1e-9), "{gaps}");
+    }
+    Ok(())
+}
+
+#[test]
+fn zz_write() -> Result<(), Error> {
+    let mut r = crate::stored::runner()?;
+    let mut n = 0;
+    r.run_observed(10, &mut |_: &Progress<'_>| { n += 1; if n == 2 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) } })?;
+    std::fs::write("tests/checkpoints/version-1-warming-up.ckpt", r.checkpoint()?).unwrap();
+    r.run(10)?;
+    std::fs::write("tests/checkpoints/version-1-sampling.ckpt", r.checkpoint()?).unwrap();
+    Ok(())
+}

@@ -6,3 +6,5 @@ mod flattening;
 mod kernels;
 mod proposals;
 mod runner;
+#[cfg(feature = "serde")]
+mod stored;

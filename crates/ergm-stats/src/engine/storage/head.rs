@@ -83,7 +83,9 @@ impl Head {
 #[inline(always)]
 pub(super) fn meet_by_vectors(short: &[u32], long: &[u32]) -> Option<bool> {
     let last = long.len().checked_sub(LANES).filter(|&last| last <= 2 * LANES)?;
-    let load = |from: usize| bytemuck::pod_read_unaligned::<i32x8>(bytemuck::cast_slice(&long[from..from + LANES]));
+    let load = |from: usize| {
+        bytemuck::pod_read_unaligned::<i32x8>(bytemuck::cast_slice(&long[from..from + LANES]))
+    };
     let (a, b, c) = (load(0), load(last / 2), load(last));
     let hits = short.iter().fold(i32x8::ZERO, |hits, &member| {
         let member = i32x8::splat(member as i32);

@@ -115,7 +115,8 @@ impl Rows for SortedLists {
         }
         let (a, b) = (self.row(row), self.row(other_row));
         let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-        head::meet_by_vectors(short, long).unwrap_or_else(|| Common { short, long }.next().is_some())
+        head::meet_by_vectors(short, long)
+            .unwrap_or_else(|| Common { short, long }.next().is_some())
     }
 
     #[inline(always)]

@@ -10,41 +10,12 @@ use rand::distr::weighted::WeightedIndex;
 use super::{Completed, Proposer, gain, proposer_methods, unless_runaway};
 use crate::Error;
 use crate::numeric::log_mean_exp;
-use crate::posterior::Prior;
-
-/// Where MCMH makes its auxiliary draws.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Variant {
-    /// MCMH-I: at the current parameter, and kept until that changes.
-    #[default]
-    Recycled,
-    /// MCMH-II: at the current parameter, anew at every step.
-    Fresh,
-    /// MCMH-III: at the proposed parameter.
-    AtProposal,
-    /// At both, joined by the optimal bridge (Meng and Wong 1996).
-    Bridge,
-    /// Halfway between them: ratio importance sampling (Chen and Shao 1997).
-    Midpoint,
-}
-
-impl Variant {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Recycled => "mcmh-1",
-            Self::Fresh => "mcmh-2",
-            Self::AtProposal => "mcmh-3",
-            Self::Bridge => "mcmh-bridge",
-            Self::Midpoint => "mcmh-ratio",
-        }
-    }
-}
+use crate::posterior::{McmhVariant, Prior};
 
 /// The auxiliary draws of one chain, which estimate `log Z(to) - log Z(from)`.
 #[derive(Clone)]
 pub(crate) struct Ratios<S> {
-    variant: Variant,
+    variant: McmhVariant,
     spacing: usize,
     states: Vec<S>,
     /// Where the states were drawn. It is empty while they are all the start.
@@ -52,7 +23,7 @@ pub(crate) struct Ratios<S> {
 }
 
 impl<S: Clone> Ratios<S> {
-    pub(crate) fn new(start: &S, variant: Variant, draws: usize, spacing: usize) -> Self {
+    pub(crate) fn new(start: &S, variant: McmhVariant, draws: usize, spacing: usize) -> Self {
         Self {
             variant,
             spacing: spacing.max(1),
@@ -103,16 +74,16 @@ impl<S: Clone> Ratios<S> {
     ) -> Result<f64, Error> {
         let towards = |ratios: &Self, theta| log_mean_exp(ratios.gains(model, theta).into_iter());
         match self.variant {
-            Variant::Recycled if self.theta == from => Ok(towards(self, to)),
-            Variant::Recycled | Variant::Fresh => {
+            McmhVariant::Recycled if self.theta == from => Ok(towards(self, to)),
+            McmhVariant::Recycled | McmhVariant::Fresh => {
                 self.draw_at(model, from, rng).map(|()| towards(self, to))
             }
-            Variant::AtProposal => self.draw_at(model, to, rng).map(|()| -towards(self, from)),
-            Variant::Midpoint => {
+            McmhVariant::AtProposal => self.draw_at(model, to, rng).map(|()| -towards(self, from)),
+            McmhVariant::Midpoint => {
                 let middle: Vec<f64> = from.iter().zip(to).map(|(a, b)| (a + b) / 2.0).collect();
                 self.draw_at(model, &middle, rng).map(|()| towards(self, to) - towards(self, from))
             }
-            Variant::Bridge => {
+            McmhVariant::Bridge => {
                 if self.theta != from {
                     self.draw_at(model, from, rng)?;
                 }
@@ -152,7 +123,7 @@ impl<'a, M: Model + ?Sized, P: Proposal<Vec<f64>>> McmhMove<'a, M, P> {
         model: &'a M,
         prior: Prior,
         proposal: P,
-        variant: Variant,
+        variant: McmhVariant,
         draws: usize,
         spacing: usize,
     ) -> Self {

@@ -26,8 +26,8 @@ mod mcmh;
 pub use exchange::{ExchangeMove, moller_estimate};
 use mcmc_core::model::Model;
 use mcmc_core::{Candidate, Proposal, Stream};
+pub use mcmh::McmhMove;
 pub(super) use mcmh::Ratios;
-pub use mcmh::{McmhMove, Variant};
 
 use super::Prior;
 use crate::Error;

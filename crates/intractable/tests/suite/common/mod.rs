@@ -37,7 +37,7 @@ impl Exact {
         model: &Ergm,
         allows: impl Fn(&NetworkState) -> bool,
     ) -> Outcome<Self> {
-        let mut state = model.state().clone();
+        let mut state = model.observed().clone();
         let nodes = state.to_network().node_count();
         let dyads: Vec<_> = (0..nodes).flat_map(|i| (0..i).map(move |j| (i, j))).collect();
         let mut states = vec![state.statistics()];
@@ -46,7 +46,7 @@ impl Exact {
             state.toggle(i, j)?;
             states.extend(allows(&state).then(|| state.statistics()));
         }
-        Ok(Self::new(&model.state().statistics(), states))
+        Ok(Self::new(&model.observed().statistics(), states))
     }
 
     /// Visits every state of a 4 x 4 grid.

@@ -1,0 +1,143 @@
+//! DATA, MODEL and the options for reading them.
+
+use std::path::{Path, PathBuf};
+
+use clap::builder::BoolishValueParser;
+use clap::{Args, ValueEnum};
+
+use super::number;
+
+#[derive(Debug, Args)]
+pub(crate) struct Input {
+    /// A network or lattice file, or `example:karate`, `example:florentine` or `example:wheat`
+    pub(crate) data: String,
+    /// A formula such as "edges + triangle", or ising, autologistic, autonormal or potts
+    pub(crate) model: String,
+    #[command(flatten)]
+    pub(crate) network: NetworkOptions,
+    #[command(flatten)]
+    pub(crate) lattice: LatticeOptions,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Networks")]
+pub(crate) struct NetworkOptions {
+    /// A node table: ids in the first column, attributes in the others
+    #[arg(long, value_name = "FILE")]
+    pub(crate) nodes: Option<PathBuf>,
+    /// Whether the first row of DATA is a header, where that is unclear
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub(crate) header: Option<bool>,
+    /// What DATA is, where that is unclear
+    #[arg(long, value_enum, value_name = "NAME", ignore_case = true)]
+    pub(crate) format: Option<Format>,
+    /// One of the file's networks or relations, by its name or its place
+    #[arg(long, value_name = "NAME")]
+    pub(crate) relation: Option<String>,
+    /// The ties of an edge list have a direction; other files say so themselves
+    #[arg(long, conflicts_with = "bipartite")]
+    pub(crate) directed: bool,
+    /// The attribute that holds the two modes; its lower value is the first
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) bipartite: Option<String>,
+    /// A matrix or a list of dyads, for edgecov('NAME'), fixedas or fixallbut; it may be repeated
+    #[arg(long, alias = "edgecov", value_name = "NAME=FILE", value_parser = named_file)]
+    pub(crate) dyads: Vec<(String, PathBuf)>,
+    /// Any of edges, bd(maxout=6), blockdiag('attr'), fixedas(present='NAME', absent='NAME') and
+    /// fixallbut('NAME'), joined by +
+    #[arg(long, value_name = "TEXT")]
+    pub(crate) constraints: Option<String>,
+    /// The coefficients of the offset terms; -inf forbids what a term counts
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) offset_coef: Option<Vec<f64>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    /// A row for each tie
+    #[value(aliases = ["edgelist", "edges"])]
+    EdgeList,
+    /// An adjacency matrix
+    #[value(alias = "adjacency")]
+    Matrix,
+    /// A matrix of the first mode by the second
+    #[value(aliases = ["twomode", "incidence", "bipartite"])]
+    TwoMode,
+    /// A Pajek network or project
+    #[value(aliases = ["net", "paj"])]
+    Pajek,
+    /// GraphML
+    Graphml,
+    /// GML
+    Gml,
+    /// UCINET DL
+    #[value(alias = "ucinet")]
+    Dl,
+}
+
+impl NetworkOptions {
+    pub(crate) fn given_for_files(&self) -> Vec<(&'static str, bool)> {
+        vec![
+            ("nodes", self.nodes.is_some()),
+            ("format", self.format.is_some()),
+            ("relation", self.relation.is_some()),
+            ("directed", self.directed),
+        ]
+    }
+
+    pub(crate) fn given(&self) -> Vec<(&'static str, bool)> {
+        let others = [
+            ("header", self.header.is_some()),
+            ("bipartite", self.bipartite.is_some()),
+            ("dyads", !self.dyads.is_empty()),
+            ("constraints", self.constraints.is_some()),
+            ("offset-coef", self.offset_coef.is_some()),
+        ];
+        [&self.given_for_files()[..], &others].concat()
+    }
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Lattices")]
+pub(crate) struct LatticeOptions {
+    /// The column of values in a row/col table
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) response: Option<String>,
+    /// What lies past the grid's edge [default: free]
+    #[arg(long, value_enum)]
+    pub(crate) boundary: Option<Boundary>,
+    /// The neighbours of a site [default: 4]
+    #[arg(long, alias = "neighbors", value_enum)]
+    pub(crate) neighbours: Option<Neighbours>,
+}
+
+impl LatticeOptions {
+    pub(crate) fn given(&self) -> [(&'static str, bool); 3] {
+        [
+            ("response", self.response.is_some()),
+            ("boundary", self.boundary.is_some()),
+            ("neighbours", self.neighbours.is_some()),
+        ]
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Boundary {
+    Free,
+    Periodic,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Neighbours {
+    #[value(name = "4")]
+    Four,
+    #[value(name = "8")]
+    Eight,
+}
+
+/// Without a name, a file goes by its own.
+fn named_file(text: &str) -> Result<(String, PathBuf), String> {
+    let stem = || Some((Path::new(text).file_stem()?.to_str()?, text));
+    let (name, path) = text.split_once('=').or_else(stem).ok_or("it names no file")?;
+    Ok((name.into(), path.into()))
+}

@@ -1,0 +1,78 @@
+//! The command line.
+
+mod input;
+mod subcommands;
+
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+pub(crate) use input::{Boundary, Format, Input, Neighbours, NetworkOptions};
+pub(crate) use subcommands::{
+    Diagnose, Fit, FitMethod, Gof, Posterior, PosteriorMethod, Simulate, Stats,
+};
+
+use crate::help;
+
+/// Fit and simulate exponential random graph models and lattice models, with nothing to tune.
+#[derive(Debug, Parser)]
+#[command(name = "intractable", version, after_help = help::GENERAL)]
+pub(crate) struct Arguments {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    #[command(flatten)]
+    pub(crate) shared: Shared,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Print a model's statistics of the data
+    #[command(after_help = help::STATS)]
+    Stats(Stats),
+    /// Estimate a model's coefficients by maximum likelihood
+    #[command(after_help = help::FIT)]
+    Fit(Fit),
+    /// Sample the posterior of a model's coefficients
+    #[command(after_help = help::POSTERIOR)]
+    Posterior(Posterior),
+    /// Draw from a model at given coefficients
+    #[command(after_help = help::SIMULATE)]
+    Simulate(Simulate),
+    /// Compare a network with simulations from a model of it
+    #[command(after_help = help::GOF)]
+    Gof(Gof),
+    /// Check draws from any sampler for convergence
+    #[command(after_help = help::DIAGNOSE)]
+    Diagnose(Diagnose),
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Options for every command")]
+pub(crate) struct Shared {
+    /// Print one JSON object
+    #[arg(long, global = true)]
+    pub(crate) json: bool,
+    /// The seed; without it, one is drawn and printed
+    #[arg(long, global = true, value_name = "N")]
+    pub(crate) seed: Option<u64>,
+    /// The most threads to use; they never change the result [default: all cores]
+    #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub(crate) threads: Option<u16>,
+    /// Print the result only: no progress and no warnings
+    #[arg(long, short, global = true)]
+    pub(crate) quiet: bool,
+    /// Stop after this long and report what there is
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
+    pub(crate) time_limit: Option<Duration>,
+    /// The largest Monte Carlo error, as a share of the standard error [default: 0.025; 0.04 for a posterior]
+    #[arg(long, global = true, value_name = "X", allow_negative_numbers = true)]
+    pub(crate) precision: Option<f64>,
+}
+
+pub(crate) fn number(text: &str) -> Result<f64, String> {
+    text.trim().parse().map_err(|_| "it is not a number".into())
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let limit = Duration::try_from_secs_f64(number(text)?).ok().filter(|limit| !limit.is_zero());
+    limit.ok_or_else(|| "it must be a positive number of seconds".into())
+}

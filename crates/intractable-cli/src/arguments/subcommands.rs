@@ -1,0 +1,170 @@
+//! The options that each subcommand has of its own.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use intractable::posterior::Prior;
+
+use super::{Input, number, seconds};
+use crate::outputs;
+
+#[derive(Debug, Args)]
+pub(crate) struct Stats {
+    /// Draw a lattice to this SVG file
+    #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
+    pub(crate) plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Fit {
+    /// The estimator
+    #[arg(long, value_enum, default_value_t = FitMethod::Auto)]
+    pub(crate) method: FitMethod,
+    /// Coefficients to start from
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) start: Option<Vec<f64>>,
+    /// Also report the log-likelihood, AIC and BIC
+    #[arg(long)]
+    pub(crate) loglik: bool,
+    /// Draw the trajectory of samcmc or ssa to this SVG file
+    #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
+    pub(crate) plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum FitMethod {
+    /// Maximum likelihood, by whatever suits the model
+    Auto,
+    /// Maximum pseudo-likelihood: quick, and exact only for independent data
+    Mple,
+    /// Iterated Monte Carlo maximum likelihood
+    Mcmle,
+    /// Snijders' stochastic approximation
+    Ssa,
+    /// Varying-truncation stochastic approximation
+    Samcmc,
+    /// The exact likelihood, for lattices that allow it
+    Exact,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Posterior {
+    /// The sampler
+    #[arg(long, value_enum, default_value_t = PosteriorMethod::Auto)]
+    pub(crate) method: PosteriorMethod,
+    /// Coefficients to start from; for bsamc, also the trial parameter
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) start: Option<Vec<f64>>,
+    /// "normal(MEAN, SD)" or "uniform(LOWER, UPPER)", each value a number or a list such as c(-3, 0)
+    /// [default: the model's]
+    #[arg(long, value_parser = crate::prior::parse)]
+    pub(crate) prior: Option<Prior>,
+    /// The sweeps for each auxiliary draw of dmh and mcmh [default: from the measured mixing]
+    #[arg(long, value_name = "N")]
+    pub(crate) aux_sweeps: Option<usize>,
+    /// The auxiliary draws for each step of mcmh [default: 50]
+    #[arg(long, value_name = "N")]
+    pub(crate) aux_draws: Option<usize>,
+    /// Write the draws to this CSV file
+    #[arg(long, value_name = "FILE", value_parser = outputs::table)]
+    pub(crate) draws_out: Option<PathBuf>,
+    /// Draw the traces, densities and autocorrelations to this SVG file
+    #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
+    pub(crate) plot: Option<PathBuf>,
+    /// Save the run to this new file now and then, and when it ends or is stopped
+    #[arg(long, value_name = "FILE", value_parser = outputs::file)]
+    pub(crate) checkpoint: Option<PathBuf>,
+    /// The time between two checkpoints
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "60")]
+    pub(crate) checkpoint_every: Duration,
+    /// Go on from this checkpoint, and keep saving to it; give the same DATA, MODEL, prior and method
+    #[arg(long, value_name = "FILE")]
+    pub(crate) resume: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum PosteriorMethod {
+    /// Whatever suits the model
+    Auto,
+    /// The exchange algorithm on perfect draws, for lattices: exact
+    Exchange,
+    /// Moller's auxiliary variable method, for lattices: exact
+    Moller,
+    /// Double Metropolis-Hastings
+    Dmh,
+    /// Monte Carlo Metropolis-Hastings, which keeps its draws until it moves
+    #[value(name = "mcmh-1")]
+    Mcmh1,
+    /// The same, with new draws at every step
+    #[value(name = "mcmh-2")]
+    Mcmh2,
+    /// The same, with draws at the proposal
+    #[value(name = "mcmh-3")]
+    Mcmh3,
+    /// The same, with bridge sampling
+    McmhBridge,
+    /// The same, with ratio importance sampling
+    McmhRatio,
+    /// Bayesian stochastic approximation Monte Carlo
+    Bsamc,
+    /// Its grid form, for more than three or four coefficients
+    BsamcGrid,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Simulate {
+    /// The coefficients, in the model's order
+    #[arg(long, required = true, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) coef: Vec<f64>,
+    /// The number of draws [default: 1600]
+    #[arg(long, value_name = "N")]
+    pub(crate) draws: Option<usize>,
+    /// Write the last draw to this file, as DATA: CSV, or GraphML if the name ends with .graphml
+    #[arg(long, value_name = "FILE", value_parser = outputs::data)]
+    pub(crate) out: Option<PathBuf>,
+    /// Write a network's node table to this CSV file
+    #[arg(long, value_name = "FILE", value_parser = outputs::table)]
+    pub(crate) nodes_out: Option<PathBuf>,
+    /// Write the statistics of every draw to this CSV file
+    #[arg(long, value_name = "FILE", value_parser = outputs::table)]
+    pub(crate) draws_out: Option<PathBuf>,
+    /// Draw the last lattice, or the traces of a network's statistics, to this SVG file
+    #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
+    pub(crate) plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Gof {
+    /// The coefficients, in the model's order [default: the model is fitted first]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) coef: Option<Vec<f64>>,
+    /// Simulate over these draws, from `posterior --draws-out`
+    #[arg(long, value_name = "FILE", conflicts_with = "coef")]
+    pub(crate) posterior: Option<PathBuf>,
+    /// The number of simulated networks [default: 200]
+    #[arg(long, value_name = "N")]
+    pub(crate) draws: Option<usize>,
+    /// Draw the box plots to this SVG file
+    #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
+    pub(crate) plot: Option<PathBuf>,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Diagnose {
+    /// A CSV file with `.chain`, `.iteration` and a column for each variable
+    pub(crate) draws: PathBuf,
+    /// Draw the traces, densities and autocorrelations to this SVG file
+    #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
+    pub(crate) plot: Option<PathBuf>,
+}

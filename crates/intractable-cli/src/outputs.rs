@@ -1,0 +1,51 @@
+//! The paths that results are written to, checked before any work is done.
+
+use std::path::{Path, PathBuf};
+
+/// A file in a folder that exists.
+pub(crate) fn file(text: &str) -> Result<PathBuf, String> {
+    let path = std::path::absolute(text).map_err(|cause| cause.to_string())?;
+    match path.parent().filter(|folder| folder.is_dir()) {
+        _ if path.is_dir() => Err("it is a folder".into()),
+        None => Err("its folder does not exist".into()),
+        Some(_) => Ok(text.into()),
+    }
+}
+
+pub(crate) fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+/// A file whose name promises none of these `others` formats.
+fn file_unlike(text: &str, others: &[&str], problem: &str) -> Result<PathBuf, String> {
+    if others.contains(&extension(text.as_ref()).as_str()) {
+        Err(problem.into())
+    } else {
+        file(text)
+    }
+}
+
+pub(crate) fn plot(text: &str) -> Result<PathBuf, String> {
+    file_unlike(
+        text,
+        &["png", "pdf", "jpg", "jpeg", "eps", "csv"],
+        "plots are SVG; end the name with .svg",
+    )
+}
+
+pub(crate) fn table(text: &str) -> Result<PathBuf, String> {
+    file_unlike(
+        text,
+        &["xlsx", "xls", "json", "rds", "gz"],
+        "tables are CSV; end the name with .csv",
+    )
+}
+
+pub(crate) fn data(text: &str) -> Result<PathBuf, String> {
+    let others = ["xlsx", "xls", "net", "paj", "gml", "dl", "gexf", "gz"];
+    file_unlike(
+        text,
+        &others,
+        "data are written as CSV, or as GraphML if the name ends with .graphml",
+    )
+}

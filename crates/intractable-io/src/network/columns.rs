@@ -1,0 +1,118 @@
+//! Node attributes that a file gives value by value.
+
+use ergm_stats::Attribute;
+use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::limits;
+use crate::table::is_missing;
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(super) enum Value {
+    #[default]
+    Missing,
+    Number(f64),
+    Logical(bool),
+    Text(String),
+}
+
+/// A name in the form in which a table would give it.
+pub(super) fn tidy(name: &str) -> String {
+    name.trim().nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect()
+}
+
+impl Value {
+    pub(super) fn text(text: &str) -> Self {
+        if is_missing(text.trim()) { Self::Missing } else { Self::Text(tidy(text)) }
+    }
+
+    /// `None` if the text is neither a number nor a missing value.
+    pub(super) fn number(text: &str) -> Option<Self> {
+        match text.trim().parse::<f64>() {
+            Ok(number) if number.is_finite() => Some(Self::Number(number)),
+            outcome => (outcome.is_ok() || is_missing(text.trim())).then_some(Self::Missing),
+        }
+    }
+
+    pub(super) fn to_text(&self) -> Option<String> {
+        self.clone().into_text()
+    }
+
+    pub(super) fn into_text(self) -> Option<String> {
+        match self {
+            Self::Missing => None,
+            Self::Number(number) => Some(number.to_string()),
+            Self::Logical(truth) => Some(truth.to_string().to_uppercase()),
+            Self::Text(text) => Some(text),
+        }
+    }
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Column {
+    name: String,
+    /// Each with its node.
+    pub(super) values: Vec<(usize, Value)>,
+    /// That of the other nodes.
+    pub(super) default: Value,
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Columns {
+    list: Vec<Column>,
+    places: FxHashMap<String, usize>,
+}
+
+impl Columns {
+    /// The column of that name, which is added if it is new.
+    pub(super) fn named(&mut self, name: &str) -> &mut Column {
+        let place = self.places.get(name).copied().unwrap_or_else(|| {
+            self.places.insert(name.into(), self.list.len());
+            self.list.push(Column { name: name.into(), ..Column::default() });
+            self.list.len() - 1
+        });
+        &mut self.list[place]
+    }
+
+    pub(super) fn get(&self, name: &str) -> Option<&Column> {
+        self.places.get(name).map(|&place| &self.list[place])
+    }
+
+    /// Whether a value for each of that many nodes is within the limits.
+    pub(super) fn fit(&self, nodes: usize) -> bool {
+        let given = self.list.iter().map(|column| column.values.len()).sum();
+        let defaults = self.list.iter().filter_map(|column| column.default.to_text());
+        let bytes: usize = defaults.map(|text| text.len()).sum();
+        limits::allows_rectangle(nodes, self.list.len(), given)
+            && bytes.saturating_mul(nodes) <= limits::BYTES
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = (&str, &Column)> {
+        self.list.iter().map(|column| (column.name.as_str(), column))
+    }
+}
+
+impl Column {
+    /// The value of each of that many nodes.
+    pub(super) fn by_node(&self, nodes: usize) -> Vec<&Value> {
+        let mut values = vec![&self.default; nodes];
+        self.values.iter().for_each(|(node, value)| values[*node] = value);
+        values
+    }
+}
+
+/// Numbers or logicals if every value that is there is one, and otherwise text.
+pub(super) fn attribute(values: &[&Value]) -> Attribute {
+    fn all<T>(values: &[&Value], read: fn(&Value) -> Option<T>) -> Option<Vec<Option<T>>> {
+        let read = |&value: &&Value| match value {
+            Value::Missing => Some(None),
+            value => read(value).map(Some),
+        };
+        values.iter().map(read).collect()
+    }
+    let number = |value: &Value| if let Value::Number(own) = *value { Some(own) } else { None };
+    let logical = |value: &Value| if let Value::Logical(own) = *value { Some(own) } else { None };
+    (all(values, number).map(Attribute::Numeric))
+        .or_else(|| all(values, logical).map(Attribute::Logical))
+        .unwrap_or_else(|| Attribute::Text(values.iter().map(|value| value.to_text()).collect()))
+}

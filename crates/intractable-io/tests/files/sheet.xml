@@ -1,0 +1,1 @@
+<worksheet><sheetData><row r="2"><c r="B2" t="inlineStr"><is><t>From</t></is></c><c r="C2" t="inlineStr"><is><t>To</t></is></c></row><row r="3"><c r="B3" t="str"><v>Ada, Jr</v></c><c r="C3"><v>7</v></c></row><row r="5"><c r="B5"><f>3+4</f><v>7.0</v></c><c r="C5" t="str"><v>"Cy"</v></c></row></sheetData></worksheet>

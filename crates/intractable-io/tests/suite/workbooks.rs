@@ -1,0 +1,53 @@
+//! Tables in `.xlsx` workbooks.
+
+use intractable_io::{NetworkReader, Source};
+
+use crate::xlsx::workbook;
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+const TIES: &[u8] = include_bytes!("../files/sheet.xml");
+const STRINGS: &[u8] = b"<sst><si><t>id</t></si></sst>";
+
+fn sheet(cells: &str) -> Vec<u8> {
+    format!("<worksheet><sheetData><row>{cells}</row></sheetData></worksheet>").into_bytes()
+}
+
+#[test]
+fn the_only_sheet_that_holds_anything_is_the_table() -> Outcome {
+    let book = workbook(&[("empty", &sheet("")), ("ties", TIES)], STRINGS)?;
+    let network = NetworkReader::default().read(&Source::from_bytes("b.xlsx", &book)?)?.network;
+    assert_eq!([0, 1, 2].map(|node| network.label(node)), ["Ada, Jr", "7", "\"Cy\""]);
+    assert!(network.ties().eq([(0, 1), (1, 2)]));
+    Ok(())
+}
+
+#[test]
+fn one_of_several_sheets_must_be_named_and_errors_give_its_rows() -> Outcome {
+    let people = sheet(
+        r#"<c r="A1" t="s"><v>0</v></c><c r="A2" t="str"><v>Ada, Jr</v></c><c r="A3"><v>7</v></c>"#,
+    );
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("b.xlsx");
+    std::fs::write(&path, workbook(&[("ties", TIES), ("People", &people)], STRINGS)?)?;
+    let open = |sheet: &str| Source::open(format!("{}{sheet}", path.display()));
+    assert!(open("").unwrap_err().to_string().contains("the sheets ties, People"));
+    assert!(open("#nodes").unwrap_err().to_string().contains("no sheet `nodes`"));
+    let error = NetworkReader::default().nodes(open("#people")?).read(&open("#ties")?).unwrap_err();
+    assert!(error.to_string().contains("b.xlsx#ties, line 5: the node `\"Cy\"`"), "{error}");
+    Ok(())
+}
+
+#[test]
+fn a_far_corner_costs_nothing_and_damage_is_refused() -> Outcome {
+    let corners = sheet(r#"<c r="A1"><v>1</v></c><c r="XFD1048576"><v>2</v></c>"#);
+    Source::from_bytes("b", &workbook(&[("s", &corners)], STRINGS)?)?;
+    let backwards = sheet(r#"<c r="A2"><v>1</v></c><c r="A1"><v>2</v></c>"#);
+    let no_string = sheet(r#"<c r="A1" t="s"><v>9</v></c>"#);
+    for sheet in [backwards, no_string] {
+        assert!(Source::from_bytes("b", &workbook(&[("s", &sheet)], STRINGS)?).is_err());
+    }
+    let book = workbook(&[("ties", TIES)], STRINGS)?;
+    assert!(Source::from_bytes("b", &book[..book.len() / 2]).is_err());
+    Ok(())
+}

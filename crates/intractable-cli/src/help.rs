@@ -1,12 +1,15 @@
 //! The examples under `--help`. The tests run those on built-in data.
+//!
+//! Lines stay under 80 columns: a line that is wrapped cannot be pasted.
 
 pub(crate) const GENERAL: &str = r#"Examples:
-  intractable fit example:karate "edges + nodematch('club') + gwesp(0.5, fixed=TRUE)"
+  intractable fit example:karate \
+      "edges + nodematch('club') + gwesp(0.5, fixed=TRUE)"
   intractable posterior example:wheat autonormal --draws-out draws.csv
   intractable diagnose draws.csv --plot draws.svg
 
 Ctrl-C ends a run with what it has; a second one quits at once.
-Exit codes: 0 for a usable result, 1 for any status but `converged`, 2 for bad input."#;
+Exit codes: 0 for a usable result, 1 if it did not converge, 2 for bad input."#;
 
 pub(crate) const STATS: &str = r#"Examples:
   intractable stats example:karate "edges + triangle + degree(1:3)"
@@ -17,22 +20,30 @@ pub(crate) const STATS: &str = r#"Examples:
 
 pub(crate) const FIT: &str = r#"Examples:
   intractable fit example:karate "edges + gwesp(0.5, fixed=TRUE)" --loglik
-  intractable fit example:karate "edges + gwesp(0.5, fixed=TRUE)" --method samcmc --plot path.svg
-  intractable fit nominations.csv "edges + mutual + gwesp(0.5)" --directed --constraints "bd(maxout=5)"
+  intractable fit example:karate "edges + gwesp(0.5, fixed=TRUE)" \
+      --method samcmc --plot path.svg
+  intractable fit nominations.csv "edges + mutual + gwesp(0.5)" \
+      --directed --constraints "bd(maxout=5)"
   intractable fit plants.csv "autologistic(altitude)" --response present"#;
 
 pub(crate) const POSTERIOR: &str = r#"Examples:
-  intractable posterior example:karate "edges + gwesp(0.5, fixed=TRUE)" --prior "normal(0, 5)" --plot draws.svg
+  intractable posterior example:karate "edges + gwesp(0.5, fixed=TRUE)" \
+      --prior "normal(0, 5)" --plot draws.svg
   intractable posterior example:wheat autonormal --checkpoint run.ckpt
-  intractable posterior example:wheat autonormal --resume run.ckpt --precision 0.02"#;
+  intractable posterior example:wheat autonormal \
+      --resume run.ckpt --precision 0.02"#;
 
 pub(crate) const SIMULATE: &str = r#"Examples:
-  intractable simulate example:karate "edges + gwesp(0.5, fixed=TRUE)" --coef=-3,0.7 --out drawn.graphml
-  intractable simulate example:wheat autonormal --coef=0.1,0.35,0,0.12 --draws 1 --plot drawn.svg"#;
+  intractable simulate example:karate "edges + gwesp(0.5, fixed=TRUE)" \
+      --coef=-3,0.7 --out drawn.graphml
+  intractable simulate example:wheat autonormal \
+      --coef=0.1,0.35,0,0.12 --draws 1 --plot drawn.svg"#;
 
 pub(crate) const GOF: &str = r#"Examples:
-  intractable gof example:karate "edges + gwesp(0.5, fixed=TRUE)" --plot gof.svg
-  intractable gof ties.csv "edges + gwesp(0.5, fixed=TRUE)" --posterior draws.csv"#;
+  intractable gof example:karate "edges + gwesp(0.5, fixed=TRUE)" \
+      --plot gof.svg
+  intractable gof ties.csv "edges + gwesp(0.5, fixed=TRUE)" \
+      --posterior draws.csv"#;
 
 pub(crate) const DIAGNOSE: &str = r#"Examples:
   intractable diagnose draws.csv --plot draws.svg"#;

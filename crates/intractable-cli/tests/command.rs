@@ -157,7 +157,8 @@ fn the_examples_of_the_help_run() -> Outcome {
     for subcommand in ["help", "stats", "fit", "posterior", "simulate", "gof", "diagnose"] {
         let help = String::from_utf8(
             run(&["help", subcommand][..1 + usize::from(subcommand != "help")])?.stdout,
-        )?;
+        )?
+        .replace("\\\n", "");
         let examples: Vec<&str> =
             help.lines().filter_map(|line| line.strip_prefix("  intractable ")).collect();
         assert!(!examples.is_empty(), "{help}");

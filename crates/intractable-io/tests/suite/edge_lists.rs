@@ -101,7 +101,8 @@ fn errors_name_the_file_the_line_and_the_cause() {
         ("ann,bob\ncy,di\n", None, "e.csv, line 1: `ann, bob` could be a header or a tie"),
         ("from,to\na,x\n", Some("id\na\nb\n"), "e.csv, line 2: the node `x` is not in n.csv"),
         ("from,to\na,b\n", Some("id\na\nb\na\n"), "n.csv, line 4: the node `a` is also on line 2"),
-        ("PK\u{3}\u{4}\0\0\u{8}\u{8}x", None, "e.csv: this is not a text file"),
+        ("GIF8\u{3}\u{4}\0\0\u{8}\u{8}x", None, "e.csv: this is not a text file"),
+        ("PK\u{3}\u{4}\0\0\u{8}\u{8}x", None, "e.csv: this is an archive, but not"),
     ];
     for (edges, nodes, start) in cases {
         let message = read(edges, nodes).unwrap_err().to_string();

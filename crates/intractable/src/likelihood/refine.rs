@@ -14,6 +14,8 @@ use crate::sampling::{Ensemble, Fence, Halt, Plan, Pool, Round, Solution};
 /// The most that an effective draw of the slowest statistic counts for. A run with fewer could miss a slow
 /// part of its error.
 const MOST_WORTH: f64 = 8.0;
+/// The relative error of a standard error may be this many times the precision.
+const SE_SLACK: f64 = 1.2;
 
 /// Sizes rounds from what is known of the chains' mixing.
 #[derive(Clone, Debug)]
@@ -48,12 +50,16 @@ impl Pacing {
         (self.goal / 4.0).max(self.pilot)
     }
 
+    /// How many times as many draws it takes to make standard errors with that relative error precise.
+    pub(super) fn se_shortfall(&self, se_error: f64) -> f64 {
+        self.goal * (se_error / SE_SLACK).powi(2)
+    }
+
     /// How many effective draws a solution is worth, from a pool with that many of its slowest statistic.
     ///
     /// Coefficients mix faster than that statistic, and control variates make them more precise still. That
     /// counts only up to a limit, and as far as the standard errors are precise too.
     fn worth(solution: &Solution, effective_size: f64) -> f64 {
-        const SE_SLACK: f64 = 1.2;
         let by_se = (solution.se_error / SE_SLACK)
             .powi(-2)
             .max(effective_size)

@@ -239,9 +239,20 @@ impl<R> Trajectories<R> {
         fence: &Fence,
         information: &mut Metric,
     ) -> Result<bool, Halt> {
-        let plan = work.pacing.plan(2.0 * work.pacing.confirming(), 1.0);
-        let fresh = work.ensemble.sample(&work.best.theta, plan, Some(fence))?;
-        *information = Metric::new(fresh.moments().covariance).ok_or(Halt::Runaway)?;
+        const MOST_GROWTH: f64 = 32.0;
+        let mut simulate = |effective_draws: f64| {
+            let plan = work.pacing.plan(effective_draws, 1.0);
+            let round = work.ensemble.sample(&work.best.theta, plan, Some(fence))?;
+            Metric::new(round.moments().covariance).map(|found| (round, found)).ok_or(Halt::Runaway)
+        };
+        let first = 2.0 * work.pacing.confirming();
+        let mut fresh;
+        (fresh, *information) = simulate(first)?;
+        // Heavy tails or missing data make the information noisier than a Gaussian's.
+        let growth = work.pacing.se_shortfall(fresh.se_error(information));
+        if growth > 1.0 {
+            (fresh, *information) = simulate(first * (1.2 * growth).min(MOST_GROWTH))?;
+        }
         work.best = self.average(information);
         Ok(disagreement(&fresh, information, &work.best.mcse) <= 1.0)
     }

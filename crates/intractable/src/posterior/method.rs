@@ -337,7 +337,7 @@ impl<M: Model + ?Sized> Job<'_, M> {
             format!(
                 "A step has {used} useful auxiliary sweeps, and the measured mixing asks for {needed}. The posterior is too wide."
             )
-        } else if matches!(outcome, Err(Halt::Exhausted)) {
+        } else if matches!(outcome, Err(Halt::Exhausted)) && !self.ensemble.budget.is_cancelled() {
             format!(
                 "The measured mixing asks for {needed} auxiliary sweeps a step. The budget does not allow enough such steps, and fewer sweeps would widen the posterior."
             )

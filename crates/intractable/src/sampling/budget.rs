@@ -97,13 +97,17 @@ impl Budget {
             as usize
     }
 
+    pub(crate) fn is_cancelled(&self) -> bool {
+        self.cancellation.is_cancelled()
+    }
+
     pub(crate) fn is_interrupted(&self) -> bool {
-        self.cancellation.is_cancelled() || self.deadline.is_some_and(|limit| limit.has_passed())
+        self.is_cancelled() || self.deadline.is_some_and(|limit| limit.has_passed())
     }
 
     /// Why a run that is out of budget stopped, and what to do.
     pub(crate) fn verdict(&self) -> Verdict {
-        let message = if self.cancellation.is_cancelled() {
+        let message = if self.is_cancelled() {
             "The run was cancelled before it reached its precision."
         } else if self.deadline.is_some() {
             "The time limit was reached before the precision. Allow more time, or ask for less precision."

@@ -97,6 +97,12 @@ impl Round {
         self.errors(weights, information, |pull| pull * pull, None)
     }
 
+    /// The largest error of a standard error from these draws alone, relative to it.
+    pub(crate) fn se_error(&self, information: &Metric) -> f64 {
+        let errors = self.variance_error(&self.even_weights(), information);
+        (errors / information.inverse().diag() / 2.0).fold(0.0, |most, &error| error.max(most))
+    }
+
     /// The errors of the weighted means of a function of each draw's pull on each coefficient.
     fn errors(
         &self,

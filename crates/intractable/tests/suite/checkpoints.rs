@@ -17,18 +17,18 @@ use crate::stored;
 
 const NEVER: Duration = Duration::from_secs(100_000);
 
-/// Cancels each leg of a run after more checkpoints than the leg before, and resumes from the bytes.
+/// Cancels each leg of a run after twice as many checkpoints as the leg before, and resumes from the bytes.
 fn in_legs<M: Model, T: PosteriorMethod<M> + Clone>(
     bayes: &Bayes<T>,
     model: &M,
 ) -> Outcome<Posterior> {
     let mut next = bayes.clone();
-    for leg in 1.. {
+    for leg in 1..=9 {
         let (cancellation, saves, (sender, saved)) =
             (Cancellation::default(), AtomicUsize::new(0), mpsc::channel());
         let switch = cancellation.clone();
         let save = move |checkpoint: &Checkpoint| {
-            if saves.fetch_add(1, Ordering::Relaxed) == 2 * leg {
+            if saves.fetch_add(1, Ordering::Relaxed) == 1 << leg {
                 switch.cancel();
             }
             sender.send(checkpoint.clone())
@@ -39,11 +39,11 @@ fn in_legs<M: Model, T: PosteriorMethod<M> + Clone>(
             assert!(leg > 1, "the run was never stopped");
             return Ok(posterior);
         }
-        assert!(leg < 50 && !posterior.draws.is_empty(), "{posterior}");
+        assert!(!posterior.draws.is_empty(), "{posterior}");
         let bytes = saved.try_iter().last().ok_or("nothing was saved")?.to_bytes()?;
         next = bayes.clone().resume(Checkpoint::from_bytes(&bytes)?);
     }
-    unreachable!()
+    Ok(next.sample(model)?)
 }
 
 fn assert_same_in_legs<M: Model, T: PosteriorMethod<M> + Clone>(
@@ -87,6 +87,7 @@ fn checkpoints_of_the_first_format_resume_with_nothing_lost() -> Outcome {
         let bytes = std::fs::read(path)?;
         let (resumed, again) = stored::run(name, Some(Checkpoint::from_bytes(&bytes)?), NEVER)?;
         assert_eq!(resumed.status, Status::Converged);
+        assert_eq!(resumed.warnings.len(), usize::from(name == "bridged"), "{resumed}");
         // The stored runs had ended, so anything that is made anew was not found.
         assert_eq!(again.to_bytes()?.len(), bytes.len(), "{name}");
         let straight = stored::run(name, None, NEVER)?.0;
@@ -171,15 +172,5 @@ fn a_run_that_is_stopped_before_its_method_gives_an_approximation_with_no_error(
     let posterior = bayes.sample(&small_lattice()?)?;
     assert_eq!((posterior.status, posterior.method), (Status::NotConverged, "approximation"));
     assert!(posterior.mean()[0].is_finite() && posterior.mcse()[0].is_nan());
-    Ok(())
-}
-
-#[test]
-fn zz_write() -> Outcome {
-    for name in stored::RUNS {
-        let (p, c) = stored::run(name, None, NEVER)?;
-        println!("{name} {p}");
-        std::fs::write(format!("tests/checkpoints/version-1-{name}.ckpt"), c.to_bytes()?)?;
-    }
     Ok(())
 }

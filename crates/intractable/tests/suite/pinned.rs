@@ -19,12 +19,15 @@ fn assert_pinned(found: impl IntoIterator<Item = f64>, pinned: &[f64]) {
 
 #[test]
 fn streams_and_the_runner() -> Outcome {
-    assert_eq!([Stream::new(1, 2).next_u64(), Stream::new(1, 2).fork_fast().next_u64()], [0, 0]);
+    assert_eq!(
+        [Stream::new(1, 2).next_u64(), Stream::new(1, 2).fork_fast().next_u64()],
+        [16166618085559792950, 10102982006152635856]
+    );
     let kernel =
         MetropolisHastings::new(|x: &[f64; 2]| -x[0].powi(2) - x[1].abs(), RandomWalk::default());
     let mut runner = Runner::new(kernel, [[0.0; 2]], 1);
     runner.run(100)?;
-    assert_pinned(*runner.chains()[0].state(), &[0.0]);
+    assert_pinned(*runner.chains()[0].state(), &[0.550482519, 0.356566105]);
     Ok(())
 }
 
@@ -39,7 +42,7 @@ fn simulations() -> Outcome {
     }
     let lattice = Ising::all_up(&Grid::new(70, 70).sites()?);
     means.extend(Simulation::default().seed(1).draws(8).run(&lattice, &[0.3])?.mean());
-    assert_pinned(means, &[0.0]);
+    assert_pinned(means, &[70.0, 16.013249511, 75.0, 17.908968043, 3385.25]);
     Ok(())
 }
 
@@ -48,7 +51,10 @@ fn fits() -> Outcome {
     let model = small_network("edges + gwesp(0.5, fixed=TRUE)")?;
     let fits =
         [MaximumLikelihood::default().seed(1).fit(&model)?, Samcmc::default().seed(1).fit(&model)?];
-    assert_pinned(fits.into_iter().flat_map(|fit| fit.estimate), &[0.0]);
+    assert_pinned(
+        fits.into_iter().flat_map(|fit| fit.estimate),
+        &[-0.275847360, 0.081000338, -0.336100434, 0.111423320],
+    );
     Ok(())
 }
 
@@ -60,6 +66,9 @@ fn posteriors() -> Outcome {
         .sample(&small_network("edges + gwesp(0.5, fixed=TRUE)")?)?;
     let lattice =
         Bayes::new(Exchange::default()).seed(1).precision(0.1).sample(&small_lattice()?)?;
-    assert_pinned(network.mean().into_iter().chain(lattice.mean()), &[0.0]);
+    assert_pinned(
+        network.mean().into_iter().chain(lattice.mean()),
+        &[-0.257921230, 0.015189953, 0.152649911, 0.220589583],
+    );
     Ok(())
 }

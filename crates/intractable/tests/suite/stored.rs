@@ -23,15 +23,18 @@ pub(crate) fn run(
     limit: Duration,
 ) -> Outcome<(Posterior, Checkpoint)> {
     let ties = [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (3, 5), (5, 6), (7, 8)];
-    let network = |formula| Ergm::parse(&Network::undirected(10, ties)?, formula);
+    let network = |nodes, formula| Ergm::parse(&Network::undirected(nodes, ties)?, formula);
     let spins = mcmc_core::ndarray::array![1, 1, -1, 1, 1, -1, 1, -1, -1];
     let lattice = Ising::new(&Grid::new(3, 3).sites()?, spins.view())?;
     let narrow = Bayes::default().prior(Prior::normal([-2.0, 0.3], [0.5, 0.2])?);
     match name {
         "multistate" => {
-            finish(narrow, &network("edges + gwesp(0.25, fixed=TRUE)")?, earlier, limit)
+            finish(narrow, &network(10, "edges + gwesp(0.25, fixed=TRUE)")?, earlier, limit)
         }
-        "bridged" => finish(narrow, &network("edges + kstar(2)")?, earlier, limit),
+        "bridged" => {
+            let two_phases = Bayes::default().prior(Prior::normal([-3.5, 0.29], [0.1, 0.01])?);
+            finish(two_phases, &network(14, "edges + kstar(2)")?, earlier, limit)
+        }
         "bsamc" => finish(Bayes::new(Bsamc::default()), &lattice, earlier, limit),
         "bsamc-grid" => finish(Bayes::new(Bsamc::default().grid([])), &lattice, earlier, limit),
         "dmh" => finish(Bayes::new(DoubleMetropolis::default()), &lattice, earlier, limit),

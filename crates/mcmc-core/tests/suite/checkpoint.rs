@@ -126,14 +126,3 @@ fn checkpoints_of_the_first_format_resume() -> Result<(), Error> {
     }
     Ok(())
 }
-
-#[test]
-fn zz_write() -> Result<(), Error> {
-    let mut r = crate::stored::runner()?;
-    let mut n = 0;
-    r.run_observed(10, &mut |_: &Progress<'_>| { n += 1; if n == 2 { ControlFlow::Break(()) } else { ControlFlow::Continue(()) } })?;
-    std::fs::write("tests/checkpoints/version-1-warming-up.ckpt", r.checkpoint()?).unwrap();
-    r.run(10)?;
-    std::fs::write("tests/checkpoints/version-1-sampling.ckpt", r.checkpoint()?).unwrap();
-    Ok(())
-}

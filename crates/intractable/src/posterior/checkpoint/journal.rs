@@ -34,7 +34,8 @@ impl Journal {
         saving: Option<&Saving>,
     ) -> Result<Self, Error> {
         earlier.iter().try_for_each(|earlier| subject.check_against(&earlier.0.subject))?;
-        let fresh = || Checkpoint(Box::new(Body { subject, pieces: Vec::new(), chains: Vec::new() }));
+        let fresh =
+            || Checkpoint(Box::new(Body { subject, pieces: Vec::new(), chains: Vec::new() }));
         let checkpoint = earlier.cloned().unwrap_or_else(fresh);
         saving.iter().try_for_each(|(_, save)| save.0(&checkpoint))?;
         Ok(Self {

@@ -149,7 +149,11 @@ fn read_grid(table: &Table<'_>) -> Result<Lattice, Error> {
     let is_count =
         |from: usize| first.cells().zip(from..).all(|(cell, count)| cell.parse() == Ok(count));
     let counts_up = first.len() > 12 && (is_count(0) || is_count(1));
-    let has_corner = first.cell(0).is_empty();
+    // A blank before other numbers than these is a missing value.
+    let names = || first.cells().skip(1).map(|cell| table.number(cell));
+    let is_ordered =
+        names().is_sorted_by(|a, b| a < b) && names().flatten().all(|name| name.fract() == 0.0);
+    let has_corner = first.cell(0).is_empty() && (is_ordered || names().all(|name| name.is_none()));
     let has_header =
         table.len() > top + 1 && (has_corner || counts_up || first.cells().all(is_new_word));
     let skipped = usize::from(has_header && (has_corner || table.header_is_short(top)));

@@ -1,5 +1,6 @@
 //! Networks from adjacency and two-mode matrices.
 
+use ndarray::ArrayView2;
 use rustc_hash::FxHashSet;
 
 use super::Format;
@@ -7,7 +8,7 @@ use super::graph::{Graph, Ids};
 use super::matrix::Matrix;
 use super::relation::{Direction, Relation};
 use crate::Error;
-use crate::table::{Row, Table};
+use crate::table::{Row, Table, word};
 
 /// The matrix that a table holds and its format, or `None` for an edge list.
 pub(super) fn find<'a>(
@@ -93,8 +94,20 @@ pub(super) fn no_matrix(table: &Table<'_>) -> Error {
     }
 }
 
+/// Whether the last of the named rows is called a total, and is one.
+fn ends_in_totals(names: &[&str], rows: ArrayView2<'_, f64>) -> bool {
+    let is_called = |name: &&str| ["total", "totals", "sum", "all"].contains(&word(name).as_str());
+    names.last().is_some_and(is_called)
+        && rows.columns().into_iter().all(|column| column.sum() == 2.0 * column[names.len() - 1])
+}
+
 pub(super) fn read(matrix: Matrix<'_>, format: Format) -> Result<(Graph, Relation), Error> {
     let (height, width, is_two_mode) = (matrix.height, matrix.width, format == Format::TwoMode);
+    let values = matrix.values()?;
+    let margins = [(matrix.row_names(), values.view()), (matrix.column_names(), values.t())];
+    if margins.into_iter().any(|(names, lines)| ends_in_totals(&names.unwrap_or_default(), lines)) {
+        return Err(matrix.table.source.fail(None, "the matrix ends with totals; take them out"));
+    }
     // The nodes' labels, and the node of each column.
     let (labels, column_nodes) = if is_two_mode {
         let both = matrix.row_names().zip(matrix.column_names()).filter(|_| !shares_names(&matrix));
@@ -112,7 +125,7 @@ pub(super) fn read(matrix: Matrix<'_>, format: Format) -> Result<(Graph, Relatio
         ..if is_two_mode { Graph::two_mode(height, width) } else { Graph::new(height) }
     };
     let mut relation = Relation::default();
-    for ((row, column), &value) in matrix.values()?.indexed_iter() {
+    for ((row, column), &value) in values.indexed_iter() {
         relation.add(row, column_nodes[column], value, Direction::AsMatrix);
     }
     Ok((graph, relation))

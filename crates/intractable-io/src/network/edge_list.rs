@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ReadNetwork;
 use super::node_table::{NodeTable, id};
 use super::ties::{Nodes, Ties};
-use crate::table::{Row, Table, is_missing, word};
+use crate::table::{Row, Table, is_failed_formula, is_missing, word};
 use crate::{Error, Warning, WarningCode};
 
 /// What people call the two ends of a tie.
@@ -84,6 +84,36 @@ impl<'a> EdgeList<'a> {
         table.rows(0).take(10).any(|row| named_ends(row).is_some())
     }
 
+    /// Refuses a table that may be something else than an edge list.
+    pub(super) fn check_shape(&self) -> Result<(), Error> {
+        let (table, advice) =
+            (self.table, "if it is an edge list all the same, use --format=edge-list");
+        let header = self.first_row.checked_sub(1).map(|index| table.row(index));
+        let is_weight = |name: &&str| WEIGHT_NAMES.contains(&word(name).as_str());
+        if let Some(header) = header.filter(|_| !table.header_is_short(self.first_row - 1))
+            && let Some(name) =
+                self.ends.map(|column| header.cell(column)).into_iter().find(is_weight)
+        {
+            let problem =
+                format!("the column `{name}` stands where an end of the ties should; {advice}");
+            return Err(table.source.fail(header.line, problem));
+        }
+        let rows = table.rows(self.first_row);
+        let width = rows.clone().next().map(Row::len);
+        let is_unnamed = header.is_none_or(|header| header.len() < 2);
+        if let Some(odd) = rows.clone().find(|row| is_unnamed && Some(row.len()) != width) {
+            let (ends, further) = (self.ends(), rows.flat_map(|row| row.cells().skip(2)));
+            if 2 * further.clone().filter(|cell| ends.contains(id(cell))).count() > further.count()
+            {
+                let problem = format!(
+                    "the rows differ in length, like lists of neighbours, which are not read; {advice}"
+                );
+                return Err(table.source.fail(odd.line, problem));
+            }
+        }
+        Ok(())
+    }
+
     /// Each row of a tie, with the ids of its ends.
     pub(super) fn rows(&self) -> impl Iterator<Item = (Row<'a>, [&'a str; 2])> {
         self.table
@@ -130,6 +160,9 @@ impl<'a> EdgeList<'a> {
         let mut ties = Ties::new(is_directed);
         for row in self.table.rows(self.first_row) {
             let [i, j] = self.ends.map(|column| match (row.cell(column), nodes_file) {
+                (end, _) if is_failed_formula(end) => {
+                    Err(source.fail(row.line, format!("`{end}` is a failed formula, and no node")))
+                }
                 (end, _) if is_missing(end) && (end.is_empty() || nodes_file.is_none()) => {
                     Err(source.fail(
                         row.line,

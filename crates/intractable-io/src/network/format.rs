@@ -47,3 +47,18 @@ impl Format {
         }
     }
 }
+
+/// The name of a common format that is not read, and could pass for a table.
+pub(super) fn foreign(source: &Source) -> Option<&'static str> {
+    let text = source.text().trim();
+    let opens_dot = |line: &str| {
+        line.trim_end().ends_with('{')
+            && ["graph ", "digraph ", "strict "].iter().any(|word| line.starts_with(word))
+    };
+    if text.ends_with('}') && text.lines().take(10).any(opens_dot) {
+        Some("Graphviz's DOT")
+    } else {
+        (text.starts_with(['{', '[']) && text.ends_with(['}', ']']) && text.contains("\":"))
+            .then_some("JSON")
+    }
+}

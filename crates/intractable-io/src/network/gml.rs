@@ -113,6 +113,7 @@ impl<'a> Parser<'a> {
         let key = match self.token()? {
             Some(Token::Close) => return Ok(None),
             Some(Token::Word(key)) if !key.starts_with(|c: char| c.is_ascii_digit()) => key,
+            Some(Token::Open) => return Err(self.fail("a key is missing before `[`")),
             Some(token) => {
                 return Err(self.fail(format!("a key is missing before `{}`", token.text())));
             }

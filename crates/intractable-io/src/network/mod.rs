@@ -85,6 +85,10 @@ impl NetworkReader {
     /// If a file is malformed, ambiguous or past the [`limits`](crate::limits), or a tie names a node that
     /// the node table lacks.
     pub fn read(&self, source: &Source) -> Result<ReadNetwork, Error> {
+        if let (None, Some(name)) = (self.format, format::foreign(source)) {
+            let problem = format!("this is {name}, which is not read; save the network as GraphML");
+            return Err(source.fail(None, problem));
+        }
         let node_rows = self.nodes.as_ref().map(Table::new).transpose()?;
         let read = match self.format.or_else(|| Format::announced(source)) {
             Some(Format::Pajek) => pajek::read,
@@ -115,6 +119,9 @@ impl NetworkReader {
             return graph.finish(table.source, relation, node_rows, self.is_directed);
         }
         let edges = EdgeList::new(table, self.header, node_rows)?;
+        if !is_list {
+            edges.check_shape()?;
+        }
         let nodes = node_rows.map(|rows| NodeTable::new(rows, &edges.ends())).transpose()?;
         edges.read(nodes, self.is_directed)
     }

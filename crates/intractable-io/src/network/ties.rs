@@ -113,12 +113,16 @@ fn ties(count: usize) -> String {
 }
 
 /// Points out the first two labels that look like one, typed in two ways.
-fn similar<'a>(what: &str, labels: impl Iterator<Item = &'a String>) -> Option<Warning> {
+fn similar<'a>(
+    what: &str,
+    mut labels: impl Iterator<Item = &'a String> + Clone,
+) -> Option<Warning> {
+    if labels.clone().all(|label| label.parse::<u64>().is_ok()) {
+        return None;
+    }
     let mut seen = FxHashMap::default();
-    labels.filter(|label| label.parse::<u64>().is_err()).find_map(|label| {
-        let letters = label.trim_end_matches('.').nfkc().filter(|c| !c.is_whitespace());
-        let first =
-            *seen.entry(letters.flat_map(char::to_lowercase).collect::<String>()).or_insert(label);
+    labels.find_map(|label| {
+        let first = *seen.entry(plain_spelling(label)).or_insert(label);
         let message = || {
             format!(
                 "{what} `{first}` and `{label}` are kept apart. If they are one, spell them alike."
@@ -126,4 +130,18 @@ fn similar<'a>(what: &str, labels: impl Iterator<Item = &'a String>) -> Option<W
         };
         (first != label).then(|| Warning::new(WarningCode::SimilarLabels, message()))
     })
+}
+
+/// Without capitals, spaces, a last full stop, typographic marks, or the exponent that R gives to 100000.
+fn plain_spelling(label: &str) -> String {
+    let plain = |c| match c {
+        '‘' | '’' => '\'',
+        '“' | '”' => '"',
+        '–' | '—' => '-',
+        c => c,
+    };
+    let letters = label.trim_end_matches('.').nfkc().filter(|c| !c.is_whitespace());
+    let spelling: String = letters.map(plain).flat_map(char::to_lowercase).collect();
+    let number = spelling.parse::<f64>().ok().filter(|_| spelling.contains("e+"));
+    number.map_or(spelling, |number| number.to_string())
 }

@@ -6,7 +6,7 @@ mod values;
 use std::ops::Range;
 
 use dialect::Delimiter;
-pub(crate) use values::{is_missing, word};
+pub(crate) use values::{is_failed_formula, is_missing, word};
 
 use crate::{Error, Source, limits, workbook};
 
@@ -99,7 +99,8 @@ impl<'a> Table<'a> {
 
     /// `#rust,#go` may be a tie between hashtags. It is a comment if it lacks the shape of the data.
     fn drop_marked_comments(&mut self) {
-        let is_marked = |row: &Row<'_>| row.cell(0).starts_with(['#', '%']);
+        let is_marked =
+            |row: &Row<'_>| row.cell(0).starts_with(['#', '%']) && !is_failed_formula(row.cell(0));
         let Some(last) = self.rows(0).rfind(|row| !is_marked(row)) else { return };
         let (least, is_numeric) = (last.len().min(2), self.number(last.cell(0)).is_some());
         let keep: Vec<bool> = (self.rows(0).enumerate())

@@ -16,6 +16,11 @@ pub(crate) fn is_missing(cell: &str) -> bool {
     ["", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>"].contains(&cell)
 }
 
+/// What a spreadsheet shows in place of a value that it could not work out.
+pub(crate) fn is_failed_formula(cell: &str) -> bool {
+    ["#N/A", "#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#SPILL!", "#VALUE!"].contains(&cell)
+}
+
 /// A column's name in lower case, with its letters and digits only.
 pub(crate) fn word(cell: &str) -> String {
     cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()

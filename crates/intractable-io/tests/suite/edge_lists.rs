@@ -87,6 +87,14 @@ fn doubtful_values_are_not_misread_in_silence() -> Result<(), Error> {
     let read = read("from;to\na;b\n", Some("id;pay;team\na;1.040;red\nb;2,5;Red.\n"))?;
     assert!(matches!(read.network.attribute("pay"), Some(Attribute::Text(_))));
     assert_eq!(read.warnings[0].code, WarningCode::SimilarLabels);
+    for text in ["from,to\n100000,2\n3,1e+05\n", "from,to\nO'Neil,b\nc,O’Neil\n"] {
+        assert!(
+            self::read(text, None)?
+                .warnings
+                .iter()
+                .any(|warning| warning.code == WarningCode::SimilarLabels)
+        );
+    }
     Ok(())
 }
 
@@ -101,6 +109,11 @@ fn errors_name_the_file_the_line_and_the_cause() {
         ("ann,bob\ncy,di\n", None, "e.csv, line 1: `ann, bob` could be a header or a tie"),
         ("from,to\na,x\n", Some("id\na\nb\n"), "e.csv, line 2: the node `x` is not in n.csv"),
         ("from,to\na,b\n", Some("id\na\nb\na\n"), "n.csv, line 4: the node `a` is also on line 2"),
+        ("from,to\n1,2\n#REF!,3\n2,3\n", None, "e.csv, line 3: `#REF!` is a failed formula"),
+        ("1 2 3 4\n2 3\n3 4 1\n4 2\n5 1\n", None, "e.csv, line 2: the rows differ in length"),
+        (",target,weight\n0,a,1\n1,b,1\n", None, "e.csv, line 1: the column `weight` stands"),
+        ("graph {\n a -- b\n a -- c\n}\n", None, "e.csv: this is Graphviz's DOT"),
+        ("{\"edges\": [\n[1, 2],\n[2, 3]]}", None, "e.csv: this is JSON"),
         ("GIF8\u{3}\u{4}\0\0\u{8}\u{8}x", None, "e.csv: this is not a text file"),
         ("PK\u{3}\u{4}\0\0\u{8}\u{8}x", None, "e.csv: this is an archive, but not"),
     ];

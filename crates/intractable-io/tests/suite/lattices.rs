@@ -45,6 +45,7 @@ fn errors_name_the_line_and_the_cause() {
         ("0,1,1\n1,0\n", "line 2: this row has 2 cells, and line 1 has 3"),
         ("0,1\n1,0\n2,1\n", "line 3: the value 2 is one too many"),
         ("0,1\nNaN,0\n", "line 2: a value is missing"),
+        (",1,0\n1,0,1\n0,1,1\n", "line 1: a value is missing"),
         ("0,1\nx,0\n", "line 2: `x` is not a number"),
         ("row,col,y\n1,1,0\n1,1,1\n", "line 3: this site is also on line 2"),
         ("row,col,y\n1,1.5,0\n", "`1.5` under `col` is not a whole number"),

@@ -88,6 +88,7 @@ fn what_is_unclear_or_damaged_is_refused() {
         (",a,b,c,d\na,0,1,0,1\nb,0,0\nc,1,0,0,0\nd,0,0,1,0\n", "line 3: this row has 2 values"),
         (",a,b,c,d\na,0,1,0,1\nb,0,0,l,0\nc,1,0,0,0\nd,0,0,1,0\n", "line 3: the cell `l`"),
         (",a,b,c,d\na,0,1,0,1\nb,0,0,1,0\nc,1,0,0,0\nd,0,0,1,0\nTotal,1,1,2,1\n", "no totals"),
+        (",a,b,c,Sum\na,0,1,1,2\nb,0,0,1,1\nc,1,0,0,1\nSum,1,1,2,4\n", "ends with totals"),
     ] {
         let message = read(text).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");

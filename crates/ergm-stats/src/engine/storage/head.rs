@@ -9,7 +9,7 @@ const LANES: usize = 8;
 const SHORT: usize = LANES - 1;
 /// The padding, which is above every node.
 const BEYOND: i32 = i32::MAX;
-const LAST_LANE: i32x8 = i32x8::new([0, 0, 0, 0, 0, 0, 0, -1]);
+const LAST_LANE: [i32; 8] = [0, 0, 0, 0, 0, 0, 0, -1];
 
 /// Of a longer row it holds the length only, and its methods give `None`.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +20,7 @@ impl Head {
         let mut lanes = from_fn(|at| members.get(at).map_or(BEYOND, |&member| member as i32));
         // Counted down from the padding, it equals neither that nor a member.
         lanes[SHORT] = BEYOND - 1 - members.len() as i32;
-        Self(i32x8::new(lanes))
+        Self(i32x8::from(lanes))
     }
 
     #[inline(always)]
@@ -68,12 +68,12 @@ impl Head {
         }
         let (old, node, [a, b, c, d, e, f, g, _]) =
             (self.0, i32x8::splat(node as i32), self.0.to_array());
-        let inserted = i32x8::new([0, a, b, c, d, e, f, g]).max(node);
-        let removed = i32x8::new([b, c, d, e, f, g, BEYOND, BEYOND]);
+        let inserted = i32x8::from([0, a, b, c, d, e, f, g]).max(node);
+        let removed = i32x8::from([b, c, d, e, f, g, BEYOND, BEYOND]);
         let pick = |mask: i32x8, yes: i32x8, no: i32x8| no ^ ((yes ^ no) & mask);
         let members =
             pick(old.simd_lt(node), old, pick(i32x8::splat(-i32::from(add)), inserted, removed));
-        self.0 = pick(LAST_LANE, old + i32x8::splat(1 - 2 * i32::from(add)), members);
+        self.0 = pick(LAST_LANE.into(), old + i32x8::splat(1 - 2 * i32::from(add)), members);
         true
     }
 }

@@ -75,7 +75,7 @@ fn metropolis(criterion: &mut Criterion) {
 
 fn diagnostics(criterion: &mut Criterion) {
     let kernel = MetropolisHastings::new(|x: &f64| -x * x / 2.0, RandomWalk::default());
-    let mut runner = Runner::new(kernel, [0.0; 4], 1).thin(2);
+    let mut runner = Runner::new(kernel, [0.0; 4], 1).spacing(2);
     runner.run(1_000_000).expect("a valid run");
     let mut group = criterion.benchmark_group("diagnostics");
     group.sample_size(10).bench_function("4 chains of a million", |bencher| {

@@ -43,7 +43,7 @@ impl Storage {
 
 /// A network that keeps the statistics of one model up to date as its ties change.
 ///
-/// Get one from [`Ergm::state`](crate::Ergm::state).
+/// Get one from [`Ergm::observed`](crate::Ergm::observed), and others from [`with_ties`](Self::with_ties).
 #[derive(Clone)]
 pub struct NetworkState {
     form: Form,

@@ -14,7 +14,7 @@ pub(crate) fn run(options: &Diagnose) -> Result<Report, Error> {
     let mut report = Report::default();
     report
         .field("names", draws.names())
-        .field("chains", draws.chains())
+        .field("chains", draws.chain_count())
         .field("iterations", draws.len());
     add_summary(&mut report, &summary);
     report.plot(options.plot.as_deref(), || Plot::draws(&draws));

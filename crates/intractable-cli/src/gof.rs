@@ -1,11 +1,9 @@
 //! The `gof` subcommand.
 
-use ergm_stats::Ergm;
 use ergm_stats::gof::{Comparison, GoodnessOfFit};
 use intractable::{MaximumLikelihood, Status};
 use intractable_io::{Plot, Source, read_draws};
 use mcmc_core::model::Model;
-use ndarray::Array2;
 use serde_json::{Value, json};
 
 use crate::Error;
@@ -33,9 +31,7 @@ pub(crate) fn run<S>(
     report.field("names", model.parameter_names());
     let assessment = match (&options.coef, &options.posterior) {
         (Some(theta), _) => gof.at(model, theta)?,
-        (None, Some(path)) => {
-            gof.over(model, posterior_draws(model, &Source::open(path)?)?.view())?
-        }
+        (None, Some(path)) => gof.over(model, &read_draws(&Source::open(path)?)?)?,
         (None, None) => {
             let mut fit = controlled!(MaximumLikelihood::default(), watch).fit(model)?;
             report.take_warnings(&mut fit.warnings);
@@ -45,7 +41,7 @@ pub(crate) fn run<S>(
                 return Ok(());
             }
             watch.announce("Simulating networks");
-            gof.at(model, &fit.estimate.to_vec())?
+            gof.at(model, &fit.estimate)?
         }
     };
     report.plot(options.plot.as_deref(), || Plot::goodness_of_fit(&assessment));
@@ -62,7 +58,7 @@ pub(crate) fn run<S>(
     report
         .field("comparisons", Value::Object(comparisons.collect()))
         .field("sampled_sources", assessment.sampled_sources);
-    report.field("burn_in", assessment.burn_in).field("spacing", assessment.spacing);
+    report.field("warm_up", assessment.warm_up).field("spacing", assessment.spacing);
     Ok(())
 }
 
@@ -77,23 +73,4 @@ fn fields(comparison: &Comparison) -> Value {
         "rmse": numbers(&comparison.rmse()),
         "amd": numbers(&comparison.amd()),
     })
-}
-
-/// The draws of the model's free parameters, found by their names, one a row.
-fn posterior_draws(model: &Ergm, source: &Source) -> Result<Array2<f64>, Error> {
-    let draws = read_draws(source)?;
-    let free = model
-        .parameter_names()
-        .into_iter()
-        .zip(model.fixed_parameters())
-        .filter(|(_, fixed)| fixed.is_none());
-    let find = |(name, _): (String, _)| {
-        let column = draws.names().iter().position(|known| *known == name);
-        column.ok_or_else(|| Error::Usage(format!("the posterior draws have no column `{name}`")))
-    };
-    let (columns, view, length) =
-        (free.map(find).collect::<Result<Vec<_>, _>>()?, draws.view(), draws.len());
-    Ok(Array2::from_shape_fn((draws.chains() * length, columns.len()), |(row, at)| {
-        view[[row / length, row % length, columns[at]]]
-    }))
 }

@@ -44,7 +44,7 @@ pub(crate) fn run<S: Clone + Send + Sync>(
         .field("mean", numbers(&simulated.mean()))
         .field("sd", numbers(&simulated.sd()))
         .field("ess_bulk", numbers(&simulated.ess_bulk()))
-        .field("burn_in", simulated.burn_in)
+        .field("warm_up", simulated.warm_up)
         .field("spacing", simulated.spacing);
     Ok(())
 }

@@ -32,7 +32,7 @@ pub enum WarningCode {
     MissingDyads,
     /// A line that could have been data was taken for a header or a title.
     LineSkipped,
-    /// Two ids or two levels differ only in capitals, spaces or a full stop, and were kept apart.
+    /// Two ids or two levels differ only in capitals, spaces, punctuation or an exponent, and were kept apart.
     SimilarLabels,
 }
 

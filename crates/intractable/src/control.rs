@@ -69,8 +69,8 @@ macro_rules! control_methods {
             self
         }
 
-        /// The largest Monte Carlo error allowed, as a share of the statistical error. Halving it
-        /// takes four times as long.
+        /// The largest Monte Carlo error allowed, as a share of the statistical error: by default 0.025
+        /// for an estimate or a simulation, and 0.04 for a posterior. Halving it takes four times as long.
         pub fn precision(mut self, precision: f64) -> Self {
             self.$($control).+.precision = Some(precision);
             self

@@ -117,10 +117,9 @@ impl<'a, M: Model + ?Sized> Problem<'a, M> {
         if let Some(pseudo) = self.model.as_pseudo_likelihood().filter(|_| self.is_independent()) {
             return Ok(pseudo.pseudo_likelihood(&theta.to_vec())?.value);
         }
-        let exact = self
-            .model
-            .as_exact_normalizer()
-            .ok_or(Error::Unsupported("an exact likelihood of this model"))?;
+        let exact = self.model.as_exact_normalizer().ok_or(Error::Unsupported(
+            "an exact likelihood that `as_exact_normalizer` does not return",
+        ))?;
         let theta = theta.to_vec();
         Ok(self.model.log_density(self.model.observed(), &theta) - exact.log_normalizer(&theta)?)
     }

@@ -18,7 +18,7 @@ pub(crate) struct Restricted<'a, M: ?Sized> {
 
 impl<'a, M: Model + ?Sized> Restricted<'a, M> {
     pub(crate) fn new(model: &'a M) -> Result<Self, Error> {
-        let (fixed, size) = (model.fixed_parameters(), model.parameter_names().len());
+        let (fixed, size) = (model.offsets(), model.parameter_names().len());
         Error::check_length("fixed parameters", size, fixed.len())?;
         if let Some(at) = fixed.iter().position(|fixed| fixed.is_some_and(f64::is_nan)) {
             let name = &model.parameter_names()[at];
@@ -132,8 +132,8 @@ impl<M: Model + ?Sized> Model for Restricted<'_, M> {
         self.select(&self.model.safe_parameters())
     }
 
-    fn observations(&self) -> Option<u64> {
-        self.model.observations()
+    fn observation_count(&self) -> Option<u64> {
+        self.model.observation_count()
     }
 
     fn log_prior(&self, theta: &[f64]) -> f64 {

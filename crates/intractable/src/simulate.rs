@@ -15,7 +15,7 @@ use crate::{Error, Stage, Status};
 
 /// Nearly independent draws from a model, starting at its data.
 ///
-/// It finds its own burn-in and spacing. The burn-in doubles until its second half is stationary
+/// It finds its own warm-up and spacing. The warm-up doubles until its second half is stationary
 /// and the chains agree, and the spacing is the mixing time measured there.
 #[derive(Clone, Debug, Default)]
 #[must_use]
@@ -39,7 +39,7 @@ pub struct Simulated<S> {
     /// The last draw of the first chain.
     pub last: S,
     /// The sweeps that each chain took before its first draw.
-    pub burn_in: usize,
+    pub warm_up: usize,
     /// The sweeps between two draws.
     pub spacing: usize,
 }
@@ -57,6 +57,14 @@ impl Simulation {
     /// # Errors
     /// If a setting or `theta` is bad, or the model fails.
     pub fn run<M: ExponentialFamily + ?Sized>(
+        &self,
+        model: &M,
+        theta: impl IntoIterator<Item: std::borrow::Borrow<f64>>,
+    ) -> Result<Simulated<M::State>, Error> {
+        self.run_at(model, &crate::numeric::to_vec(theta))
+    }
+
+    fn run_at<M: ExponentialFamily + ?Sized>(
         &self,
         model: &M,
         theta: &[f64],
@@ -83,15 +91,16 @@ impl Simulation {
                 Stream::new(self.control.seed, index as u64),
             )
         };
-        // Agreement between chains is part of the test, so the burn-in takes at least two.
+        // Agreement between chains is part of the test, so the warm-up takes at least two.
         let mut running: Vec<_> = (0..chains.max(2)).map(chain).collect();
         let mut budget = Budget::new(&self.control, draws as f64);
 
-        let (mut burn_in, mut mixing_time) = (0, None);
-        while mixing_time.is_none() && budget.remaining() > burn_in * running.len() {
-            let (sweeps, count) = (burn_in.max(16), running.len());
+        let (mut warm_up, mut mixing_time) = (0, None);
+        while mixing_time.is_none() && budget.remaining() > warm_up * running.len() {
+            let (sweeps, count) = (warm_up.max(16), running.len());
             let spacing = sweeps.div_ceil(2048);
-            let mut runner = Runner::from_chains(running).warm_up(0).thin(spacing).record(record);
+            let mut runner =
+                Runner::from_chains(running).warm_up(0).spacing(spacing).record(record);
             runner.run_observed(sweeps / spacing, &mut budget)?;
             budget.spend(
                 sweeps * count,
@@ -100,15 +109,15 @@ impl Simulation {
             let window;
             (running, window) = runner.into_parts();
             mixing_time = settled_mixing_time(&window)
-                .filter(|_| burn_in > 0)
+                .filter(|_| warm_up > 0)
                 .map(|draws| draws * spacing as f64);
-            burn_in += window.len() * spacing;
+            warm_up += window.len() * spacing;
         }
         running.truncate(chains);
         budget.begin(Stage::Simulating, 0.0..1.0);
         let spacing = mixing_time.map_or(1, |sweeps| (1.25 * sweeps).round().max(1.0) as usize);
         let mut runner =
-            Runner::from_chains(running).warm_up(0).thin(spacing).names(&names).record(record);
+            Runner::from_chains(running).warm_up(0).spacing(spacing).names(&names).record(record);
         runner.run_observed(draws / chains, &mut budget)?;
         let (running, made) = runner.into_parts();
         let is_complete = mixing_time.is_some() && made.len() * chains == draws;
@@ -124,7 +133,7 @@ impl Simulation {
             draws: made,
             observed: model.observed_statistics().into(),
             last,
-            burn_in,
+            warm_up,
             spacing,
         })
     }
@@ -160,8 +169,8 @@ impl<S> fmt::Display for Simulated<S> {
             table.push([name.clone(), observed, mean, sd, table::rounded(ess[at], 0)]);
         }
         writeln!(f, "{table}")?;
-        let draws = self.draws.len() * self.draws.chains();
-        write!(f, "\nDraws: {draws}  Burn-in: {} sweeps  Spacing: {}", self.burn_in, self.spacing)?;
+        let draws = self.draws.len() * self.draws.chain_count();
+        write!(f, "\nDraws: {draws}  Warm-up: {} sweeps  Spacing: {}", self.warm_up, self.spacing)?;
         self.message
             .iter()
             .try_for_each(|message| write!(f, "\nStatus: {}\n{message}", self.status))

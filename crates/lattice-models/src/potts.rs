@@ -169,7 +169,7 @@ impl Model for Potts {
         state.step(Sampler::Automatic, theta, rng)
     }
 
-    fn observations(&self) -> Option<u64> {
+    fn observation_count(&self) -> Option<u64> {
         Some(self.observed.sites.count() as u64)
     }
 

@@ -32,7 +32,7 @@ impl Draws {
     }
 
     /// The number of chains.
-    pub fn chains(&self) -> usize {
+    pub fn chain_count(&self) -> usize {
         self.values.len_of(Axis(1))
     }
 
@@ -76,7 +76,8 @@ impl Draws {
         let width = self.names.len() / members;
         let value =
             |(draw, chain, at)| self.values[[draw, chain / members, chain % members * width + at]];
-        let values = Array3::from_shape_fn((self.len(), self.chains() * members, width), value);
+        let values =
+            Array3::from_shape_fn((self.len(), self.chain_count() * members, width), value);
         Ok(Self { names: self.names[..width].to_vec(), values })
     }
 

@@ -17,6 +17,8 @@ pub mod proposal;
 pub mod runner;
 pub mod samc;
 mod stream;
+// For the sibling crates alone.
+#[doc(hidden)]
 pub mod table;
 mod target;
 pub mod tempering;

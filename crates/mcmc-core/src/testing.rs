@@ -14,7 +14,7 @@ use crate::{Error, Kernel, Stream, Target};
 ///
 /// Each replicate draws a state exactly from the target and takes a few steps. If the kernel is
 /// right, the final states are independent exact draws, so Pearson's chi-square test applies with no
-/// burn-in and no allowance for autocorrelation.
+/// warm-up and no allowance for autocorrelation.
 ///
 /// ```
 /// use mcmc_core::testing::InvarianceTest;

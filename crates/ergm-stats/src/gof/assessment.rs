@@ -19,7 +19,7 @@ pub struct Assessment {
     /// scaled up to all the nodes.
     pub sampled_sources: Option<usize>,
     /// The sweeps that each chain took before its first network.
-    pub burn_in: usize,
+    pub warm_up: usize,
     /// The sweeps between two networks.
     pub spacing: usize,
 }
@@ -113,8 +113,8 @@ impl fmt::Display for Assessment {
         let networks = self.comparisons.first().map_or(0, |first| first.simulated.nrows());
         write!(
             f,
-            "Networks: {networks}  Burn-in: {} sweeps  Spacing: {}",
-            self.burn_in, self.spacing
+            "Networks: {networks}  Warm-up: {} sweeps  Spacing: {}",
+            self.warm_up, self.spacing
         )?;
         if let Some(sources) = self.sampled_sources {
             write!(f, "\nDistances are estimated from a sample of {sources} nodes.")?;

@@ -14,6 +14,7 @@
 mod assessment;
 mod distributions;
 
+use std::borrow::Borrow;
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
@@ -22,18 +23,18 @@ use distributions::{Survey, Tallies};
 use mcmc_core::diagnostics::settled_mixing_time;
 use mcmc_core::model::{Model, ModelKernel, PartlyObserved};
 use mcmc_core::runner::{Cancellation, Deadline, Progress};
-use mcmc_core::{Chain, Error, Runner, Stream};
-use ndarray::{ArrayView2, Axis};
+use mcmc_core::{Chain, Draws, Error, Runner, Stream};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
 use crate::{Ergm, NetworkState};
 
 const CHAINS: usize = 4;
 /// Chains that have not settled after this many sweeps are used as they are, and the result says so.
-const LONGEST_BURN_IN: usize = 1 << 15;
+const LONGEST_WARM_UP: usize = 1 << 15;
 
 /// Simulates networks and compares their degrees, edgewise shared partners, geodesic distances and
-/// model statistics with the data's. It finds its own burn-in and spacing.
+/// model statistics with the data's. It finds its own warm-up and spacing.
 ///
 /// With missing dyads, the observed values are means over draws of those dyads.
 #[derive(Clone, Debug)]
@@ -76,15 +77,37 @@ impl GoodnessOfFit {
     ///
     /// # Errors
     /// If `theta` or a setting is not valid, or the model fills the network there.
-    pub fn at(&self, model: &Ergm, theta: &[f64]) -> Result<Assessment, Error> {
-        self.over(model, ndarray::aview1(theta).insert_axis(Axis(0)))
+    pub fn at(
+        &self,
+        model: &Ergm,
+        theta: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<Assessment, Error> {
+        let theta: Array1<f64> = theta.into_iter().map(|value| *value.borrow()).collect();
+        self.assess(model, theta.view().insert_axis(Axis(0)))
     }
 
-    /// Over a posterior: each network comes from one row of `draws`, evenly spread among them.
+    /// Over a posterior: each network comes from one of the `draws`, evenly spread among them. Their
+    /// variables are matched to the model's parameters by name.
     ///
     /// # Errors
-    /// As for [`at`](Self::at), or if there are no draws.
-    pub fn over(&self, model: &Ergm, draws: ArrayView2<'_, f64>) -> Result<Assessment, Error> {
+    /// As for [`at`](Self::at), or if there are no draws or they lack a parameter.
+    pub fn over(&self, model: &Ergm, draws: &Draws) -> Result<Assessment, Error> {
+        let parameters = model.parameter_names().into_iter().zip(model.offsets());
+        let find = |(name, _): (String, _)| {
+            let place = draws.names().iter().position(|known| *known == name);
+            place.ok_or_else(|| Error::invalid("draws", format!("they have no variable `{name}`")))
+        };
+        let free = parameters.filter(|(_, offset)| offset.is_none());
+        let places = free.map(find).collect::<Result<Vec<_>, _>>()?;
+        let (values, length) = (draws.view(), draws.len());
+        let rows =
+            Array2::from_shape_fn((draws.chain_count() * length, places.len()), |(row, at)| {
+                values[[row / length, row % length, places[at]]]
+            });
+        self.assess(model, rows.view())
+    }
+
+    fn assess(&self, model: &Ergm, draws: ArrayView2<'_, f64>) -> Result<Assessment, Error> {
         let count = self.networks;
         if !(1..=1_000_000).contains(&count) || draws.nrows() == 0 {
             return Err(Error::invalid("draws", "it takes from 1 to 1,000,000, and a parameter"));
@@ -97,7 +120,7 @@ impl GoodnessOfFit {
         let must_stop =
             || self.cancellation.is_cancelled() || deadline.is_some_and(|limit| limit.has_passed());
         let centre = draws.mean_axis(Axis(0)).unwrap_or_default().to_vec();
-        let (chains, burn_in, mixing_time) =
+        let (chains, warm_up, mixing_time) =
             self.settle(model, &model.complete(&centre)?, must_stop)?;
         // After a change of parameter a chain must forget the last one, and not just the last network.
         let times = if draws.nrows() == 1 { 1.5 } else { 5.0 };
@@ -113,7 +136,7 @@ impl GoodnessOfFit {
                     .try_for_each(|_| model.advance(&mut state, theta, &mut rng).map(drop))?;
                 let mut completed = None;
                 if model.as_partly_observed().is_some() {
-                    let sweeps = if pairs.is_empty() { burn_in } else { spacing };
+                    let sweeps = if pairs.is_empty() { warm_up } else { spacing };
                     (0..sweeps).try_for_each(|_| {
                         model.advance_unobserved(&mut completion, theta, &mut rng).map(drop)
                     })?;
@@ -137,12 +160,12 @@ impl GoodnessOfFit {
             is_complete: mixing_time.is_some() && simulated.len() == count,
             comparisons: survey.compare(&observed, &simulated),
             sampled_sources: survey.sampled_sources(),
-            burn_in,
+            warm_up,
             spacing,
         })
     }
 
-    /// Doubles the burn-in until its second half is stationary. Returns the chains, their sweeps and
+    /// Doubles the warm-up until its second half is stationary. Returns the chains, their sweeps and
     /// their mixing time.
     fn settle(
         &self,
@@ -155,18 +178,18 @@ impl GoodnessOfFit {
             Chain::new(kernel.clone(), model.observed().clone(), Stream::new(self.seed, index))
         };
         let mut chains: Vec<_> = (0..CHAINS as u64).map(chain).collect();
-        let (mut burn_in, mut mixing_time) = (0, None);
-        while mixing_time.is_none() && burn_in < LONGEST_BURN_IN && !must_stop() {
+        let (mut warm_up, mut mixing_time) = (0, None);
+        while mixing_time.is_none() && warm_up < LONGEST_WARM_UP && !must_stop() {
             let record = |state: &NetworkState, row: &mut Vec<f64>| row.extend(state.statistics());
             let mut runner = Runner::from_chains(chains).warm_up(0).record(record);
             let mut observer =
                 |_: &Progress<'_>| if must_stop() { Break(()) } else { Continue(()) };
-            runner.run_observed(burn_in.max(16), &mut observer)?;
+            runner.run_observed(warm_up.max(16), &mut observer)?;
             let window;
             (chains, window) = runner.into_parts();
-            mixing_time = settled_mixing_time(&window).filter(|_| burn_in > 0);
-            burn_in += window.len();
+            mixing_time = settled_mixing_time(&window).filter(|_| warm_up > 0);
+            warm_up += window.len();
         }
-        Ok((chains.into_iter().map(|chain| chain.into_parts().1).collect(), burn_in, mixing_time))
+        Ok((chains.into_iter().map(|chain| chain.into_parts().1).collect(), warm_up, mixing_time))
     }
 }

@@ -146,11 +146,11 @@ impl Model for Ergm {
         theta
     }
 
-    fn observations(&self) -> Option<u64> {
+    fn observation_count(&self) -> Option<u64> {
         Some(self.layout().space.free_count() - self.layout().space.missing.len() as u64)
     }
 
-    fn fixed_parameters(&self) -> Vec<Option<f64>> {
+    fn offsets(&self) -> Vec<Option<f64>> {
         self.layout().parameters.fixed.clone()
     }
 

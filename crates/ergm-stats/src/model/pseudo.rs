@@ -1,5 +1,7 @@
 //! The conditional probabilities of ties, and their product.
 
+use std::borrow::Borrow;
+
 use mcmc_core::Error;
 use mcmc_core::model::{Curve, Expansion, PseudoLikelihood};
 use ndarray::{Array2, Axis};
@@ -52,18 +54,27 @@ impl Ergm {
     ///
     /// # Errors
     /// If `theta` is not valid, or the nodes cannot be tied.
-    pub fn tie_probability(&self, theta: &[f64], i: usize, j: usize) -> Result<f64, Error> {
+    pub fn tie_probability(
+        &self,
+        theta: impl IntoIterator<Item: Borrow<f64>>,
+        i: usize,
+        j: usize,
+    ) -> Result<f64, Error> {
         let (i, j) =
             self.observed.inner(i, j).map_err(|error| Error::invalid("dyad", error.to_string()))?;
-        Ok(self.probabilities(theta)?(i, j))
+        Ok(self.probabilities(&to_vec(theta))?(i, j))
     }
 
     /// The matrix of every [`tie_probability`](Self::tie_probability), with NaN for pairs that are no dyad.
     ///
     /// # Errors
     /// If `theta` is not valid, or there are more than 32,768 nodes.
-    pub fn tie_probabilities(&self, theta: &[f64]) -> Result<Array2<f64>, Error> {
-        let (layout, mut probability) = (self.layout(), self.probabilities(theta)?);
+    pub fn tie_probabilities(
+        &self,
+        theta: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<Array2<f64>, Error> {
+        let (layout, theta) = (self.layout(), to_vec(theta));
+        let mut probability = self.probabilities(&theta)?;
         let mut matrix = layout
             .nodes
             .square_matrix(f64::NAN)
@@ -117,4 +128,8 @@ impl Ergm {
             },
         )
     }
+}
+
+fn to_vec(values: impl IntoIterator<Item: Borrow<f64>>) -> Vec<f64> {
+    values.into_iter().map(|value| *value.borrow()).collect()
 }

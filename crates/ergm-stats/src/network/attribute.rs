@@ -6,7 +6,7 @@ use crate::text::r_number;
 
 /// One value for each node. `None` is a missing value, which is an error only in a term that uses it.
 ///
-/// Vectors of numbers, strings and booleans convert into it; a number that is not finite is missing.
+/// Vectors and arrays of numbers, strings and booleans convert into it; a number that is not finite is missing.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Attribute {
@@ -115,12 +115,25 @@ fn alphabetical(a: &str, b: &str) -> Ordering {
 }
 
 macro_rules! attribute_from {
-    ($($element:ty => $variant:ident),*) => {$(
+    ($($element:ty => $variant:ident by $convert:expr),*) => {$(
         impl From<Vec<$element>> for Attribute {
             fn from(values: Vec<$element>) -> Self {
-                Self::$variant(values.into_iter().map(|value| Some(value.into())).collect())
+                Self::$variant(values.into_iter().map($convert).map(Some).collect())
+            }
+        }
+
+        impl<const N: usize> From<[$element; N]> for Attribute {
+            fn from(values: [$element; N]) -> Self {
+                Vec::from(values).into()
             }
         }
     )*};
 }
-attribute_from!(f64 => Numeric, i32 => Numeric, String => Text, &str => Text, bool => Logical);
+attribute_from!(
+    f64 => Numeric by f64::from,
+    i32 => Numeric by f64::from,
+    usize => Numeric by |value| value as f64,
+    String => Text by String::from,
+    &str => Text by String::from,
+    bool => Logical by bool::from
+);

@@ -157,7 +157,7 @@ impl<T: ChangeStatistics + Clone + 'static> Cloneable for T {
 }
 
 impl BoxedChanges {
-    pub(super) fn new(changes: impl ChangeStatistics + Clone + 'static) -> Self {
+    pub(crate) fn new(changes: impl ChangeStatistics + Clone + 'static) -> Self {
         Self(Box::new(changes))
     }
 }

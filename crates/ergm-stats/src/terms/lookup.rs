@@ -4,6 +4,28 @@ use crate::network::Factor;
 use crate::text::nearest;
 use crate::{Error, Mode, Network};
 
+/// For a term of your own: each node's value of a numeric attribute.
+///
+/// # Errors
+/// In the name of `term`, if there is no such attribute, it is not numeric, or a value is missing.
+pub fn node_numbers(network: &Network, term: &str, attribute: &str) -> Result<Vec<f64>, Error> {
+    let (codes, numbers) = numeric(network, term, attribute, None)?;
+    Ok(codes.into_iter().map(|code| numbers[code as usize]).collect())
+}
+
+/// For a term of your own: the place of each node's value among an attribute's levels, and the names of
+/// those in ergm's order.
+///
+/// # Errors
+/// In the name of `term`, if there is no such attribute or a value is missing.
+pub fn node_levels(
+    network: &Network,
+    term: &str,
+    attribute: &str,
+) -> Result<(Vec<u32>, Vec<String>), Error> {
+    factor(network, term, &[attribute.into()], None).map(|factor| (factor.codes, factor.names))
+}
+
 /// The levels of one attribute, or the combinations of several.
 ///
 /// With a mode, only its nodes need values, and the others get the first level.

@@ -18,7 +18,7 @@ fn observed(assessment: &Assessment, name: &str, labels: &[&str]) -> Vec<f64> {
 fn the_observed_distributions_are_those_by_hand() -> Outcome {
     let ties = [(0, 1), (1, 2), (0, 2), (2, 3)];
     let assess = |network| {
-        Outcome::Ok(GoodnessOfFit::default().at(&Ergm::parse(&network, "edges")?, &[-1.0])?)
+        Outcome::Ok(GoodnessOfFit::default().at(&Ergm::parse(&network, "edges")?, [-1.0])?)
     };
     let undirected = assess(Network::undirected(5, ties)?)?;
     assert_eq!(observed(&undirected, "degree", &["0", "1", "2", "3"]), [1.0, 1.0, 2.0, 1.0]);
@@ -39,7 +39,7 @@ fn independent_ties_have_their_binomial_summaries() -> Outcome {
     let network =
         Network::undirected(10, crate::common::Shape::Undirected.dyads(10).into_iter().take(18))?;
     let assessment =
-        GoodnessOfFit::default().draws(10_000).at(&Ergm::parse(&network, "edges")?, &[0.0])?;
+        GoodnessOfFit::default().draws(10_000).at(&Ergm::parse(&network, "edges")?, [0.0])?;
     let model = assessment.comparison("model").unwrap();
     assert!(assessment.is_complete && assessment.sampled_sources.is_none());
     approx::assert_abs_diff_eq!(model.amd()[0], 4.5, epsilon = 4.5 * 0.0336);
@@ -52,9 +52,11 @@ fn independent_ties_have_their_binomial_summaries() -> Outcome {
 #[test]
 fn posterior_draws_and_missing_dyads_are_averaged_over() -> Outcome {
     let network = Network::undirected(10, [(0, 1)])?.with_missing((2..10).map(|node| (0, node)))?;
-    let draws = array![[-50.0], [50.0], [50.0], [50.0]];
-    let assessment =
-        GoodnessOfFit::default().over(&Ergm::parse(&network, "edges")?, draws.view())?;
+    let draws = mcmc_core::Draws::new(
+        vec!["lp".into(), "edges".into()],
+        array![[[0.0, -50.0], [0.0, 50.0]], [[0.0, 50.0], [0.0, 50.0]]],
+    )?;
+    let assessment = GoodnessOfFit::default().over(&Ergm::parse(&network, "edges")?, &draws)?;
     let model = assessment.comparison("model").unwrap();
     assert_eq!([model.mean()[0], model.observed[0]], [0.75 * 45.0, 1.0 + 0.75 * 8.0]);
     Ok(())
@@ -66,7 +68,7 @@ fn a_large_network_samples_the_sources_of_its_distances() -> Outcome {
     let ring =
         Network::undirected(nodes, (0..nodes).map(|node| (node, node / 5 * 5 + (node + 1) % 5)))?;
     let assessment =
-        GoodnessOfFit::default().draws(4).at(&Ergm::parse(&ring, "edges")?, &[-11.0])?;
+        GoodnessOfFit::default().draws(4).at(&Ergm::parse(&ring, "edges")?, [-11.0])?;
     assert!(assessment.sampled_sources.is_some_and(|sources| sources < 1000));
     approx::assert_relative_eq!(
         &observed(&assessment, "distance", &["1", "2"])[..],

@@ -6,5 +6,6 @@ mod constraints;
 mod formula;
 mod gof;
 mod networks;
+mod promises;
 mod samplers;
 mod statistics;

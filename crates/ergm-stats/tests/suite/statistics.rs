@@ -217,7 +217,7 @@ fn the_pseudo_likelihood_counts_each_free_observed_dyad_once() -> Outcome {
             &expected.gradient.to_vec()[..],
             max_relative = 1e-9
         );
-        assert_eq!(model.observations(), Some(counted.len() as u64));
+        assert_eq!(model.observation_count(), Some(counted.len() as u64));
     }
     Ok(())
 }

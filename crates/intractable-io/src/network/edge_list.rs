@@ -254,6 +254,10 @@ fn is_linked(table: &Table<'_>, index: usize, nodes: Option<&Table<'_>>) -> bool
 
 fn guess_header(table: &Table<'_>, top: usize, nodes: Option<&Table<'_>>) -> Result<bool, Error> {
     let first = table.row(top);
+    if table.rows(top).all(|row| row.len() < 2) {
+        let problem = "no delimiter splits the rows evenly into cells, and a tie needs two nodes";
+        return Err(table.source.fail(first.line, problem));
+    }
     let is_numeric = |row: Row<'_>, column: usize| table.number(row.cell(column)).is_some();
     let heads_numbers = |column| {
         !first.cell(column).is_empty()

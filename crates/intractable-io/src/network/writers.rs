@@ -6,7 +6,9 @@ use std::io::{self, Write};
 use ergm_stats::{Attribute, Mode, Network};
 use rustc_hash::FxHashSet;
 
+use super::columns::tidy;
 use super::graphml::{MISSING, MODE};
+use super::node_table::id;
 use crate::draws::exact;
 use crate::output::{inert, xml_safe};
 
@@ -14,7 +16,11 @@ use crate::output::{inert, xml_safe};
 fn labels(network: &Network) -> io::Result<Vec<Cow<'_, str>>> {
     let labels: Vec<_> = (0..network.node_count()).map(|node| network.label(node)).collect();
     let mut seen = FxHashSet::default();
-    match labels.iter().find(|label| label.trim().is_empty() || !seen.insert(label.trim())) {
+    let mut is_unclear = |label: &str| {
+        let as_read = id(&tidy(&xml_safe(label))).to_owned();
+        as_read.is_empty() || !seen.insert(as_read)
+    };
+    match labels.iter().find(|label| is_unclear(label)) {
         Some(label) => {
             let problem = format!("the label `{label}` does not tell its node from the others");
             Err(io::Error::new(io::ErrorKind::InvalidInput, problem))

@@ -22,12 +22,12 @@ impl Plot {
         }
         let (rows, note) = rows_for(draws.names().len());
         let notes: Vec<String> =
-            [axes::chain_note(draws.chains())].into_iter().chain(note).collect();
+            [axes::chain_note(draws.chain_count())].into_iter().chain(note).collect();
         Self::draw((1200, 220 * rows as u32), &notes, |page| {
             let variables = draws.names().iter().zip(draws.variables());
             for (row, (name, values)) in page.split_evenly((rows, 1)).iter().zip(variables) {
                 let panels = row.split_by_breakpoints([540, 880], [0_u32; 0]);
-                let shown = values.slice(s![..draws.chains().min(MOST_CHAINS), ..]);
+                let shown = values.slice(s![..draws.chain_count().min(MOST_CHAINS), ..]);
                 trace(&panels[0], name, shown)?;
                 density(&panels[1], shown)?;
                 correlation(&panels[2], values)?;
@@ -47,17 +47,23 @@ fn trace(area: &Area<'_>, name: &str, values: ArrayView2<'_, f64>) -> Drawn {
 }
 
 const POINTS: usize = 200;
+/// In standard deviations.
+const NORMAL_MIDDLE_QUARTER: f64 = 0.637;
 
-/// A Gaussian kernel estimate at even steps over `range`, with Silverman's (1986) bandwidth.
+/// A Gaussian kernel estimate at even steps over `range`, with Silverman's (1986) bandwidth. Its spread is
+/// that of the densest quarter of the values, so that separate modes keep their shape.
 fn kernel_estimate(values: ArrayView1<'_, f64>, range: &Range<f64>) -> Vec<(f64, f64)> {
     let values: Array1<f64> =
         values.iter().copied().filter(|&value| axes::is_plottable(value)).collect();
-    let Some(quartiles) = quantiles(values.view().insert_axis(Axis(0)), &[0.25, 0.75]) else {
+    let levels: Vec<f64> = (0..=20).map(|level| f64::from(level) / 20.0).collect();
+    let Some(marks) = quantiles(values.view().insert_axis(Axis(0)), &levels) else {
         return Vec::new();
     };
     let (step, count) = ((range.end - range.start) / POINTS as f64, values.len() as f64);
-    let (by_quartiles, sd) = ((quartiles[1] - quartiles[0]) / 1.34, values.std(0.0));
-    let spread = if by_quartiles > 0.0 { sd.min(by_quartiles) } else { sd };
+    let quarters = marks.windows(6).map(|quarter| quarter[5] - quarter[0]);
+    let spreads =
+        quarters.map(|width| width / NORMAL_MIDDLE_QUARTER).filter(|&spread| spread > 0.0);
+    let spread = spreads.fold(values.std(0.0), f64::min);
     let width = (0.9 * spread * count.powf(-0.2) / step).max(1.0);
     let mut bins = [0.0; POINTS + 1];
     values.for_each(|value| {

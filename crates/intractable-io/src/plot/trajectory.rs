@@ -24,7 +24,7 @@ impl Plot {
         let (rows, note) = rows_for(path.names().len());
         let legend = "Shaded: the part that is averaged. Black: its mean. Triangles: truncations.";
         let notes: Vec<String> =
-            [axes::chain_note(path.chains()), legend.into()].into_iter().chain(note).collect();
+            [axes::chain_note(path.chain_count()), legend.into()].into_iter().chain(note).collect();
         Self::draw((1200, 220 * rows as u32), &notes, |page| {
             let variables = path.names().iter().zip(path.variables());
             for (row, (name, values)) in page.split_evenly((rows, 1)).iter().zip(variables) {

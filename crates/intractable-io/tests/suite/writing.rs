@@ -54,7 +54,10 @@ fn csv_keeps_labels_as_text() -> Outcome {
             .all(|cell| !cell.trim_start_matches('"').starts_with(['=', '@']))
     );
     assert_eq!(NetworkReader::default().nodes(nodes).read(&ties)?.network, network);
-    assert!(write_edge_list(&network.with_labels(["a", "b", "a", "c"])?, Vec::new()).is_err());
+    for third in ["a", "a\u{5}", "\u{5}"] {
+        let unclear = network.clone().with_labels(["a", "b", third, "c"])?;
+        assert!(write_edge_list(&unclear, Vec::new()).is_err());
+    }
     Ok(())
 }
 
@@ -114,7 +117,7 @@ fn a_fit_has_a_point_for_each_count_and_a_mark_for_each_truncation() -> Outcome 
         count(&Plot::trajectory(&trajectory)?, "polygon")?,
         2 * trajectory.truncations.len()
     );
-    let assessment = GoodnessOfFit::default().at(&model, &fit.estimate.to_vec())?;
+    let assessment = GoodnessOfFit::default().at(&model, &fit.estimate)?;
     let counts: usize =
         assessment.comparisons.iter().map(|comparison| comparison.labels.len()).sum();
     assert_eq!(count(&Plot::goodness_of_fit(&assessment)?, "circle")?, counts);

@@ -165,7 +165,7 @@ fn steer<M: Model + ?Sized>(
             return Ok(());
         }
         // A few sweeps cannot measure a large matrix, so lean on the one before.
-        let measured = (draws.chains() * draws.len()) as f64;
+        let measured = (draws.chain_count() * draws.len()) as f64;
         let trust = 0.8 * measured / (measured + 4.0 * size as f64);
         let blend = response(draws.view().slice_move(s![.., .., ..size])) * trust
             + metric.matrix() * (1.0 - trust);

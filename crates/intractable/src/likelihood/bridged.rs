@@ -68,7 +68,7 @@ impl Bridged {
     /// The Monte Carlo error of the sum of one term for each draw.
     fn error(&self, terms: Array1<f64>) -> f64 {
         let terms = (&terms * terms.len() as f64)
-            .into_shape_with_order((self.draws.chains(), self.draws.len()));
+            .into_shape_with_order((self.draws.chain_count(), self.draws.len()));
         terms.ok().and_then(|terms| mcse_mean(terms.view())).unwrap_or(f64::NAN)
     }
 

@@ -14,7 +14,8 @@ use crate::{Error, Fit};
 /// The exact maximum likelihood estimate, by Newton's method on a model's [`ExactNormalizer`].
 ///
 /// The derivatives are finite differences, so a step computes the constant `p² + p + 1` times for
-/// `p` parameters. The estimate is good to about 1e-5 of its standard error.
+/// `p` parameters. The estimate is good to about 1e-5 of its standard error. Nothing is simulated, so the
+/// seed, the chains and the precision, which every estimator takes, have no effect.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Exact {

@@ -90,7 +90,7 @@ impl<M: Model + ?Sized> Face<'_, M> {
             row.push(gaps().all(|(gap, data)| gap <= 1e-12 * data.abs()).into());
             row.extend(gaps().map(|(gap, _)| gap));
         })?;
-        let sweeps = (draws.chains() * draws.len() * plan.spacing) as f64;
+        let sweeps = (draws.chain_count() * draws.len() * plan.spacing) as f64;
         let slowest = draws.variables().filter_map(ess_mean).reduce(f64::min);
         self.mixing_time = slowest
             .map_or(self.mixing_time, |size| (sweeps / size).clamp(1.0, 4.0 * self.mixing_time));

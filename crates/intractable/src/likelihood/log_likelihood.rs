@@ -208,7 +208,7 @@ fn contribution(draws: &Draws) -> Measured {
 fn allocate(rungs: &[Rung], parts: &[Measured], tolerance: f64, affordable: usize) -> Vec<f64> {
     let spent = |rung: &Rung| {
         let spacing = Plan::for_effective_draws(0.0, rung.mixing_time, 0.0, 1).spacing;
-        rung.draws.as_ref().map_or(0, |draws| draws.chains() * draws.len() * spacing) as f64
+        rung.draws.as_ref().map_or(0, |draws| draws.chain_count() * draws.len() * spacing) as f64
     };
     let noise: Vec<f64> =
         rungs.iter().zip(parts).map(|(rung, part)| part.mcse * spent(rung).sqrt()).collect();

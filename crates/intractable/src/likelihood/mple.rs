@@ -47,8 +47,9 @@ impl Method for Mple {
         work.warnings
             .extend(approximation.map(|words| Warning::new(WarningCode::PseudoLikelihood, words)));
         let at_safe = problem.pseudo_likelihood(problem.safe().view())?;
-        let at_safe = at_safe
-            .ok_or(Error::Unsupported("the pseudo-likelihood of a model that offers none"))?;
+        let at_safe = at_safe.ok_or(Error::Unsupported(
+            "a pseudo-likelihood that `as_pseudo_likelihood` does not return",
+        ))?;
         if let Some(direction) =
             null_direction(&at_safe.information).filter(|_| problem.is_linear())
         {

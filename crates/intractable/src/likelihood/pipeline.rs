@@ -27,8 +27,8 @@ pub(super) struct Settings {
 macro_rules! estimator_methods {
     () => {
         /// Where to start. The default is the pseudo-likelihood estimate, if the model has one.
-        pub fn start(mut self, theta: impl Into<Vec<f64>>) -> Self {
-            self.settings.start = Some(theta.into());
+        pub fn start(mut self, theta: impl IntoIterator<Item: std::borrow::Borrow<f64>>) -> Self {
+            self.settings.start = Some(crate::numeric::to_vec(theta));
             self
         }
 
@@ -169,7 +169,7 @@ fn measure_likelihood<M: Model + ?Sized>(
             *verdict = imprecise(&work.ensemble.budget);
             return Ok(None);
         }
-        Ok(None) => "the model has no parameter at which its normalizing constant is known",
+        Ok(None) => "the model has no anchor, a parameter at which its likelihood is known",
         _ => "the chains ran away on the path to a parameter at which it is known",
     };
     let message = format!("There is no log-likelihood: {reason}.");
@@ -228,8 +228,7 @@ fn report<M: Model + ?Sized>(
     for (&at, row) in restricted.free.iter().zip(best.covariance.rows()) {
         covariance.row_mut(at).assign(&restricted.spread(row, f64::NAN));
     }
-    let estimated =
-        restricted.model.fixed_parameters().iter().filter(|fixed| fixed.is_none()).count();
+    let estimated = restricted.model.offsets().iter().filter(|fixed| fixed.is_none()).count();
     Fit {
         status: verdict.status,
         message: verdict.message,
@@ -238,8 +237,9 @@ fn report<M: Model + ?Sized>(
         mcse: restricted.spread(best.mcse.view(), 0.0),
         estimate,
         covariance,
-        log_likelihood: log_likelihood
-            .map(|at| LogLikelihood::new(at.value, at.mcse, estimated, restricted.observations())),
+        log_likelihood: log_likelihood.map(|at| {
+            LogLikelihood::new(at.value, at.mcse, estimated, restricted.observation_count())
+        }),
         trajectory: work.trajectory,
         warnings: work.warnings,
         checked_from: work.checked_from,

@@ -115,11 +115,12 @@ pub(super) fn refine<M: Model + ?Sized>(
         let growth =
             if made > 0.0 { done * effective_draws / made } else { pacing.pilot / pacing.goal };
         ensemble.budget.begin(Stage::Simulating, done..(done + growth).min(1.0));
-        let round = if previous.is_some() && pacing.wants_controls(problem.model.observations()) {
-            ensemble.sample_controlled(&best.theta, plan, Some(fence))?
-        } else {
-            ensemble.sample(&best.theta, plan, Some(fence))?
-        };
+        let round =
+            if previous.is_some() && pacing.wants_controls(problem.model.observation_count()) {
+                ensemble.sample_controlled(&best.theta, plan, Some(fence))?
+            } else {
+                ensemble.sample(&best.theta, plan, Some(fence))?
+            };
         pacing.learn(&round);
         let tested = previous.take().filter(|(solution, _)| solution.is_maximum);
         let contradiction =

@@ -40,13 +40,13 @@ pub struct Samcmc {
 pub struct PublishedSettings {
     gain: f64,
     iterations: u64,
-    burn_in: u64,
+    warm_up: u64,
     sweeps: usize,
 }
 
 impl Default for PublishedSettings {
     fn default() -> Self {
-        Self { gain: 0.01, iterations: 200_000, burn_in: 50_000, sweeps: 1 }
+        Self { gain: 0.01, iterations: 200_000, warm_up: 50_000, sweeps: 1 }
     }
 }
 
@@ -57,8 +57,8 @@ impl PublishedSettings {
     }
 
     /// The iterations of each chain, 200,000 by default, and those left out of the average, 50,000.
-    pub fn iterations(self, iterations: u64, burn_in: u64) -> Self {
-        Self { iterations, burn_in, ..self }
+    pub fn iterations(self, iterations: u64, warm_up: u64) -> Self {
+        Self { iterations, warm_up, ..self }
     }
 
     /// The sweeps of an iteration, 1 by default.
@@ -81,16 +81,16 @@ impl Samcmc {
     /// # Errors
     /// If a setting is bad, or the model fails.
     pub fn fit<M: Model + ?Sized>(&self, model: &M) -> Result<Fit, Error> {
-        if let Some(PublishedSettings { gain, iterations, burn_in, sweeps }) = self.published {
+        if let Some(PublishedSettings { gain, iterations, warm_up, sweeps }) = self.published {
             let is_sound = gain.is_finite()
                 && gain > 0.0
-                && burn_in < iterations
+                && warm_up < iterations
                 && iterations < 1 << 40
                 && (1..1 << 20).contains(&sweeps);
             if !is_sound {
                 return Err(Error::invalid(
                     "published settings",
-                    "the gain and the sweeps must be positive, and the burn-in shorter than the run",
+                    "the gain and the sweeps must be positive, and the warm-up shorter than the run",
                 ));
             }
         }
@@ -157,9 +157,9 @@ fn solve_as_published<M: Model + ?Sized>(
         published.iterations.div_ceil(50_000) as usize,
     );
     work.ensemble.budget.allow(published.iterations as f64 * (published.sweeps * chains) as f64);
-    trajectories.average_after(published.burn_in);
+    trajectories.average_after(published.warm_up);
     trajectories.extend(work, published.iterations as f64)?;
-    trajectories.average_after(published.burn_in.max(trajectories.last_truncation()));
+    trajectories.average_after(published.warm_up.max(trajectories.last_truncation()));
     work.best.theta = trajectories.average(&identity).theta;
     if !problem.admits(work.best.theta.view()) {
         return Err(Halt::Runaway);

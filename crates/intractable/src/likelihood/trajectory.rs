@@ -258,12 +258,12 @@ impl<R> Trajectories<R> {
     }
 
     /// Goes on until the average has the precision and is confirmed. A start or a truncation is
-    /// forgotten after `burn_in` iterations.
+    /// forgotten after `warm_up` iterations.
     pub(super) fn converge<M: Model + ?Sized>(
         &mut self,
         work: &mut Work<'_, M>,
         pilot: &Pilot,
-        burn_in: f64,
+        warm_up: f64,
     ) -> Result<(), Halt>
     where
         R: Rule<M::State>,
@@ -273,7 +273,7 @@ impl<R> Trajectories<R> {
         let iterations_per_draw =
             (work.pacing.mixing_time / self.sweeps as f64).max(1.0) / self.followers.len() as f64;
         for _ in 0..MOST_RESTARTS {
-            self.extend(work, burn_in)?;
+            self.extend(work, warm_up)?;
             self.averaged_from = self.length();
             let (settled, mut more) = (self.last_truncation(), 0.5 * goal * iterations_per_draw);
             loop {

@@ -159,7 +159,9 @@ pub(super) fn stage_two<'a, M: Model + ?Sized>(
             draw(job, (length as usize).max(30))
         })?;
         let pool = match &mut pool {
-            Some(pool) if pool.len() * pool.chains() > MOST_DRAWS => return Err(Halt::Exhausted),
+            Some(pool) if pool.len() * pool.chain_count() > MOST_DRAWS => {
+                return Err(Halt::Exhausted);
+            }
             Some(pool) => pool.append(more.view()).map(|()| pool)?,
             empty => empty.insert(more),
         };

@@ -56,6 +56,11 @@ impl Posterior {
         Self { status, message, ..self }
     }
 
+    /// The names of the parameters.
+    pub fn names(&self) -> &[String] {
+        self.draws.names()
+    }
+
     /// The posterior means. One that is undefined is NaN, here and below.
     pub fn mean(&self) -> Array1<f64> {
         self.column(|row| row.mean)
@@ -98,7 +103,7 @@ impl fmt::Display for Posterior {
             f,
             "{}\n\nDraws: {} chains of {}",
             self.summary,
-            self.draws.chains(),
+            self.draws.chain_count(),
             self.draws.len()
         )?;
         self.acceptance_rate.iter().try_for_each(|rate| write!(f, "  Accepted: {rate:.2}"))?;

@@ -21,7 +21,8 @@ use crate::{Error, Warning};
 ///
 /// A short first stage finds where the posterior lies, its covariance, and how fast the model's
 /// chains mix there. The method then runs until the Monte Carlo error of every mean is at most 0.04
-/// of its standard deviation and R-hat is below 1.01.
+/// of its standard deviation and R-hat is below 1.01. A coarser precision `p` means fewer draws and a
+/// noisier R-hat, whose limit is then `1 + 6 p²`.
 ///
 /// ```
 /// use intractable::posterior::{Bayes, Exchange, Prior};
@@ -89,8 +90,8 @@ impl<T> Bayes<T> {
     }
 
     /// Where the search for the posterior starts. For BSAMC it is also the trial parameter.
-    pub fn start(self, theta: impl Into<Vec<f64>>) -> Self {
-        Self { start: Some(theta.into()), ..self }
+    pub fn start(self, theta: impl IntoIterator<Item: std::borrow::Borrow<f64>>) -> Self {
+        Self { start: Some(crate::numeric::to_vec(theta)), ..self }
     }
 
     /// The covariance of the random walk's steps, instead of one fitted to the posterior.

@@ -71,7 +71,7 @@ type LogLikelihood<'a> = dyn Fn(&[f64]) -> f64 + Sync + 'a;
 /// The draws of all chains, one a row.
 pub(super) fn rows(draws: &Draws) -> Array2<f64> {
     let (view, length) = (draws.view(), draws.len());
-    Array2::from_shape_fn((draws.chains() * length, draws.names().len()), |(row, at)| {
+    Array2::from_shape_fn((draws.chain_count() * length, draws.names().len()), |(row, at)| {
         view[[row / length, row % length, at]]
     })
 }

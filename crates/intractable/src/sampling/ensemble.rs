@@ -68,11 +68,11 @@ impl Plan {
         Self { warm_up: 0, draws, spacing: 1 }
     }
 
-    /// That many effective draws over all chains, after `burn_in` mixing times.
+    /// That many effective draws over all chains, after `warm_up` mixing times.
     pub(crate) fn for_effective_draws(
         effective_draws: f64,
         mixing_time: f64,
-        burn_in: f64,
+        warm_up: f64,
         chains: usize,
     ) -> Self {
         // Four draws to a mixing time lose almost nothing, and bound the memory.
@@ -80,7 +80,7 @@ impl Plan {
         let steps = mixing_time / spacing;
         let draws = (effective_draws * steps / chains as f64).max(12.0 * steps).max(16.0);
         Self {
-            warm_up: (steps * burn_in).ceil() as usize,
+            warm_up: (steps * warm_up).ceil() as usize,
             draws: draws.ceil() as usize,
             spacing: spacing as usize,
         }

@@ -42,7 +42,7 @@ fn stack(parts: &[&Draws]) -> (Array2<f64>, Vec<usize>) {
     for draws in parts {
         rows.extend(draws.view().iter().copied());
         let group = |at: usize| at * GROUPS_PER_CHAIN / draws.len();
-        groups.extend((0..draws.chains() * draws.len()).map(group));
+        groups.extend((0..draws.chain_count() * draws.len()).map(group));
     }
     let width = rows.len() / groups.len().max(1);
     (
@@ -98,7 +98,7 @@ impl Reweighted {
         }
         let sizes: Vec<usize> = components
             .iter()
-            .map(|component| component.draws.chains() * component.draws.len())
+            .map(|component| component.draws.chain_count() * component.draws.len())
             .collect();
         let mixture = Mixture::solve(densities, &sizes)?;
         let curvature = mixture.curvature()?;

@@ -26,7 +26,7 @@ impl Round {
     /// From draws of the gaps, then any of the completions, and then that many control variates.
     pub(crate) fn new(theta: Array1<f64>, draws: &Draws, controls: usize, spacing: usize) -> Self {
         let (view, length, size) = (draws.view(), draws.len(), theta.len());
-        let (rows, statistics) = (draws.chains() * length, draws.names().len() - controls);
+        let (rows, statistics) = (draws.chain_count() * length, draws.names().len() - controls);
         let table = |first: usize| {
             Array2::from_shape_fn((rows, size), |(row, at)| {
                 view[[row / length, row % length, first + at]]
@@ -45,7 +45,15 @@ impl Round {
             *luck -= &mean;
         }
         let completions = (statistics > size).then(|| table(size));
-        Self { theta, gaps, completions, luck, chains: draws.chains(), spacing, effective_size }
+        Self {
+            theta,
+            gaps,
+            completions,
+            luck,
+            chains: draws.chain_count(),
+            spacing,
+            effective_size,
+        }
     }
 
     /// Each table of gaps, with the sign that it has in the gradient.

@@ -166,8 +166,8 @@ fn bad_settings_are_typed_errors() -> Outcome {
 fn a_simulation_has_the_exact_moments() -> Outcome {
     let (model, theta) = (small_network(DEPENDENT)?, [-2.0, 0.5, 0.9]);
     let (gap, covariance) = Exact::of_network(&model)?.moments(&theta);
-    let simulated = Simulation::default().draws(6002).run(&model, &theta)?;
-    assert_eq!(simulated.draws.len() * simulated.draws.chains(), 6002);
+    let simulated = Simulation::default().draws(6002).run(&model, theta)?;
+    assert_eq!(simulated.draws.len() * simulated.draws.chain_count(), 6002);
     for at in 0..3 {
         let (sd, size) = (covariance[(at, at)].sqrt(), simulated.ess_bulk()[at]);
         assert!(size > 3000.0);

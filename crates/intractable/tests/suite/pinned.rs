@@ -38,10 +38,10 @@ fn simulations() -> Outcome {
     let mut means = Vec::new();
     for storage in [Storage::BitRows, Storage::SortedLists] {
         let model = Ergm::builder(&empty, &formula).storage(storage).build()?;
-        means.extend(Simulation::default().seed(1).draws(8).run(&model, &[-4.5, 1.0])?.mean());
+        means.extend(Simulation::default().seed(1).draws(8).run(&model, [-4.5, 1.0])?.mean());
     }
     let lattice = Ising::all_up(&Grid::new(70, 70).sites()?);
-    means.extend(Simulation::default().seed(1).draws(8).run(&lattice, &[0.3])?.mean());
+    means.extend(Simulation::default().seed(1).draws(8).run(&lattice, [0.3])?.mean());
     assert_pinned(means, &[70.0, 16.013249511, 75.0, 17.908968043, 3385.25]);
     Ok(())
 }

@@ -196,7 +196,7 @@ impl Model for Autonormal {
         vec![0.0, 0.0, 0.0, if variance.is_normal() { variance } else { 1.0 }]
     }
 
-    fn observations(&self) -> Option<u64> {
+    fn observation_count(&self) -> Option<u64> {
         Some(self.moves_per_sweep() as u64)
     }
 

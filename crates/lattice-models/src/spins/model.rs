@@ -185,7 +185,7 @@ macro_rules! spin_model {
                 theta
             }
 
-            fn observations(&self) -> Option<u64> {
+            fn observation_count(&self) -> Option<u64> {
                 Some(self.0.terms().sites.count() as u64)
             }
 

@@ -18,5 +18,7 @@ pub use ess::{ess_bulk, ess_mean, ess_tail, ess_variogram, mcse_mean};
 pub use quantile::quantiles;
 pub use rhat::{RHAT_LIMIT, rhat, rhat_basic};
 pub use sample::{mean, standard_deviation};
+// For the sibling crates alone.
+#[doc(hidden)]
 pub use settled::settled_mixing_time;
 pub use summary::{Summary, VariableSummary};

@@ -6,10 +6,10 @@ use super::{ess_mean, mean, standard_deviation};
 use crate::Draws;
 
 /// The draws that make one effective draw of the slowest variable, if every chain of `window` is at least
-/// 16 times as long and its two halves agree. `None` means that a burn-in should go on.
+/// 16 times as long and its two halves agree. `None` means that a warm-up should go on.
 pub fn settled_mixing_time(window: &Draws) -> Option<f64> {
     const LEAST_MIXING_TIMES: f64 = 16.0;
-    let (size, half) = ((window.chains() * window.len()) as f64, window.len() / 2);
+    let (size, half) = ((window.chain_count() * window.len()) as f64, window.len() / 2);
     let mixing_time = |values: ArrayView2<'_, f64>| {
         // A statistic that never moves has nothing to forget.
         let Some(effective) = ess_mean(values) else { return Some(1.0) };

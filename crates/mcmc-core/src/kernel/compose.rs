@@ -7,22 +7,27 @@ use super::{Kernel, Step};
 use crate::{Adaptive, Error, Stream};
 
 /// Several kernels on one state: a tuple of up to 8 of any types, or a `Vec` or an array of one type.
-pub trait Kernels<S> {
-    /// How many there are.
-    fn count(&self) -> usize;
-
+pub trait Kernels<S>: KernelCount {
     /// One of them, if there are that many.
     fn kernel(&mut self, index: usize) -> Option<&mut dyn Kernel<S>>;
 }
 
+/// The part of [`Kernels`] that is known before the type of the state is.
+pub trait KernelCount {
+    /// How many there are.
+    fn kernel_count(&self) -> usize;
+}
+
 macro_rules! tuples {
     ($(($($name:ident $index:tt),+))*) => {$(
-        impl<S, $($name: Kernel<S>),+> Kernels<S> for ($($name,)+) {
+        impl<$($name),+> KernelCount for ($($name,)+) {
             #[inline]
-            fn count(&self) -> usize {
+            fn kernel_count(&self) -> usize {
                 [$($index),+].len()
             }
+        }
 
+        impl<S, $($name: Kernel<S>),+> Kernels<S> for ($($name,)+) {
             #[inline]
             fn kernel(&mut self, index: usize) -> Option<&mut dyn Kernel<S>> {
                 match index {
@@ -41,12 +46,14 @@ tuples! {
 
 macro_rules! lists {
     ($([$($generics:tt)*] $list:ty),*) => {$(
-        impl<S, K: Kernel<S>, $($generics)*> Kernels<S> for $list {
+        impl<K, $($generics)*> KernelCount for $list {
             #[inline]
-            fn count(&self) -> usize {
+            fn kernel_count(&self) -> usize {
                 self.len()
             }
+        }
 
+        impl<S, K: Kernel<S>, $($generics)*> Kernels<S> for $list {
             #[inline]
             fn kernel(&mut self, index: usize) -> Option<&mut dyn Kernel<S>> {
                 Some(self.get_mut(index)?)
@@ -61,7 +68,7 @@ fn try_each<S>(
     kernels: &mut impl Kernels<S>,
     mut act: impl FnMut(&mut dyn Kernel<S>) -> Result<(), Error>,
 ) -> Result<(), Error> {
-    (0..kernels.count()).try_for_each(|index| kernels.kernel(index).map_or(Ok(()), &mut act))
+    (0..kernels.kernel_count()).try_for_each(|index| kernels.kernel(index).map_or(Ok(()), &mut act))
 }
 
 /// Passes tempering and adaptation on to each of `self.kernels`.
@@ -74,7 +81,7 @@ macro_rules! pass_on_to_each {
         }
 
         fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
-            for index in 0..self.kernels.count() {
+            for index in 0..self.kernels.kernel_count() {
                 self.kernels
                     .kernel(index)
                     .into_iter()
@@ -125,11 +132,11 @@ impl<K> Mixture<K> {
     ///
     /// # Errors
     /// Unless there is one weight a kernel, none negative, with a positive and finite sum.
-    pub fn new<S>(kernels: K, weights: &[f64]) -> Result<Self, Error>
+    pub fn new(kernels: K, weights: &[f64]) -> Result<Self, Error>
     where
-        K: Kernels<S>,
+        K: KernelCount,
     {
-        Error::check_length("weights", kernels.count(), weights.len())?;
+        Error::check_length("weights", kernels.kernel_count(), weights.len())?;
         let choice = Some(weights)
             .filter(|weights| weights.iter().sum::<f64>().is_finite())
             .and_then(|weights| WeightedIndex::new(weights).ok());

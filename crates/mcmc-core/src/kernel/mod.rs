@@ -12,7 +12,7 @@ mod whole_state;
 use std::ops::{Add, AddAssign};
 
 pub use blockwise::Blockwise;
-pub use compose::{BoxedKernel, Cycle, Kernels, Mixture, Repeat};
+pub use compose::{BoxedKernel, Cycle, KernelCount, Kernels, Mixture, Repeat};
 pub use conditional::Conditional;
 pub use evolution::DifferentialEvolution;
 pub use gibbs::{Gibbs, Scan, rejection_sample};
@@ -49,7 +49,9 @@ pub trait Kernel<S> {
     /// [`Error::Unsupported`] unless the kernel overrides this method.
     fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {
         let _ = inverse_temperature;
-        Err(Error::Unsupported("tempering this kernel"))
+        Err(Error::Unsupported(
+            "tempering a kernel that has no `set_inverse_temperature` and is not `Rebuilt`",
+        ))
     }
 
     /// Calls `visit` on each part that learns, always in the same order. A kernel that wraps
@@ -124,7 +126,7 @@ impl std::iter::Sum for Step {
     }
 }
 
-/// Passes a value that [`Kernel::set_inverse_temperature`] can take.
+/// Returns `value` if it is an inverse temperature. Call it in [`Kernel::set_inverse_temperature`].
 ///
 /// # Errors
 /// Unless it is finite and at least 0.

@@ -22,10 +22,9 @@ pub trait ExactNormalizer: Model {
     fn log_normalizer(&self, theta: &[f64]) -> Result<f64, Error>;
 
     /// Roughly the nanoseconds that one constant takes, judged from the size of the data. The default
-    /// estimators use the constant only where it is cheap. The default is infinity.
-    fn cost(&self) -> f64 {
-        f64::INFINITY
-    }
+    /// estimators use the constant only where they can have all that they need of it in about half a
+    /// second, and never if this is infinite.
+    fn cost(&self) -> f64;
 }
 
 /// A model of which the data are only a part. [`Model::observed`] then fills in the rest in any way, and

@@ -4,9 +4,9 @@
 //! that a model and an estimator know of each other. [`Model`] is the least that an estimator needs;
 //! each further trait is an ability that makes some method possible or faster.
 //!
-//! A method that needs an ability says so in a trait bound. A method that can do without finds it at
-//! run time, so a model that implements an ability also overrides the matching `as_` method of
-//! [`Model`] to return `Some(self)`.
+//! A model that implements an ability also overrides the matching `as_` method of [`Model`] to return
+//! `Some(self)`, as that is how every method reaches it. One that cannot do without the ability also says
+//! so in a trait bound.
 
 mod abilities;
 mod family;
@@ -70,13 +70,13 @@ pub trait Model: Sync {
     }
 
     /// The number of observations (dyads, sites), for the Bayesian information criterion.
-    fn observations(&self) -> Option<u64> {
+    fn observation_count(&self) -> Option<u64> {
         None
     }
 
     /// For each parameter, its value if it is not to be estimated: an offset. It may be infinite,
     /// and is NaN while it has not been given.
-    fn fixed_parameters(&self) -> Vec<Option<f64>> {
+    fn offsets(&self) -> Vec<Option<f64>> {
         vec![None; self.parameter_names().len()]
     }
 
@@ -162,12 +162,12 @@ pub fn check_parameters(model: &(impl Model + ?Sized), theta: &[f64]) -> Result<
     model.check_domain(theta)
 }
 
-/// All the parameters of `model`, from a `theta` that may leave out the [fixed](Model::fixed_parameters) ones.
+/// All the parameters of `model`, from a `theta` that may leave out the [offsets](Model::offsets).
 ///
 /// # Errors
 /// As [`check_parameters`].
 pub fn with_offsets(model: &(impl Model + ?Sized), theta: &[f64]) -> Result<Vec<f64>, Error> {
-    let (fixed, mut free) = (model.fixed_parameters(), theta.iter().copied());
+    let (fixed, mut free) = (model.offsets(), theta.iter().copied());
     let all = if theta.len() == fixed.iter().filter(|fixed| fixed.is_none()).count() {
         fixed.into_iter().filter_map(|fixed| fixed.or_else(|| free.next())).collect()
     } else {

@@ -20,7 +20,7 @@ const VERSION: u32 = 1;
 #[derive(Serialize, Deserialize)]
 struct Body<S> {
     warm_up: u64,
-    thin: u64,
+    spacing: u64,
     names: Vec<String>,
     warmed: u64,
     drawn: u64,
@@ -48,7 +48,22 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
     /// The whole run so far: states, random streams, what the kernels have learned, and the draws.
     ///
     /// Take it between calls to [`run`](Self::run), such as after an observer has stopped one. It
-    /// does not hold the kernel itself, which the program that resumes must build again.
+    /// does not hold the kernel itself, which the program that resumes must build again. It needs
+    /// `&mut self` only because kernels hand out what they have learned that way.
+    ///
+    /// ```
+    /// use mcmc_core::{MetropolisHastings, Runner, proposal::RandomWalk};
+    ///
+    /// let kernel = MetropolisHastings::new(|x: &[f64; 1]| -x[0].abs(), RandomWalk::default());
+    /// let build = || Runner::new(kernel.clone(), [[0.0]; 2], 1);
+    /// let (mut first, mut second) = (build(), build());
+    /// first.run(100)?;
+    /// second.resume(&first.checkpoint()?)?;
+    /// first.run(200)?;
+    /// second.run(200)?;
+    /// assert_eq!(first.draws(), second.draws());
+    /// # Ok::<(), mcmc_core::Error>(())
+    /// ```
     ///
     /// # Errors
     /// If a state cannot be serialized, or the settings are bad.
@@ -76,7 +91,7 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
         });
         let body = Body {
             warm_up: self.settings.warm_up as u64,
-            thin: self.settings.thin as u64,
+            spacing: self.settings.spacing as u64,
             names: self.draws.names().to_vec(),
             warmed: self.tally.warmed as u64,
             drawn: self.tally.drawn as u64,
@@ -95,9 +110,12 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
     /// Takes up a run from its [`checkpoint`](Self::checkpoint). This runner must have been built
     /// like that one; it then makes the very draws that the other would have made.
     ///
+    /// The states, the streams and all that kernels learn replace this runner's own, whatever its seed
+    /// and starts were. Another target, or another setting that is not learned, goes unnoticed.
+    ///
     /// # Errors
-    /// [`Error::Checkpoint`] if the bytes are damaged, are no checkpoint, or come from a run with
-    /// other settings. The runner is then unchanged.
+    /// [`Error::Checkpoint`] if the bytes are damaged, are no checkpoint, or differ from this run in the
+    /// number of chains, the warm-up, the spacing, the variables or the parts that learn. The runner is then unchanged.
     pub fn resume(&mut self, checkpoint: &[u8]) -> Result<(), Error>
     where
         S: DeserializeOwned,
@@ -119,7 +137,7 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
         let settings = [
             ("number of chains", body.chains.len() as u64, self.chains.len()),
             ("warm-up", body.warm_up, self.settings.warm_up),
-            ("thinning", body.thin, self.settings.thin),
+            ("spacing", body.spacing, self.settings.spacing),
         ];
         if let Some((what, saved, own)) =
             settings.into_iter().find(|&(_, saved, own)| saved != own as u64)

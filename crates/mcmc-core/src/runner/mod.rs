@@ -34,7 +34,7 @@ pub struct Runner<S, K, R = Everything> {
 #[derive(Clone, Debug)]
 struct Settings {
     warm_up: usize,
-    thin: usize,
+    spacing: usize,
     keeps_draws: bool,
     names: Option<Vec<String>>,
 }
@@ -63,7 +63,7 @@ impl<S, K> Runner<S, K> {
         Self {
             chains: chains.into_iter().collect(),
             record: Everything,
-            settings: Settings { warm_up: 1000, thin: 1, keeps_draws: true, names: None },
+            settings: Settings { warm_up: 1000, spacing: 1, keeps_draws: true, names: None },
             tally: Tally::default(),
             draws: Draws::default(),
         }
@@ -72,6 +72,7 @@ impl<S, K> Runner<S, K> {
 
 impl<S, K, R> Runner<S, K, R> {
     /// The steps that each chain takes, adapting, before its first draw. The default is 1000.
+    #[doc(alias = "burn_in")]
     #[must_use]
     pub fn warm_up(mut self, steps: usize) -> Self {
         self.settings.warm_up = steps;
@@ -79,9 +80,10 @@ impl<S, K, R> Runner<S, K, R> {
     }
 
     /// The steps from one draw to the next. The default is 1.
+    #[doc(alias = "thin")]
     #[must_use]
-    pub fn thin(mut self, steps: usize) -> Self {
-        self.settings.thin = steps;
+    pub fn spacing(mut self, steps: usize) -> Self {
+        self.settings.spacing = steps;
         self
     }
 
@@ -120,7 +122,8 @@ impl<S, K, R> Runner<S, K, R> {
         &self.chains
     }
 
-    /// The reports of all steps after warm-up, over all chains.
+    /// The reports of all steps after warm-up, summed over all chains, all the parts of a composed kernel and
+    /// all the rungs of a ladder.
     pub fn steps(&self) -> Step {
         self.tally.sampling_steps
     }
@@ -136,8 +139,8 @@ impl<S, K, R: Record<S>> Runner<S, K, R> {
     fn prepare(&mut self) -> Result<(), Error> {
         let first =
             self.chains.first().ok_or_else(|| Error::invalid("chains", "there are none"))?;
-        if self.settings.thin == 0 {
-            return Err(Error::invalid("thinning", "draws must be at least 1 step apart"));
+        if self.settings.spacing == 0 {
+            return Err(Error::invalid("spacing", "draws must be at least 1 step apart"));
         }
         if self.tally.drawn == 0 {
             let mut row = Vec::new();
@@ -236,7 +239,7 @@ impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Runner<S, K, R> {
         observer: &mut (impl Observer + ?Sized),
     ) -> Result<ControlFlow<()>, Error> {
         let (rows, started) = (pace.rows(limit - self.tally.drawn), Instant::now());
-        let shape = Shape { rows, spacing: self.settings.thin, width: self.draws.names().len() };
+        let shape = Shape { rows, spacing: self.settings.spacing, width: self.draws.names().len() };
         let batch = Batch::run(&mut self.chains, &self.record, shape);
         pace.update(rows, started.elapsed());
         self.tally.drawn += batch.rows.dim().1;

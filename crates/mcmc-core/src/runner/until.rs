@@ -19,7 +19,8 @@ impl Until {
     }
 
     /// Until the bulk and the tail effective sample size of every variable reach `size`, or each
-    /// chain has `most_draws` draws. A variable whose draws are all equal never reaches it.
+    /// chain has `most_draws` draws. A variable whose draws are all equal never reaches it. Where the tail
+    /// size is undefined, as for a variable with two values, the bulk size decides.
     pub fn effective_size(size: f64, most_draws: usize) -> Self {
         Self { most_draws, effective_size: Some(size) }
     }

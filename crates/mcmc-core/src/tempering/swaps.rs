@@ -162,7 +162,12 @@ impl Adaptive for Swaps {
         (self.is_adapting, self.is_odd) = (saved.flag()?, saved.flag()?);
         (self.steps, self.round, self.round_trips) =
             (saved.count()?, saved.count()?, saved.count()?);
-        self.ladder.rungs = Ladder::new(saved.slice(self.journeys.len())?)?.rungs;
+        let rungs = Ladder::new(saved.slice(self.journeys.len())?)?.rungs;
+        // Only the rungs between the ends are learned.
+        if (rungs.first(), rungs.last()) != (self.ladder.rungs.first(), self.ladder.rungs.last()) {
+            return Err(Saved::mismatch());
+        }
+        self.ladder.rungs = rungs;
         self.has_moved = true;
         for pair in &mut self.pairs {
             *pair = Pair {
@@ -170,6 +175,9 @@ impl Adaptive for Swaps {
                 from_cold: saved.number()?,
                 from_hot: saved.number()?,
             };
+            if !(0.0..=self.steps as f64).contains(&pair.acceptance) {
+                return Err(Saved::mismatch());
+            }
         }
         for journey in &mut self.journeys {
             let all = [Journey::NotBegun, Journey::FromHottest, Journey::FromColdest];

@@ -45,7 +45,7 @@ where
     Everything: Record<S>,
 {
     let build =
-        |seed| Runner::new(kernel.clone(), vec![start.clone(); 2], seed).warm_up(150).thin(2);
+        |seed| Runner::new(kernel.clone(), vec![start.clone(); 2], seed).warm_up(150).spacing(2);
     let (mut straight, mut broken) = (build(1), build(1));
     straight.run(60)?;
     while broken.run_observed(60, &mut |_: &Progress<'_>| ControlFlow::Break(()))? == Stop::Observer
@@ -97,7 +97,7 @@ fn a_damaged_or_foreign_checkpoint_is_refused_and_changes_nothing() -> Result<()
     let scalar = MetropolisHastings::new(|x: &f64| -x * x, RandomWalk::default());
     let foreign = [
         build(everything_adaptive()?, 3).checkpoint()?,
-        build(everything_adaptive()?, 2).thin(2).checkpoint()?,
+        build(everything_adaptive()?, 2).spacing(2).checkpoint()?,
         build(plain, 2).checkpoint()?,
         Runner::new(scalar, [0.0; 2], 1).warm_up(50).checkpoint()?,
     ];
@@ -124,5 +124,20 @@ fn checkpoints_of_the_first_format_resume() -> Result<(), Error> {
         let gaps = &resumed.draws().view() - &straight.draws().view();
         assert!(gaps.iter().all(|gap| gap.abs() < 1e-9), "{gaps}");
     }
+    Ok(())
+}
+
+#[test]
+fn a_wrong_number_under_a_right_checksum_is_no_panic() -> Result<(), Error> {
+    let stored = include_bytes!("../checkpoints/version-1-warming-up.ckpt");
+    let mut refused = 0;
+    for (at, byte) in (0..stored.len() - 4).flat_map(|at| [(at, 0x41), (at, 0x7f), (at, 0xff)]) {
+        let mut bytes = stored[..stored.len() - 4].to_vec();
+        bytes[at] = byte;
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        let mut runner = crate::stored::runner()?;
+        refused += usize::from(runner.resume(&bytes).and_then(|()| runner.run(2)).is_err());
+    }
+    assert!(refused > 0);
     Ok(())
 }

@@ -81,7 +81,7 @@ fn samc_finds_the_masses_with_every_option() -> Result<(), Error> {
                 .draws_per_update(draws);
         let mut runner = Runner::new(samc, vec![Weighted::new([false; 12]); 16], 2)
             .warm_up(1_500_000 / draws)
-            .thin(20 / draws)
+            .spacing(20 / draws)
             .record(|state: &Weighted<[bool; 12]>, row| {
                 row.extend([f64::from(ones(state.value()) > 6), state.log_weight().exp()])
             });

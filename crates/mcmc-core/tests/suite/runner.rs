@@ -26,7 +26,7 @@ fn runner(correlation: f64) -> Runner<f64, Autoregression> {
 
 #[test]
 fn a_run_is_its_chains_after_warm_up_and_thinning() -> Result<(), Error> {
-    let mut runner = runner(0.5).thin(3);
+    let mut runner = runner(0.5).spacing(3);
     assert_eq!(runner.run(50)?, Stop::Draws);
     let chain = Chain::new(Autoregression(0.5), 0.0, Stream::new(5, 2));
     let by_hand: Vec<f64> = chain.skip(102).step_by(3).take(50).collect::<Result<_, _>>()?;
@@ -94,7 +94,7 @@ fn an_error_says_where_and_keeps_the_draws() {
 
 #[test]
 fn bad_settings_are_errors() {
-    assert!(runner(0.5).thin(0).run(10).is_err());
+    assert!(runner(0.5).spacing(0).run(10).is_err());
     assert!(runner(0.5).names(["a", "b"]).run(10).is_err());
     assert!(runner(0.5).run(Until::effective_size(f64::NAN, 10)).is_err());
     assert!(Runner::new(Autoregression(0.5), [], 1).run(10).is_err());

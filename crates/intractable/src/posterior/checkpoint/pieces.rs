@@ -58,14 +58,14 @@ impl<M: Model + ?Sized> Job<'_, M> {
     }
 
     /// Chains that carry on from batch to batch have not moved while batches came from a checkpoint, so they
-    /// first `burn_in`.
+    /// first `warm_up`.
     pub(in crate::posterior) fn catch_up<T>(
         &mut self,
-        burn_in: impl FnOnce(&mut Self) -> Result<T, Halt>,
+        warm_up: impl FnOnce(&mut Self) -> Result<T, Halt>,
     ) -> Result<(), Halt> {
         if self.journal.take_has_skipped() {
             self.ensemble.budget.begin(Stage::Starting, None);
-            burn_in(self)?;
+            warm_up(self)?;
         }
         self.ensemble.budget.begin(Stage::Simulating, 0.0..1.0);
         Ok(())

@@ -57,7 +57,7 @@ impl Subject {
             method: method.name().into(),
             auxiliary: method.auxiliary().map(|count| count.map(|count| count as u64)),
             names: problem.names.clone(),
-            observations: model.observations(),
+            observations: model.observation_count(),
             data: probes.iter().flat_map(data).collect(),
             prior: probes
                 .iter()

@@ -43,7 +43,7 @@ impl<S: Clone> Ratios<S> {
         theta: &[f64],
         rng: &mut Stream,
     ) -> Result<(), Error> {
-        let mut burn_in = 10 * self.spacing;
+        let mut warm_up = 10 * self.spacing;
         if self.theta.is_empty() {
             self.states[0].clone_from(model.observed());
         } else {
@@ -51,10 +51,10 @@ impl<S: Clone> Ratios<S> {
             let level = log_mean_exp(gains.iter().copied());
             let choice = WeightedIndex::new(gains.iter().map(|gain| (gain - level).exp()));
             self.states.swap(0, choice.map_or(0, |choice| rng.sample(choice)));
-            burn_in = self.spacing;
+            warm_up = self.spacing;
         }
         self.theta.clear();
-        (0..burn_in).try_for_each(|_| model.advance(&mut self.states[0], theta, rng).map(drop))?;
+        (0..warm_up).try_for_each(|_| model.advance(&mut self.states[0], theta, rng).map(drop))?;
         for next in 1..self.states.len() {
             let (earlier, later) = self.states.split_at_mut(next);
             later[0].clone_from(&earlier[next - 1]);

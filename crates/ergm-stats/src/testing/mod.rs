@@ -1,5 +1,8 @@
 //! A check for terms of your own.
 
+mod audit;
+
+use audit::Audited;
 use mcmc_core::Stream;
 use mcmc_core::model::ExponentialFamily;
 use rand::RngExt;
@@ -15,6 +18,10 @@ const TOGGLES: usize = 200;
 /// each toggle it checks the change statistics, and after it the statistics that the state keeps. Use a
 /// small network that has the patterns which the term counts.
 ///
+/// It also tries what the term promises: its upper bounds, with coefficients of either sign, and that it is
+/// [`non_negative`](crate::terms::Definition::non_negative). A broken promise gives wrong fits, and nothing
+/// else checks it.
+///
 /// ```
 /// use ergm_stats::{Network, terms::Isolates, testing::check_term};
 ///
@@ -27,24 +34,28 @@ const TOGGLES: usize = 200;
 /// ```
 ///
 /// # Errors
-/// With the statistic, the dyad and the two values at the first difference, or if the term does not
-/// suit the network.
+/// With the statistic, the dyad and the two values at the first difference, or if the term breaks a
+/// promise or does not suit the network.
 pub fn check_term(
-    term: impl Term + 'static,
+    term: impl Term,
     network: &Network,
     recount: impl Fn(&Network) -> Vec<f64>,
     seed: u64,
 ) -> Result<(), Error> {
-    let (formula, mut rng) = (Formula::new().with(term), Stream::new(seed, 0));
+    let (audited, mut rng) = (Audited::new(term.define(network)?, network)?, Stream::new(seed, 0));
+    let formula = Formula::new().with(audited.clone());
     for storage in [Storage::BitRows, Storage::SortedLists] {
         let model = Ergm::builder(network, &formula).storage(storage).build()?;
         let (names, mut state) = (model.statistic_names(), model.observed().clone());
+        audited.check(&state.statistics())?;
         let mut before = recount(&state.to_network());
         compare(&names, &state.statistics(), &before, &before, "of the network given")?;
         for _ in 0..TOGGLES {
             let Some((i, j)) = pick(&state, &mut rng) else { break };
             let (change, was_tied) = (state.change(i, j)?, state.has_tie(i, j));
             state.toggle(i, j)?;
+            try_others(&state, &mut rng)?;
+            audited.check(&state.statistics())?;
             let (after, sign) = (recount(&state.to_network()), if was_tied { -1.0 } else { 1.0 });
             let difference: Vec<f64> =
                 after.iter().zip(&before).map(|(a, b)| sign * (a - b)).collect();
@@ -63,8 +74,15 @@ pub fn check_term(
             )?;
             before = after;
         }
+        try_others(&state.with_ties([])?, &mut rng)?;
+        audited.check(&before)?;
     }
     Ok(())
+}
+
+/// Asks for the change at more dyads, so that the audit sees them.
+fn try_others(state: &NetworkState, rng: &mut Stream) -> Result<(), Error> {
+    (0..20).filter_map(|_| pick(state, rng)).try_for_each(|(i, j)| state.change(i, j).map(drop))
 }
 
 fn pick(state: &NetworkState, rng: &mut Stream) -> Option<(usize, usize)> {

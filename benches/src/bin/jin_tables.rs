@@ -79,7 +79,7 @@ impl From<Posterior> for Column {
 
 fn print(title: &str, names: &[String], columns: &[Column]) {
     let line = |first: &str, cells: Vec<String>| println!("| {first} | {} |", cells.join(" | "));
-    println!("\n### {title}\n");
+    println!("\n## {title}\n");
     line("", columns.iter().map(|column| column.0.clone()).collect());
     println!("{}|", "|---".repeat(columns.len() + 1));
     for (at, name) in names.iter().enumerate() {
@@ -177,7 +177,7 @@ fn ising_study(truth: f64, rows: &[(Option<f64>, f64)]) -> Outcome {
 }
 
 fn ising_tables() -> Outcome {
-    println!("\n### Tables III and IV: 50 Ising data sets\n");
+    println!("\n## Tables III and IV: 50 Ising data sets\n");
     println!(
         "| True | Start | Published BSAMC | bsamc | Exact | RMS difference | Converged |\n{}|",
         "|---".repeat(7)

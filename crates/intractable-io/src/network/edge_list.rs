@@ -178,10 +178,10 @@ impl<'a> EdgeList<'a> {
             });
             ties.add(i?, j?, self.weight_of(row)?);
         }
+        if nodes.labels.is_empty() {
+            return Err(source.fail(None, "the file holds no ties, and no node table lists a node"));
+        }
         if nodes_file.is_none() {
-            if nodes.labels.is_empty() {
-                return Err(source.fail(None, "the file holds no ties, and there is no node table"));
-            }
             let message = format!(
                 "{}: an edge list cannot show nodes without ties. If there are any besides these {}, \
                  list all nodes in a node table (--nodes).",

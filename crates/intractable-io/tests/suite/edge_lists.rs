@@ -111,10 +111,15 @@ fn errors_name_the_file_the_line_and_the_cause() {
         ("from,to\na,b\n", Some("id\na\nb\na\n"), "n.csv, line 4: the node `a` is also on line 2"),
         ("from,to\n1,2\n#REF!,3\n2,3\n", None, "e.csv, line 3: `#REF!` is a failed formula"),
         ("1 2 3 4\n2 3\n3 4 1\n4 2\n5 1\n", None, "e.csv, line 1: no delimiter splits"),
-        ("1,2,3,4\n2,3\n3,4,1\n4,2\n5,1\n6,5\n7,1,2\n", None, "e.csv, line 2: the rows differ in length"),
+        (
+            "1,2,3,4\n2,3\n3,4,1\n4,2\n5,1\n6,5\n7,1,2\n",
+            None,
+            "e.csv, line 2: the rows differ in length",
+        ),
         (",target,weight\n0,a,1\n1,b,1\n", None, "e.csv, line 1: the column `weight` stands"),
         ("graph {\n a -- b\n a -- c\n}\n", None, "e.csv: this is Graphviz's DOT"),
         ("{\"edges\": [\n[1, 2],\n[2, 3]]}", None, "e.csv: this is JSON"),
+        ("from,to\n", Some("id\n"), "e.csv: the file holds no ties"),
         ("GIF8\u{3}\u{4}\0\0\u{8}\u{8}x", None, "e.csv: this is not a text file"),
         ("PK\u{3}\u{4}\0\0\u{8}\u{8}x", None, "e.csv: this is an archive, but not"),
     ];

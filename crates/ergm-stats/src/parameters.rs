@@ -1,5 +1,6 @@
 //! A model's parameters, and how they give the coefficients of its statistics.
 
+use std::borrow::Borrow;
 use std::ops::Range;
 
 use mcmc_core::model::Curve;
@@ -7,6 +8,10 @@ use ndarray::Array2;
 
 use crate::Error;
 use crate::terms::Definition;
+
+pub(crate) fn to_vec(values: impl IntoIterator<Item: Borrow<f64>>) -> Vec<f64> {
+    values.into_iter().map(|value| *value.borrow()).collect()
+}
 
 #[derive(Debug, Default)]
 pub(crate) struct Parameters {

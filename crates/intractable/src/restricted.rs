@@ -19,7 +19,7 @@ pub(crate) struct Restricted<'a, M: ?Sized> {
 impl<'a, M: Model + ?Sized> Restricted<'a, M> {
     pub(crate) fn new(model: &'a M) -> Result<Self, Error> {
         let (fixed, size) = (model.offsets(), model.parameter_names().len());
-        Error::check_length("fixed parameters", size, fixed.len())?;
+        Error::check_length("offsets", size, fixed.len())?;
         if let Some(at) = fixed.iter().position(|fixed| fixed.is_some_and(f64::is_nan)) {
             let name = &model.parameter_names()[at];
             return Err(Error::invalid(

@@ -1,6 +1,6 @@
 //! Recorded draws.
 
-use ndarray::{Array3, ArrayView2, ArrayView3, Axis};
+use ndarray::{Array2, Array3, ArrayView2, ArrayView3, Axis};
 
 use crate::Error;
 
@@ -49,6 +49,23 @@ impl Draws {
     /// All the values, indexed by (chain, draw, variable).
     pub fn view(&self) -> ArrayView3<'_, f64> {
         self.values.view().permuted_axes([1, 0, 2])
+    }
+
+    /// A row for each draw, chain after chain, and a column for each variable.
+    ///
+    /// ```
+    /// use mcmc_core::Draws;
+    /// use ndarray::array;
+    ///
+    /// let draws = Draws::new(vec!["x".into()], array![[[1.0], [2.0], [3.0]], [[4.0], [5.0], [6.0]]])?;
+    /// assert_eq!(draws.pooled().column(0), array![1.0, 2.0, 3.0, 4.0, 5.0, 6.0]);
+    /// # Ok::<(), mcmc_core::Error>(())
+    /// ```
+    pub fn pooled(&self) -> Array2<f64> {
+        let length = self.len();
+        Array2::from_shape_fn((self.chain_count() * length, self.names.len()), |(row, at)| {
+            self.values[[row % length, row / length, at]]
+        })
     }
 
     /// One variable, indexed by (chain, draw), as the [diagnostics](crate::diagnostics) take it.

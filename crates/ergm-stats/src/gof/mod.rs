@@ -24,9 +24,10 @@ use mcmc_core::diagnostics::settled_mixing_time;
 use mcmc_core::model::{Model, ModelKernel, PartlyObserved};
 use mcmc_core::runner::{Cancellation, Deadline, Progress};
 use mcmc_core::{Chain, Draws, Error, Runner, Stream};
-use ndarray::{Array1, Array2, ArrayView2, Axis};
+use ndarray::{ArrayView2, Axis, aview1};
 use rayon::prelude::*;
 
+use crate::parameters::to_vec;
 use crate::{Ergm, NetworkState};
 
 const CHAINS: usize = 4;
@@ -82,8 +83,7 @@ impl GoodnessOfFit {
         model: &Ergm,
         theta: impl IntoIterator<Item: Borrow<f64>>,
     ) -> Result<Assessment, Error> {
-        let theta: Array1<f64> = theta.into_iter().map(|value| *value.borrow()).collect();
-        self.assess(model, theta.view().insert_axis(Axis(0)))
+        self.assess(model, aview1(&to_vec(theta)).insert_axis(Axis(0)))
     }
 
     /// Over a posterior: each network comes from one of the `draws`, evenly spread among them. Their
@@ -99,12 +99,7 @@ impl GoodnessOfFit {
         };
         let free = parameters.filter(|(_, offset)| offset.is_none());
         let places = free.map(find).collect::<Result<Vec<_>, _>>()?;
-        let (values, length) = (draws.view(), draws.len());
-        let rows =
-            Array2::from_shape_fn((draws.chain_count() * length, places.len()), |(row, at)| {
-                values[[row / length, row % length, places[at]]]
-            });
-        self.assess(model, rows.view())
+        self.assess(model, draws.pooled().select(Axis(1), &places).view())
     }
 
     fn assess(&self, model: &Ergm, draws: ArrayView2<'_, f64>) -> Result<Assessment, Error> {

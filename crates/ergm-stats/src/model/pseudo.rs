@@ -8,6 +8,7 @@ use ndarray::{Array2, Axis};
 
 use super::Ergm;
 use crate::engine::Weights;
+use crate::parameters::to_vec;
 
 impl PseudoLikelihood for Ergm {
     fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, Error> {
@@ -128,8 +129,4 @@ impl Ergm {
             },
         )
     }
-}
-
-fn to_vec(values: impl IntoIterator<Item: Borrow<f64>>) -> Vec<f64> {
-    values.into_iter().map(|value| *value.borrow()).collect()
 }

@@ -13,17 +13,23 @@ pub fn node_numbers(network: &Network, term: &str, attribute: &str) -> Result<Ve
     Ok(codes.into_iter().map(|code| numbers[code as usize]).collect())
 }
 
-/// For a term of your own: the place of each node's value among an attribute's levels, and the names of
-/// those in ergm's order.
+/// An attribute as categories, from [`node_levels`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct NodeLevels {
+    /// The names of the levels, in ergm's order.
+    pub names: Vec<String>,
+    /// For each node, the place of its value among the `names`.
+    pub of_node: Vec<usize>,
+}
+
+/// For a term of your own: the levels of an attribute, and each node's.
 ///
 /// # Errors
 /// In the name of `term`, if there is no such attribute or a value is missing.
-pub fn node_levels(
-    network: &Network,
-    term: &str,
-    attribute: &str,
-) -> Result<(Vec<u32>, Vec<String>), Error> {
-    factor(network, term, &[attribute.into()], None).map(|factor| (factor.codes, factor.names))
+pub fn node_levels(network: &Network, term: &str, attribute: &str) -> Result<NodeLevels, Error> {
+    let Factor { codes, names, .. } = factor(network, term, &[attribute.into()], None)?;
+    Ok(NodeLevels { names, of_node: codes.into_iter().map(|code| code as usize).collect() })
 }
 
 /// The levels of one attribute, or the combinations of several.

@@ -39,7 +39,7 @@ pub use dyadic::EdgeCov;
 pub use edges::{Asymmetric, Density, Edges, MeanDegree, Mutual};
 pub use levels::Levels;
 pub(crate) use lookup::factor;
-pub use lookup::{node_levels, node_numbers};
+pub use lookup::{NodeLevels, node_levels, node_numbers};
 pub use mixing::{ModeMatch, NodeMix};
 pub use nodal::{NodeCov, NodeFactor, Sociality};
 pub use offset::Offset;

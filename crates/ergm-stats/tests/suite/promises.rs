@@ -98,10 +98,9 @@ fn built_in_terms_keep_theirs() -> Outcome {
 fn a_term_reads_attributes_as_the_built_in_ones_do() -> Outcome {
     let network = Network::undirected(3, [])?.with_attribute("team", ["b", "a", "b"])?;
     let network = network.with_attribute("age", [3.5, 1.0, 2.0])?;
-    assert_eq!(
-        node_levels(&network, "own", "team")?,
-        (vec![1, 0, 1], vec!["a".into(), "b".into()])
-    );
+    let teams = node_levels(&network, "own", "team")?;
+    assert_eq!(teams.names, ["a", "b"]);
+    assert_eq!(teams.of_node, [1, 0, 1]);
     assert_eq!(node_numbers(&network, "own", "age")?, [3.5, 1.0, 2.0]);
     assert!(
         node_numbers(&network, "own", "team")

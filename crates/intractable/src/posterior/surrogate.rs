@@ -68,14 +68,6 @@ const FEWEST_DRAWS: usize = 50;
 
 type LogLikelihood<'a> = dyn Fn(&[f64]) -> f64 + Sync + 'a;
 
-/// The draws of all chains, one a row.
-pub(super) fn rows(draws: &Draws) -> Array2<f64> {
-    let (view, length) = (draws.view(), draws.len());
-    Array2::from_shape_fn((draws.chain_count() * length, draws.names().len()), |(row, at)| {
-        view[[row / length, row % length, at]]
-    })
-}
-
 impl<'a, M: Model + ?Sized> Job<'a, M> {
     fn leaping<'t>(
         &mut self,
@@ -102,7 +94,7 @@ impl<'a, M: Model + ?Sized> Job<'a, M> {
         let draws = (400 + 60 * self.ensemble.problem.dimension()).div_ceil(self.ensemble.chains());
         let mut runner = Runner::from_chains(self.leaping(log_likelihood)?).warm_up(20);
         runner.run(draws)?;
-        self.location.draws = rows(runner.draws());
+        self.location.draws = runner.draws().pooled();
         Ok(())
     }
 
@@ -157,7 +149,7 @@ impl<'a, M: Model + ?Sized> Job<'a, M> {
                 Err(halt) => halt,
             });
         };
-        let appraisal = Appraisal::new(self, sample, &rows(&result.draws));
+        let appraisal = Appraisal::new(self, sample, &result.draws.pooled());
         appraisal.add_to(&mut result);
         self.result = Some(result);
         outcome.map(|()| appraisal)

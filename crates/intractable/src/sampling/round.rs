@@ -25,13 +25,9 @@ pub(crate) struct Round {
 impl Round {
     /// From draws of the gaps, then any of the completions, and then that many control variates.
     pub(crate) fn new(theta: Array1<f64>, draws: &Draws, controls: usize, spacing: usize) -> Self {
-        let (view, length, size) = (draws.view(), draws.len(), theta.len());
-        let (rows, statistics) = (draws.chain_count() * length, draws.names().len() - controls);
-        let table = |first: usize| {
-            Array2::from_shape_fn((rows, size), |(row, at)| {
-                view[[row / length, row % length, first + at]]
-            })
-        };
+        let (view, pooled, size) = (draws.view(), draws.pooled(), theta.len());
+        let (rows, statistics) = (pooled.nrows(), pooled.ncols() - controls);
+        let table = |first: usize| pooled.slice(s![.., first..first + size]).to_owned();
         let effective_size =
             draws.variables().take(statistics).filter_map(ess_mean).reduce(f64::min).unwrap_or(1.0);
         let (mut gaps, parts) =

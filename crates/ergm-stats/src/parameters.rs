@@ -154,6 +154,17 @@ impl Curve for Parameters {
         }
         jacobian
     }
+
+    /// Close together where the weights change fastest. At the last, those of the counts up to 100 are
+    /// within 2 percent of their limit.
+    fn trial_values(&self, parameter: usize) -> Vec<f64> {
+        match self.roles.get(parameter) {
+            Some(Role::Decay(_)) => {
+                vec![Self::DECAYS.start, -0.55, -0.4, -0.2, 0.0, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0]
+            }
+            _ => Vec::new(),
+        }
+    }
 }
 
 /// The weights of the counts 1, 2 and so on, with their derivatives by the decay.

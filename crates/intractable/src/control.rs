@@ -2,10 +2,10 @@
 
 use std::time::Duration;
 
+use mcmc_core::Error;
 use mcmc_core::runner::Cancellation;
 
-use crate::progress::Callback;
-use crate::{Error, Progress};
+use crate::progress::{Callback, Progress};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Control {
@@ -31,12 +31,6 @@ impl Default for Control {
 }
 
 impl Control {
-    /// The default Monte Carlo error of an estimate, as a share of its standard error.
-    pub(crate) const ESTIMATE_PRECISION: f64 = 0.025;
-
-    /// That of a posterior mean, as a share of the standard deviation.
-    pub(crate) const POSTERIOR_PRECISION: f64 = 0.04;
-
     /// Checks the settings, and returns the precision.
     pub(crate) fn precision_or(&self, default: f64) -> Result<f64, Error> {
         if !(1..=1024).contains(&self.chains) {

@@ -2,11 +2,14 @@
 
 use std::fmt;
 
+use mcmc_core::Error;
 use mcmc_core::table::{self, Table};
 use ndarray::{Array1, Array2};
 
-use crate::numeric::normal;
-use crate::{Error, Status, Trajectory, Warning};
+use crate::numeric::{matrix, normal};
+use crate::round::Round;
+use crate::status::{Status, Warning};
+use crate::trajectory::Trajectory;
 
 /// An estimate with its errors. Look at the [`status`](Self::status) before you use it.
 ///
@@ -24,7 +27,7 @@ pub struct Fit {
     pub names: Vec<String>,
     /// The estimate.
     pub estimate: Array1<f64>,
-    /// Its covariance: the inverse of the Fisher information.
+    /// Its covariance: the inverse of the observed information.
     pub covariance: Array2<f64>,
     /// The Monte Carlo standard error of the estimate: 0 for a method that does not simulate.
     pub mcse: Array1<f64>,
@@ -32,6 +35,8 @@ pub struct Fit {
     pub log_likelihood: Option<LogLikelihood>,
     /// The path of a stochastic approximation.
     pub trajectory: Option<Trajectory>,
+    /// What each round of simulation found, and what the fit did next.
+    pub rounds: Vec<Round>,
     /// The extreme states from which chains looked for a second phase, in words.
     pub checked_from: Vec<String>,
     /// What else to know.
@@ -65,7 +70,7 @@ impl LogLikelihood {
 impl Fit {
     /// The standard errors.
     pub fn se(&self) -> Array1<f64> {
-        self.covariance.diag().mapv(f64::sqrt)
+        self.covariance.diag().iter().map(|variance| variance.sqrt()).collect()
     }
 
     /// Wald confidence intervals at a level such as 0.95: a row for each parameter, the lower end first.
@@ -79,10 +84,8 @@ impl Fit {
                 format!("{level} is not between 0 and 1"),
             ));
         }
-        let margins = self.se() * normal::two_sided_quantile(1.0 - level);
-        Ok(Array2::from_shape_fn((margins.len(), 2), |(at, end)| {
-            self.estimate[at] + [-1.0, 1.0][end] * margins[at]
-        }))
+        let (se, z) = (self.se(), normal::two_sided_quantile(1.0 - level));
+        Ok(matrix::from_fn(se.len(), 2, &|at, end| self.estimate[at] + [-z, z][end] * se[at]))
     }
 }
 

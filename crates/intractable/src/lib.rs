@@ -1,23 +1,29 @@
 #![doc = include_str!("../README.md")]
 
+// The four layers, from the top: `methods`, `stopping`, `likelihood`, `simulation`. None uses one above it.
+mod likelihood;
+mod methods;
+mod simulation;
+mod stopping;
+
 mod control;
 mod fit;
-mod likelihood;
 mod numeric;
-mod phases;
-pub mod posterior;
-mod problem;
 mod progress;
-mod restricted;
-mod sampling;
-mod simulate;
+mod round;
 mod status;
+mod stop;
+mod trajectory;
+mod tuning;
 
 pub use fit::{Fit, LogLikelihood};
-pub use likelihood::{
-    Exact, MaximumLikelihood, Mcmle, Mple, PublishedSettings, Samcmc, Ssa, Trajectory, Truncation,
-};
 pub use mcmc_core::{self, Error};
+pub use methods::estimators::{
+    Exact, MaximumLikelihood, Mcmle, Mple, PublishedSettings, Samcmc, Ssa,
+};
+pub use methods::posterior;
+pub use methods::simulate::{Simulated, Simulation};
 pub use progress::{Progress, Stage};
-pub use simulate::{Simulated, Simulation};
+pub use round::{Decision, Round};
 pub use status::{Status, Warning, WarningCode};
+pub use trajectory::{Trajectory, Truncation};

@@ -22,7 +22,7 @@ pub enum Stage {
     Starting,
     /// Looking for a second phase.
     Probing,
-    /// Bridging two phases.
+    /// Sampling across two phases, under multicanonical weights.
     Bridging,
     /// Drawing from the model.
     Simulating,
@@ -37,7 +37,7 @@ impl fmt::Display for Stage {
         f.pad(match self {
             Self::Starting => "Starting",
             Self::Probing => "Looking for a second phase",
-            Self::Bridging => "Bridging two phases",
+            Self::Bridging => "Sampling across two phases",
             Self::Simulating => "Simulating",
             Self::Sampling => "Sampling the posterior",
             Self::LogLikelihood => "Measuring the log-likelihood",

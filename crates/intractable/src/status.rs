@@ -9,9 +9,9 @@ pub enum Status {
     /// The precision was reached and a fresh simulation confirms it. For a method that does not
     /// simulate, its optimum was found.
     Converged,
-    /// The budget ran out. The result is the best so far, with its error.
+    /// The run stopped short of its precision, and the message says why. The result is the best so far.
     NotConverged,
-    /// There is no usable estimate: the model puts its mass far from the data.
+    /// There is no usable estimate: chains have shown a second phase, far from the data.
     Degenerate,
     /// The data lie on a boundary that only a combination of statistics reaches.
     NoFiniteMle,
@@ -70,6 +70,12 @@ pub enum WarningCode {
     InfiniteCoefficient,
     /// A checkpoint could not be saved, and the run went on without it.
     CheckpointFailed,
+    /// The likelihood is nearly flat in a parameter, or has several maxima.
+    WeaklyIdentified,
+    /// The maximum lies on the edge of the model's domain.
+    DomainBoundary,
+    /// The posterior leans on an end of the prior's range.
+    PriorBound,
 }
 
 impl WarningCode {
@@ -82,6 +88,9 @@ impl WarningCode {
             Self::SecondPhase => "second_phase",
             Self::InfiniteCoefficient => "infinite_coefficient",
             Self::CheckpointFailed => "checkpoint_failed",
+            Self::WeaklyIdentified => "weakly_identified",
+            Self::DomainBoundary => "domain_boundary",
+            Self::PriorBound => "prior_bound",
         }
     }
 }
@@ -98,14 +107,6 @@ impl Verdict {
 
     pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
         Self { status, message: Some(message.into()) }
-    }
-
-    /// With the model's advice after the message.
-    pub(crate) fn degenerate(message: &str, advice: Option<String>) -> Self {
-        Self::new(
-            Status::Degenerate,
-            advice.map_or_else(|| message.into(), |advice| format!("{message} {advice}")),
-        )
     }
 }
 

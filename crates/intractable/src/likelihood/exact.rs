@@ -1,104 +1,159 @@
-//! Maximum likelihood where the normalizing constant can be computed.
+//! Likelihoods that need no draws: the pseudo-likelihood, and one from an exact normalizing constant.
 
-use mcmc_core::model::{ExactNormalizer, Expansion, Model};
-use ndarray::{Array1, Array2, ArrayView1};
+use std::sync::{Mutex, PoisonError};
+
+use mcmc_core::Error;
 use rayon::prelude::*;
 
-use super::approach::pseudo_likelihood_guess;
-use super::optimum;
-use super::pipeline::{self, Method, Settings, Work, estimator_methods};
-use crate::problem::Problem;
-use crate::sampling::Halt;
-use crate::{Error, Fit};
+use super::search::Curvature;
+use crate::numeric::matrix;
+use crate::numeric::newton::Local;
+use crate::numeric::stencil::{Order, Stencil, hessian_from_gradient};
+use crate::simulation::problem::Problem;
+use crate::tuning::exact as tuning;
 
-/// The exact maximum likelihood estimate, by Newton's method on a model's [`ExactNormalizer`].
-///
-/// The derivatives are finite differences, so a step computes the constant `p² + p + 1` times for
-/// `p` parameters. The estimate is good to about 1e-5 of its standard error. Nothing is simulated, so the
-/// seed, the chains and the precision, which every estimator takes, have no effect.
-#[derive(Clone, Debug, Default)]
-#[must_use]
-pub struct Exact {
-    settings: Settings,
-}
-
-impl Exact {
-    estimator_methods!();
-
-    /// Fits `model`.
-    ///
-    /// # Errors
-    /// If a setting is bad, or [`Error::Limit`] if the data are too large.
-    pub fn fit<M: ExactNormalizer + ?Sized>(&self, model: &M) -> Result<Fit, Error> {
-        pipeline::fit(self, &self.settings, model)
-    }
-}
-
-impl Method for Exact {
-    const NAME: &'static str = "exact";
-
-    fn solve<M: Model + ?Sized>(&self, work: &mut Work<'_, M>) -> Result<(), Halt> {
-        let problem = work.ensemble.problem;
-        let (safe, guess) = (problem.safe(), pseudo_likelihood_guess(problem)?);
-        let mut widths = match &guess {
-            Some(guess) => guess
-                .expansion
-                .information
-                .diag()
-                .mapv(|curvature| width(curvature).unwrap_or(1e-3)),
-            None => safe.mapv(|value| 1e-4 * value.abs().max(1.0)),
-        };
-        let guess = guess
-            .map_or_else(|| safe.clone(), |guess| problem.step_within(&safe, guess.theta - &safe));
-        optimum::solve(work, |theta| differentiate(problem, theta, &mut widths), guess)
-    }
-}
-
-/// A small share of a standard error, where the error of a difference is near its least.
-fn width(curvature: f64) -> Option<f64> {
-    Some(0.005 / curvature.sqrt()).filter(|width| width.is_normal())
-}
-
-/// The log-likelihood to second order. `widths` then suit the curvature that was found.
-fn differentiate<M: Model + ?Sized>(
-    problem: &Problem<'_, M>,
-    theta: ArrayView1<'_, f64>,
-    widths: &mut Array1<f64>,
-) -> Result<Option<Expansion>, Error> {
-    let size = theta.len();
-    let pairs: Vec<(usize, usize)> = (0..size).flat_map(|a| (0..=a).map(move |b| (a, b))).collect();
-    for shrink in [1.0, 0.1, 0.01] {
-        let steps = &*widths * shrink;
-        let probe = |(a, b): (usize, usize), sign: f64| {
-            let mut moved = theta.to_owned();
-            moved[a] = theta[a] + sign * steps[a];
-            moved[b] = theta[b] + sign * steps[b];
-            moved
-        };
-        let mut points: Vec<_> =
-            pairs.iter().flat_map(|&pair| [probe(pair, 1.0), probe(pair, -1.0)]).collect();
-        points.push(theta.to_owned());
-        if !points.iter().all(|point| problem.admits(point.view())) {
-            continue;
+/// The log pseudo-likelihood. A model gives only its expected information, so differences give the observed
+/// one where a shape needs it.
+pub(crate) fn pseudo_likelihood(
+    problem: &Problem<'_>,
+    theta: &[f64],
+    curvature: Curvature,
+) -> Result<Option<Local>, Error> {
+    let Some(mut local) = problem.pseudo_likelihood(theta)? else { return Ok(None) };
+    if curvature == Curvature::Observed && problem.has_shapes() {
+        let gradient = |theta: &[f64]| Some(problem.pseudo_likelihood(theta).ok()??.gradient);
+        if let Some(hessian) =
+            hessian_from_gradient(&gradient, theta, &|theta| problem.admits(theta))
+        {
+            // Among the other parameters the expected information is exact, and free of differencing error.
+            let (shapes, size, expected) = (problem.shapes(), theta.len(), &local.information);
+            let entry = |a: usize, b: usize| {
+                if shapes[a] || shapes[b] { -hessian[[a, b]] } else { expected[[a, b]] }
+            };
+            local.information = matrix::from_fn(size, size, &entry);
         }
-        let heights: Vec<f64> = points
-            .par_iter()
-            .map(|point| problem.exact_log_likelihood(point.view()))
-            .collect::<Result<_, _>>()?;
-        let value = heights[2 * pairs.len()];
-        let at = |a: usize, b: usize| &heights[a.max(b) * (a.max(b) + 1) + 2 * a.min(b)..][..2];
-        let fall = |a, b| 2.0 * value - at(a, b)[0] - at(a, b)[1];
-        let gradient =
-            Array1::from_shape_fn(size, |a| (at(a, a)[0] - at(a, a)[1]) / (2.0 * steps[a]));
-        let information = Array2::from_shape_fn((size, size), |(a, b)| {
-            let fall =
-                if a == b { fall(a, a) } else { (fall(a, b) - fall(a, a) - fall(b, b)) / 2.0 };
-            fall / (steps[a] * steps[b])
-        });
-        widths.zip_mut_with(&information.diag(), |old, &curvature| {
-            *old = width(curvature).unwrap_or(*old).clamp(*old / 10.0, *old * 2.0)
-        });
-        return Ok(Some(Expansion::new(value, gradient, information)));
     }
-    Ok(None)
+    Ok(Some(local))
+}
+
+/// The log-likelihood of a model whose parts are independent, or whose constant can be computed.
+pub(crate) struct ExactLikelihood<'a> {
+    problem: &'a Problem<'a>,
+    /// What takes the place of an infinite coefficient, since a constant cannot be computed there.
+    stand_in: f64,
+    /// The widths of the differences, which follow the curvature that was last found.
+    widths: Mutex<Vec<f64>>,
+}
+
+impl<'a> ExactLikelihood<'a> {
+    /// Whether that many values take no longer than a default method should spend on them.
+    pub(crate) fn is_affordable(problem: &Problem<'_>, values: usize) -> bool {
+        let is_cheap = |cost: f64| cost * values as f64 <= tuning::MOST_NANOSECONDS;
+        problem.abilities.is_independent || problem.abilities.exact_cost.is_some_and(is_cheap)
+    }
+
+    pub(crate) fn new(problem: &'a Problem<'a>) -> Result<Self, Error> {
+        if !problem.abilities.is_independent && problem.abilities.exact_cost.is_none() {
+            return Err(Error::Unsupported(
+                "an exact likelihood that `as_exact_normalizer` does not return",
+            ));
+        }
+        let guess = problem.pseudo_likelihood(&problem.safe)?;
+        let first_width = |(at, value): (usize, &f64)| {
+            let own = guess.as_ref().and_then(|guess| width(guess.information[[at, at]]));
+            own.unwrap_or(1e-4 * value.abs().max(1.0))
+        };
+        let widths = Mutex::new(problem.safe.iter().enumerate().map(first_width).collect());
+        Ok(Self { problem, stand_in: stand_in(problem)?, widths })
+    }
+
+    pub(crate) fn value(&self, theta: &[f64]) -> Result<f64, Error> {
+        let (model, whole) = (self.problem.model, self.problem.whole(theta));
+        if self.problem.abilities.is_independent {
+            return Ok(model.pseudo_likelihood(&whole)?.value);
+        }
+        let finite = with_stand_in(&whole, self.stand_in);
+        Ok(model.observed_log_density(&finite) - model.log_normalizer(&finite)?)
+    }
+
+    /// `None` outside the model's domain.
+    pub(crate) fn local(
+        &self,
+        theta: &[f64],
+        curvature: Curvature,
+    ) -> Result<Option<Local>, Error> {
+        if !self.problem.admits(theta) {
+            return Ok(None);
+        }
+        if self.problem.abilities.is_independent {
+            return pseudo_likelihood(self.problem, theta, curvature);
+        }
+        let lock = || self.widths.lock().unwrap_or_else(PoisonError::into_inner);
+        let stencil =
+            Stencil::around(theta, &lock(), Order::Second, &|theta| self.problem.admits(theta));
+        let Some(stencil) = stencil else { return Ok(None) };
+        let heights: Vec<Result<f64, Error>> =
+            stencil.points().par_iter().map(|at| self.value(at)).collect();
+        let heights: Vec<f64> = heights.into_iter().collect::<Result<_, _>>()?;
+        let (hessian, offset) =
+            (stencil.hessian(&heights), matrix::difference(theta, stencil.centre()));
+        for (at, old) in lock().iter_mut().enumerate() {
+            *old = width(-hessian[[at, at]]).unwrap_or(*old).clamp(*old / 10.0, *old * 2.0);
+        }
+        Ok(Some(Local {
+            value: if stencil.centre() == theta {
+                heights[heights.len() - 1]
+            } else {
+                self.value(theta)?
+            },
+            gradient: matrix::moved(
+                &stencil.gradient(&heights),
+                1.0,
+                &matrix::apply(&hessian, &offset),
+            ),
+            information: matrix::multiple(&hessian, -1.0),
+        }))
+    }
+}
+
+fn width(curvature: f64) -> Option<f64> {
+    Some(tuning::DIFFERENCE_WIDTH / curvature.sqrt()).filter(|width| width.is_normal())
+}
+
+fn with_stand_in(theta: &[f64], stand_in: f64) -> Vec<f64> {
+    theta
+        .iter()
+        .map(|&value| if value.is_infinite() { stand_in.copysign(value) } else { value })
+        .collect()
+}
+
+/// A coefficient that forbids as much as an infinite one, whatever the units of its statistic. It grows until
+/// the pseudo-likelihood has reached its limit, or without one the likelihood has.
+fn stand_in(problem: &Problem<'_>) -> Result<f64, Error> {
+    let (model, whole, mut size) =
+        (problem.model, problem.whole(&problem.safe), tuning::FIRST_STAND_IN);
+    if !problem.has_infinite_coefficients() || problem.abilities.is_independent {
+        return Ok(size);
+    }
+    let height = |size: f64| {
+        let theta = with_stand_in(&whole, size);
+        match problem.abilities.has_pseudo_likelihood {
+            true => Ok(model.pseudo_likelihood(&theta)?.value),
+            false => {
+                Ok::<_, Error>(model.observed_log_density(&theta) - model.log_normalizer(&theta)?)
+            }
+        }
+    };
+    let limit = problem
+        .pseudo_likelihood(&problem.safe)?
+        .map(|at| at.value)
+        .filter(|value| value.is_finite());
+    while size < f64::MAX.sqrt() {
+        let own = height(size)?;
+        if limit.map_or_else(|| height(4.0 * size), Ok)? - own <= 1e-12 * (1.0 + own.abs()) {
+            break;
+        }
+        size *= 4.0;
+    }
+    Ok(size)
 }

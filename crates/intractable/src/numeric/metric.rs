@@ -1,7 +1,8 @@
 //! Positive definite matrices, handled so that the units of a coordinate do not matter.
 
 use nalgebra::DMatrix;
-use ndarray::{Array1, Array2, ArrayView1};
+
+use super::matrix::{self, Matrix};
 
 /// Below this, a variance relative to those of its parts is taken for rounding error.
 const SINGULAR: f64 = 1e-11;
@@ -9,96 +10,147 @@ const SINGULAR: f64 = 1e-11;
 /// A covariance of statistics, which is also the information about their coefficients.
 #[derive(Clone, Debug)]
 pub(crate) struct Metric {
-    matrix: Array2<f64>,
-    inverse: Array2<f64>,
+    matrix: Matrix,
+    inverse: Matrix,
 }
 
 impl Metric {
     /// `None` unless the matrix is clearly positive definite.
-    pub(crate) fn new(matrix: Array2<f64>) -> Option<Self> {
+    pub(crate) fn new(matrix: Matrix) -> Option<Self> {
         let (scales, correlations) = standardized(&matrix)?;
         let factor = correlations.cholesky()?;
-        if factor.l_dirty().diagonal().iter().any(|pivot| pivot * pivot < SINGULAR) {
+        let size = scales.len();
+        if (0..size).any(|at| factor.l_dirty()[(at, at)].powi(2) < SINGULAR) {
             return None;
         }
         let inverse = factor.inverse();
-        let inverse = Array2::from_shape_fn(matrix.dim(), |(a, b)| {
-            inverse[(a.max(b), a.min(b))] / (scales[a] * scales[b])
-        });
-        Some(Self { matrix, inverse })
+        let entry = |a: usize, b: usize| inverse[(a.max(b), a.min(b))] / (scales[a] * scales[b]);
+        Some(Self { matrix, inverse: matrix::from_fn(size, size, &entry) })
     }
 
-    /// Raises the diagonal as little as makes the matrix positive definite.
-    pub(crate) fn regularized(matrix: &Array2<f64>) -> Option<Self> {
-        [0.0, 1e-9, 1e-6, 1e-3, 1.0].into_iter().find_map(|ridge| {
+    /// A positive definite matrix near this symmetric one. A singular one gets a ridge, and negative
+    /// eigenvalues change their sign (Dauphin and others 2014). `None` unless it is finite.
+    pub(crate) fn regularized(matrix: &Matrix) -> Option<Self> {
+        let with_ridge = |ridge: f64| {
             let mut raised = matrix.clone();
-            raised
-                .diag_mut()
-                .mapv_inplace(|value| if value > 0.0 { value * (1.0 + ridge) } else { 1.0 });
+            for at in 0..raised.nrows() {
+                let own = raised[[at, at]];
+                raised[[at, at]] = if own == 0.0 { 1.0 } else { own * (1.0 + ridge) };
+            }
             Self::new(raised)
-        })
+        };
+        [0.0, 1e-9, 1e-6].into_iter().find_map(with_ridge).or_else(|| Self::new(absolute(matrix)?))
     }
 
-    pub(crate) fn matrix(&self) -> &Array2<f64> {
+    /// What `build` makes of the coordinates that are not `held`. The others get rows of zeros, in the
+    /// matrix and in its inverse, so that no step moves them.
+    pub(crate) fn holding(
+        matrix: &Matrix,
+        held: &[bool],
+        build: fn(&Matrix) -> Option<Self>,
+    ) -> Option<Self> {
+        if !held.contains(&true) {
+            return build(matrix);
+        }
+        let masked = |matrix: &Matrix, diagonal: f64| {
+            let entry = |a: usize, b: usize| match held[a] || held[b] {
+                true => diagonal * f64::from(a == b),
+                false => matrix[[a, b]],
+            };
+            matrix::from_fn(held.len(), held.len(), &entry)
+        };
+        let whole = build(&masked(matrix, 1.0))?;
+        Some(Self { matrix: masked(&whole.matrix, 0.0), inverse: masked(&whole.inverse, 0.0) })
+    }
+
+    pub(crate) fn identity(size: usize) -> Self {
+        Self { matrix: matrix::identity(size), inverse: matrix::identity(size) }
+    }
+
+    /// As [`new`](Self::new), for [`holding`](Self::holding).
+    pub(crate) fn strict(matrix: &Matrix) -> Option<Self> {
+        Self::new(matrix.clone())
+    }
+
+    pub(crate) fn inverted(self) -> Self {
+        Self { matrix: self.inverse, inverse: self.matrix }
+    }
+
+    pub(crate) fn matrix(&self) -> &Matrix {
         &self.matrix
     }
 
-    pub(crate) fn inverse(&self) -> &Array2<f64> {
+    pub(crate) fn inverse(&self) -> &Matrix {
         &self.inverse
     }
 
-    /// A matrix that turns independent standard normals into a draw with this covariance.
-    pub(crate) fn factor(&self) -> Array2<f64> {
+    /// The Cholesky factor, which turns independent standard normals into a draw with this covariance.
+    pub(crate) fn factor(&self) -> Matrix {
         let parts = standardized(&self.matrix)
             .and_then(|(scales, correlations)| Some((scales, correlations.cholesky()?.unpack())));
-        Array2::from_shape_fn(self.matrix.dim(), |(a, b)| {
-            parts.as_ref().map_or(f64::NAN, |(scales, lower)| scales[a] * lower[(a, b)])
-        })
+        let entry =
+            |a, b| parts.as_ref().map_or(f64::NAN, |(scales, lower)| lower[(a, b)] * scales[a]);
+        matrix::from_fn(self.matrix.nrows(), self.matrix.nrows(), &entry)
     }
 
-    /// The change of coefficients that moves the statistics by `gap`.
-    pub(crate) fn solve(&self, gap: ArrayView1<'_, f64>) -> Array1<f64> {
-        self.inverse.rows().into_iter().map(|row| row.dot(&gap)).collect()
+    /// The change of coefficients that moves the mean statistics by `score`.
+    pub(crate) fn solve(&self, score: &[f64]) -> Vec<f64> {
+        matrix::apply(&self.inverse, score)
     }
 
-    /// The length of a change of statistics, in standard deviations.
-    pub(crate) fn gap_length(&self, gap: ArrayView1<'_, f64>) -> f64 {
-        length(&self.inverse, gap)
+    /// The Mahalanobis length of a change of statistics, in standard deviations.
+    pub(crate) fn score_length(&self, score: &[f64]) -> f64 {
+        matrix::quadratic_form(&self.inverse, score).abs().sqrt()
     }
 
     /// The length of a change of coefficients, in standard errors.
-    pub(crate) fn step_length(&self, step: ArrayView1<'_, f64>) -> f64 {
-        length(&self.matrix, step)
+    pub(crate) fn step_length(&self, step: &[f64]) -> f64 {
+        matrix::quadratic_form(&self.matrix, step).abs().sqrt()
     }
 }
 
-fn length(form: &Array2<f64>, vector: ArrayView1<'_, f64>) -> f64 {
-    let square: f64 =
-        form.rows().into_iter().zip(vector).map(|(row, x)| x * row.dot(&vector)).sum();
-    square.abs().sqrt()
-}
-
-/// The square roots of the diagonal, with 1 for 0, and the matrix divided by them on both sides.
-fn standardized(matrix: &Array2<f64>) -> Option<(Array1<f64>, DMatrix<f64>)> {
-    let scales = matrix.diag().mapv(|value| if value > 0.0 { value.sqrt() } else { 1.0 });
+/// The square roots of the diagonal's sizes, with 1 for 0, and the matrix divided by them on both sides.
+fn standardized(matrix: &Matrix) -> Option<(Vec<f64>, DMatrix<f64>)> {
+    let scale = |own: f64| if own == 0.0 { 1.0 } else { own.abs().sqrt() };
+    let scales: Vec<f64> = matrix::diagonal(matrix).into_iter().map(scale).collect();
     let size = scales.len();
     let scaled = DMatrix::from_fn(size, size, |a, b| matrix[[a, b]] / (scales[a] * scales[b]));
-    scaled.iter().all(|value| value.is_finite()).then_some((scales, scaled))
+    scaled.as_slice().iter().all(|value| value.is_finite()).then_some((scales, scaled))
+}
+
+/// The matrix with the sizes of its eigenvalues, none of them negligible beside the largest.
+fn absolute(matrix: &Matrix) -> Option<Matrix> {
+    let (scales, scaled) = standardized(matrix)?;
+    let (size, eigen) = (scales.len(), scaled.try_symmetric_eigen(f64::EPSILON, 10_000)?);
+    let values = eigen.eigenvalues.as_slice();
+    let floor = 1e-9 * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+    let entry = |a: usize, b: usize| {
+        let vectors = &eigen.eigenvectors;
+        let term = |k: usize| vectors[(a, k)] * vectors[(b, k)] * values[k].abs().max(floor);
+        scales[a] * scales[b] * (0..size).map(term).sum::<f64>()
+    };
+    Some(matrix::from_fn(size, size, &entry))
+}
+
+/// A [null direction](null_direction) among the coordinates that are not `held`.
+pub(crate) fn null_direction_holding(covariance: &Matrix, held: &[bool]) -> Option<Vec<f64>> {
+    let entry = |a: usize, b: usize| {
+        if held[a] || held[b] { f64::from(a == b) } else { covariance[[a, b]] }
+    };
+    null_direction(&matrix::from_fn(held.len(), held.len(), &entry))
 }
 
 /// A combination of as few leading coordinates as possible that has no variance, if there is one.
-pub(crate) fn null_direction(covariance: &Array2<f64>) -> Option<Array1<f64>> {
-    let leading = |size: usize| covariance.slice(ndarray::s![..size, ..size]).to_owned();
+pub(crate) fn null_direction(covariance: &Matrix) -> Option<Vec<f64>> {
+    let leading = |size| Metric::new(matrix::from_fn(size, size, &|a, b| covariance[[a, b]]));
     let size = covariance.nrows();
-    let sizes: Vec<usize> = (1..=size).collect();
-    let last = sizes.partition_point(|&size| Metric::new(leading(size)).is_some());
-    if last == size {
+    if leading(size).is_some() {
         return None;
     }
-    let earlier = Metric::new(leading(last))?;
-    let mut direction = Array1::zeros(size);
+    let last = (1..=size).collect::<Vec<_>>().partition_point(|&size| leading(size).is_some());
+    let mut direction = vec![0.0; size];
     direction[last] = 1.0;
-    let slopes = earlier.solve(covariance.slice(ndarray::s![last, ..last]));
+    let slopes = leading(last)?.solve(&matrix::row(covariance, last)[..last]);
     for (at, slope) in slopes.into_iter().enumerate() {
         let matters = slope * slope * covariance[[at, at]] > 1e-12 * covariance[[last, last]];
         direction[at] = if matters { -slope } else { 0.0 };

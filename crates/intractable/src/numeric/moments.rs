@@ -1,50 +1,41 @@
 //! Weighted means and covariances.
 
-use ndarray::{Array1, Array2, ArrayView1, ArrayView2};
+use super::matrix::{self, Matrix};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Moments {
-    pub(crate) mean: Array1<f64>,
-    pub(crate) covariance: Array2<f64>,
+    pub(crate) mean: Vec<f64>,
+    pub(crate) covariance: Matrix,
 }
 
 impl Moments {
-    /// Of rows that count equally.
-    pub(crate) fn of(rows: ArrayView2<'_, f64>) -> Self {
-        Self::weighted(rows, Array1::from_elem(rows.nrows(), 1.0 / rows.nrows() as f64).view())
+    /// Of a matrix with a row for each variable and a column for each draw.
+    pub(crate) fn of(variables: &Matrix) -> Self {
+        Self::weighted(variables, &vec![1.0 / variables.ncols() as f64; variables.ncols()])
     }
 
-    /// Of rows with weights that add up to 1.
-    pub(crate) fn weighted(rows: ArrayView2<'_, f64>, weights: ArrayView1<'_, f64>) -> Self {
-        let (rows, width) = (rows.as_standard_layout(), rows.ncols());
-        let values = rows.as_slice().unwrap_or_default();
-        let weighted_rows = || values.chunks_exact(width.max(1)).zip(weights);
-        // Measuring from the first row keeps a constant column's variance exactly 0.
-        let origin = &values[..width.min(values.len())];
-        let mut shift = vec![0.0; width];
-        for (row, weight) in weighted_rows() {
-            shift
-                .iter_mut()
-                .zip(row)
-                .zip(origin)
-                .for_each(|((sum, x), x0)| *sum += weight * (x - x0));
+    /// The same with weights that add up to 1.
+    pub(crate) fn weighted(variables: &Matrix, weights: &[f64]) -> Self {
+        let (size, mut centred) = (variables.nrows(), variables.clone());
+        let mean = (0..size).map(|at| centre(matrix::row_mut(&mut centred, at), weights)).collect();
+        let (mut covariance, mut weighted) = (matrix::filled(size, size, 0.0), weights.to_vec());
+        for a in 0..size {
+            let terms = matrix::row(&centred, a).iter().zip(weights);
+            weighted.iter_mut().zip(terms).for_each(|(slot, (x, weight))| *slot = x * weight);
+            for b in 0..=a {
+                covariance[[a, b]] = matrix::dot(&weighted, matrix::row(&centred, b));
+                covariance[[b, a]] = covariance[[a, b]];
+            }
         }
-        let mean: Vec<f64> = shift.iter().zip(origin).map(|(shift, x0)| x0 + shift).collect();
-        let (mut covariance, mut centred) = (Array2::zeros((width, width)), shift);
-        for (row, &weight) in weighted_rows() {
-            centred.iter_mut().zip(row).zip(&mean).for_each(|((gap, x), mean)| *gap = x - mean);
-            add_outer_product(&mut covariance, &centred, weight);
-        }
-        Self { mean: mean.into(), covariance }
+        Self { mean, covariance }
     }
 }
 
-/// Adds `weight x xᵀ` to a matrix in standard layout.
-#[inline]
-pub(crate) fn add_outer_product(matrix: &mut Array2<f64>, x: &[f64], weight: f64) {
-    let rows = matrix.as_slice_mut().unwrap_or_default().chunks_exact_mut(x.len().max(1));
-    for (row, a) in rows.zip(x) {
-        let scaled = weight * a;
-        row.iter_mut().zip(x).for_each(|(sum, b)| *sum += scaled * b);
-    }
+/// Subtracts the weighted mean from `values`, and returns it. Equal values become exactly 0.
+pub(crate) fn centre(values: &mut [f64], weights: &[f64]) -> f64 {
+    let origin = values.first().copied().unwrap_or(0.0);
+    values.iter_mut().for_each(|value| *value -= origin);
+    let shift = matrix::dot(values, weights);
+    values.iter_mut().for_each(|value| *value -= shift);
+    origin + shift
 }

@@ -47,6 +47,17 @@ pub trait Curve: Sync {
 
     /// `∂η/∂θ` at `theta`, with a row for each statistic and a column for each parameter.
     fn jacobian(&self, theta: &[f64]) -> Array2<f64>;
+
+    /// For a parameter that shapes the curve, such as a decay: ascending values that span all its shapes.
+    /// The default, none, suits a plain coefficient.
+    ///
+    /// A fit holds such a parameter until the others suit the data. It then searches between the first
+    /// value and the last, and looks for a higher maximum from each. With all such parameters held, `η` should
+    /// be linear in the others.
+    fn trial_values(&self, parameter: usize) -> Vec<f64> {
+        let _ = parameter;
+        Vec::new()
+    }
 }
 
 /// `η · s`, in which a statistic of 0 adds nothing even under an infinite coefficient. It is NaN if

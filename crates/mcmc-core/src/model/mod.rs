@@ -82,6 +82,8 @@ pub trait Model: Sync {
 
     /// A parameter at which the log-likelihood is known, and its value there. Bridge sampling finds
     /// the log-likelihood at `theta` along the line from it, so the nearer the better.
+    ///
+    /// `theta` may hold infinite coefficients. The anchor may keep those, or give them finite values.
     fn anchor(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
         let _ = theta;
         None

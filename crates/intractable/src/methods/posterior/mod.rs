@@ -1,0 +1,30 @@
+//! Posterior sampling.
+
+mod automatic;
+mod auxiliary;
+mod bsamc;
+mod chains;
+mod checkpoint;
+mod grid;
+mod growing;
+mod independence;
+mod locate;
+mod marginal;
+mod method;
+pub mod moves;
+mod multistate;
+mod phases;
+mod prior;
+mod prior_bound;
+mod result;
+mod sampler;
+mod task;
+mod variant;
+
+pub use checkpoint::Checkpoint;
+pub use marginal::{LatentModel, Marginal};
+pub use method::{Automatic, Bsamc, DoubleMetropolis, Exchange, Mcmh, Moller, PosteriorMethod};
+pub use prior::Prior;
+pub use result::Posterior;
+pub use sampler::Bayes;
+pub use variant::McmhVariant;

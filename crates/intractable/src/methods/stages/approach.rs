@@ -1,0 +1,143 @@
+//! The approach: from a start to within about a standard error of the estimate, with the shapes held.
+//!
+//! Each chain steers its own parameter so as to stay at the data. After every sweep, the score gives a Newton
+//! step under the [response](super::pilot::response). A small part of it is kept for good, as in stochastic
+//! approximation, and a larger part is applied to the next sweep only. That holds the chain near the data even
+//! where the model is unstable, as in Equilibrium Expectation (Byshkin and others 2018).
+
+use mcmc_core::{Error, Kernel, Step, Stream};
+
+use super::estimate::{Estimate, Staged, Stopped};
+use super::pilot::{Pilot, response};
+use crate::numeric::matrix;
+use crate::numeric::metric::Metric;
+use crate::numeric::moments::centre;
+use crate::progress::Stage;
+use crate::simulation::chains::Chains;
+use crate::simulation::plan::Plan;
+use crate::simulation::point::{Chain, Point};
+use crate::simulation::problem::Problem;
+use crate::simulation::table::Table;
+use crate::stop::Stop;
+use crate::tuning::approach as tuning;
+
+/// Returns a parameter near the estimate, and leaves the chains there. It tries the user's start if that is
+/// any good, then the pilot's, then points ever closer to the safe parameter.
+pub(crate) fn approach(
+    chains: &mut Chains<'_>,
+    pilot: &Pilot,
+    start: Option<&[f64]>,
+) -> Staged<Vec<f64>> {
+    chains.budget.begin(Stage::Starting, None);
+    let problem = chains.problem;
+    let merit =
+        |theta: &[f64]| Ok::<_, Error>(problem.pseudo_likelihood(theta)?.map(|at| at.value));
+    let own = match start {
+        Some(start) if merit(start)? >= merit(&problem.safe)? => Some((start.to_vec(), 1.0)),
+        _ => None,
+    };
+    let retreats =
+        tuning::RETREATS.map(|(share, boldness)| (problem.towards(&pilot.start, share), boldness));
+    let (mut unsettled, mut furthest) = (None, None);
+    for (from, boldness) in own.into_iter().chain(retreats) {
+        let stopped = match steer(chains, pilot, from, boldness) {
+            Ok(theta) => return Ok(theta),
+            Err(stopped) => stopped,
+        };
+        match stopped.cause {
+            Stop::IterationCap(_) => unsettled = stopped.theta().map(<[f64]>::to_vec),
+            ref cause if cause.is_departure() => _ = furthest.get_or_insert(stopped),
+            _ => return Err(stopped),
+        }
+        chains.return_to_data();
+    }
+    // Chains that stayed near the data without settling are merely slow, and later stages take their time.
+    unsettled.ok_or_else(|| furthest.unwrap_or(Stop::Divergence.into()))
+}
+
+/// Steers in epochs, pooling the chains' parameters after each, until they stand still.
+fn steer(
+    chains: &mut Chains<'_>,
+    pilot: &Pilot,
+    mut theta: Vec<f64>,
+    boldness: f64,
+) -> Staged<Vec<f64>> {
+    let (problem, size, mut metric) = (chains.problem, theta.len(), pilot.guard.metric.clone());
+    for sweeps in tuning::EPOCHS {
+        let gain = tuning::GAIN * boldness;
+        let kernel = Steering {
+            problem,
+            pilot,
+            response: &metric,
+            gain,
+            centre: theta.clone(),
+            score: None,
+        };
+        let mut rows = chains
+            .run_copies(kernel, Plan::sweeps((sweeps / boldness) as usize), 2 * size)
+            .map_err(|cause| Stopped::new(cause, Estimate::bare(theta.clone())))?;
+        let scores = rows.take(size);
+        let (score, step) = (late_mean(&scores), matrix::difference(&late_mean(&rows), &theta));
+        theta = problem.step_within(&theta, &step);
+        // Against an edge of the domain the score cannot vanish.
+        let is_blocked =
+            !problem.admits(&matrix::moved(&theta, -tuning::PULL, &metric.solve(&score)));
+        let distance = metric.step_length(&step).hypot(if is_blocked {
+            0.0
+        } else {
+            metric.score_length(&score)
+        });
+        if distance < tuning::SETTLED * (1.0 + (size as f64).sqrt()) {
+            return Ok(theta);
+        }
+        // A few sweeps cannot measure a large matrix, so lean on the one before.
+        let draws = scores.shape.size() as f64;
+        let trust =
+            tuning::MOST_TRUST * draws / (draws + tuning::DRAWS_PER_PARAMETER * size as f64);
+        let measured = matrix::multiple(&response(&scores.to_matrix(), scores.shape, 0), trust);
+        let blend = matrix::sum(&measured, 1.0 - trust, metric.matrix());
+        metric = Metric::holding(&blend, &problem.shapes(), Metric::regularized).unwrap_or(metric);
+    }
+    Err(Stopped::new(Stop::IterationCap("approach to the estimate"), Estimate::bare(theta)))
+}
+
+/// The mean of each column over the second half of every chain.
+fn late_mean(table: &Table) -> Vec<f64> {
+    let late = table.since(table.shape.length / 2);
+    let weights = vec![1.0 / late.shape.size() as f64; late.shape.size()];
+    (0..late.width()).map(|at| centre(late.column(at).to_mut(), &weights)).collect()
+}
+
+/// It records the score, and then the parameter of the sweep.
+#[derive(Clone)]
+struct Steering<'a> {
+    problem: &'a Problem<'a>,
+    pilot: &'a Pilot,
+    response: &'a Metric,
+    gain: f64,
+    centre: Vec<f64>,
+    /// That after the last sweep.
+    score: Option<Vec<f64>>,
+}
+
+impl Kernel<Chain<'_>> for Steering<'_> {
+    fn step(&mut self, chain: &mut Chain<'_>, rng: &mut Stream) -> Result<Step, Error> {
+        let Self { problem, pilot, response, .. } = *self;
+        let point = |theta: &[f64]| Point::for_scores(problem, theta, Some(&pilot.guard.metric));
+        let score = match self.score.take() {
+            Some(score) => score,
+            None => point(&self.centre)?.measure(chain)?.to_vec(),
+        };
+        let share = (pilot.longest_score / response.score_length(&score)).min(1.0);
+        let newton_step = matrix::scaled(&response.solve(&score), -share);
+        self.centre = problem.step_within(&self.centre, &matrix::scaled(&newton_step, self.gain));
+        let theta = problem.step_within(&self.centre, &matrix::scaled(&newton_step, tuning::PULL));
+        let mut point = point(&theta)?;
+        let (report, score) = point.advance(chain, 1, rng)?;
+        pilot.guard.check(score)?;
+        chain.row.clear();
+        chain.row.extend(score.iter().chain(&theta));
+        self.score = Some(point.score);
+        Ok(report)
+    }
+}

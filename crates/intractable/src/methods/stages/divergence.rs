@@ -1,0 +1,107 @@
+//! What it means that chains left the data.
+//!
+//! It may mean a second phase, or only that the divergence guard was too tight for chains that mix slowly.
+//! Hysteresis tells them apart: with two phases there is a parameter at which chains from the data have settled,
+//! and one from far away does not join them.
+
+use mcmc_core::Error;
+
+use super::estimate::{Estimate, Staged, Stopped};
+use super::pilot::Pilot;
+use super::probe::{FarStates, Finding};
+use crate::progress::Stage;
+use crate::simulation::chains::Chains;
+use crate::simulation::guard::Guard;
+use crate::simulation::point::{Chain, Point};
+use crate::simulation::scores::Scores;
+use crate::stop::Stop;
+use crate::tuning::{guard, probe as tuning};
+
+/// Makes an `attempt` until its chains stay near the data. Each time that they do not, a second phase ends the
+/// run, and without one the guard widens.
+pub(crate) fn until_contained<'a>(
+    chains: &mut Chains<'a>,
+    far: &FarStates<'a>,
+    mut pilot: Pilot,
+    attempt: &mut dyn FnMut(&mut Chains<'a>, &Pilot) -> Staged<Estimate>,
+) -> Staged<Estimate> {
+    for widenings in 0.. {
+        let stopped = match attempt(chains, &pilot) {
+            Err(stopped) if stopped.cause.is_departure() => stopped,
+            outcome => return outcome,
+        };
+        let theta = stopped.theta().unwrap_or(&pilot.start).to_vec();
+        let cause = match find_hysteresis(chains, far, &theta, &pilot.guard) {
+            Ok(Some(finding)) => Stop::SecondPhase(finding.strays),
+            Ok(None) if widenings == guard::MOST_WIDENINGS => stopped.cause,
+            Ok(None) => {
+                pilot.guard.widen();
+                chains.return_to_data();
+                continue;
+            }
+            Err(cause) => cause,
+        };
+        return Err(Stopped::new(cause, Estimate::bare(theta)));
+    }
+    Err(Stop::Divergence.into())
+}
+
+/// Retreats from `theta` towards the safe parameter until chains from the data settle, and probes there.
+pub(crate) fn find_hysteresis<'a>(
+    chains: &mut Chains<'a>,
+    far: &FarStates<'a>,
+    theta: &[f64],
+    guard: &Guard,
+) -> Result<Option<Finding>, Stop> {
+    chains.budget.begin(Stage::Probing, None);
+    let escaped = if far.states.is_empty() { Some(escape(chains, theta)?) } else { None };
+    for share in tuning::RETREATS {
+        let theta = chains.problem.towards(theta, share);
+        if let Some(home) = settle(chains, &theta, guard)? {
+            let finding =
+                escaped.as_ref().unwrap_or(far).probe_around(chains, &theta, &home, &|_| true)?;
+            return Ok(finding.filter(Finding::is_evidence));
+        }
+    }
+    Ok(None)
+}
+
+/// For a model without extreme states: where a chain from the data ends with no guard.
+fn escape<'a>(chains: &mut Chains<'a>, theta: &[f64]) -> Result<FarStates<'a>, Stop> {
+    let (problem, mut chain) = (chains.problem, Chain::at_data(chains.problem));
+    let point = Point::for_scores(problem, theta, None)?;
+    for _ in 0..tuning::ESCAPE_SWEEPS {
+        if chains.budget.is_interrupted() {
+            return Err(chains.budget.exhausted());
+        }
+        chains.budget.spend(1, None);
+        match point.sweep(&mut chain, 1, &mut [], &mut chains.rng) {
+            Ok(_) => {}
+            // The state may be half made, and could not be continued anyway.
+            Err(Error::Limit(_)) => return Ok(FarStates::new(problem, Vec::new())),
+            Err(error) => return Err(error.into()),
+        }
+    }
+    let mut far =
+        FarStates::new(problem, vec![("where those from the data had gone".into(), chain.state)]);
+    far.can_be_spanned = false;
+    Ok(far)
+}
+
+/// Draws from the data at `theta` until a run is long beside its own autocorrelation time. `None` if the chains
+/// leave, or go on drifting.
+fn settle(chains: &mut Chains<'_>, theta: &[f64], guard: &Guard) -> Result<Option<Scores>, Stop> {
+    let before = chains.autocorrelation_time;
+    chains.return_to_data();
+    while chains.autocorrelation_time <= tuning::MOST_SETTLING_TIME {
+        let plan = chains.plan(tuning::HOME_DRAWS, tuning::SETTLING_WARM_UP);
+        match Scores::draw(chains, theta, plan, Some(guard)) {
+            Ok(draws) if chains.learn_time(draws.autocorrelation_time()) => return Ok(Some(draws)),
+            Ok(_) => {}
+            Err(cause) if cause.is_departure() => break,
+            Err(cause) => return Err(cause),
+        }
+    }
+    chains.autocorrelation_time = before;
+    Ok(None)
+}

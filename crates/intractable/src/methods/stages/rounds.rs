@@ -1,0 +1,338 @@
+//! Rounds of importance sampling: from near the estimate to the stated precision (Geyer and Thompson 1992).
+//!
+//! Each round draws at the best parameter so far. It first tests that parameter, as a simulation that had no
+//! part in choosing it, and then joins the pool whose likelihood gives the next one.
+
+use super::estimate::{Estimate, Log, OrBest, Staged, Stopped};
+use super::profile::{Refinement, climb_in_turn};
+use crate::likelihood::climb::{Climb, Reach, Trust};
+use crate::likelihood::importance::{Evaluation, Likelihood};
+use crate::likelihood::pool::Pool;
+use crate::likelihood::search::Region;
+use crate::likelihood::solution::Solution;
+use crate::likelihood::stored::Stored;
+use crate::numeric::matrix;
+use crate::numeric::metric::Metric;
+use crate::numeric::moments::Moments;
+use crate::progress::Stage;
+use crate::round::Decision;
+use crate::simulation::batch::{self, Options};
+use crate::simulation::chains::Chains;
+use crate::simulation::guard::Guard;
+use crate::simulation::problem::{Family, Problem};
+use crate::stop::Stop;
+use crate::stopping::goal::Goal;
+use crate::stopping::rounds::{Diagnostics, Next, Test, decide, has_heavy_tail};
+use crate::tuning::{control_variates, rounds as tuning};
+
+pub(crate) struct Rounds<'a> {
+    problem: &'a Problem<'a>,
+    region: Region<'a>,
+    goal: Goal,
+    pub(crate) guard: Guard,
+    pool: Pool,
+    /// Whether to stop at the first hint of a second phase, because the caller can sample across phases.
+    is_wary: bool,
+}
+
+/// What one round leaves to the next.
+struct Position {
+    estimate: Estimate,
+    /// If it is a maximum, with its worth.
+    solution: Option<(Solution, f64)>,
+    /// How far it is from the last draws.
+    distance: f64,
+    /// The effective size of the pool there.
+    pooled_size: f64,
+    /// Whether the last draws were too few for their autocorrelation, and may not be of the equilibrium.
+    is_transient: bool,
+    is_holding_shapes: bool,
+    setbacks: usize,
+}
+
+impl<'a> Rounds<'a> {
+    pub(crate) fn new(problem: &'a Problem<'a>, start: &[f64], goal: Goal, guard: Guard) -> Self {
+        Self {
+            problem,
+            region: Region::new(problem, start),
+            goal,
+            guard,
+            pool: Pool::default(),
+            is_wary: false,
+        }
+    }
+
+    pub(crate) fn wary(self) -> Self {
+        Self { is_wary: true, ..self }
+    }
+
+    /// With the same draws, for another precision.
+    pub(crate) fn aiming_at(self, goal: Goal) -> Self {
+        Self { goal, ..self }
+    }
+
+    /// That many effective draws at the position, which also revise the autocorrelation time and the guard.
+    fn draw(
+        &mut self,
+        chains: &mut Chains<'a>,
+        at: &Position,
+        planned: f64,
+    ) -> Result<Stored, Stop> {
+        let done = at.solution.as_ref().map_or(0.0, |(_, worth)| worth / self.goal.draws).min(0.75);
+        let growth = if done > 0.0 {
+            done * planned / at.pooled_size
+        } else {
+            self.goal.pilot / self.goal.draws
+        };
+        chains.budget.begin(Stage::Simulating, done..(done + growth).min(1.0));
+        let plan =
+            chains.plan(planned, tuning::WARM_UP + tuning::WARM_UP_PER_MOVE * at.distance.min(1.0));
+        let with_controls = at.pooled_size > 0.0 && self.wants_controls(chains);
+        let options = Options { guard: Some(&self.guard), with_controls };
+        let stored =
+            Stored::new(self.problem, batch::draw(chains, &at.estimate.theta, plan, options)?);
+        stored.autocorrelation_time().into_iter().for_each(|time| _ = chains.learn_time(time));
+        self.guard.make_room_for(&stored.scores);
+        Ok(stored)
+    }
+
+    /// They cannot help once the limit on a draw's worth, or the least size of a round, decides.
+    fn wants_controls(&self, chains: &Chains<'_>) -> bool {
+        let observations = self.problem.model.observation_count();
+        chains.autocorrelation_time <= control_variates::MOST_TIME
+            && self.goal.draws > 2.0 * self.goal.pilot
+            && observations.is_some_and(|count| count >= control_variates::LEAST_OBSERVATIONS)
+    }
+
+    /// Tests the position by fresh draws, pools them, and climbs.
+    fn digest(
+        &mut self,
+        at: &Position,
+        fresh: Stored,
+        planned: f64,
+    ) -> Result<(Position, Diagnostics), Stop> {
+        let (problem, theta) = (self.problem, &at.estimate.theta);
+        let test = match &at.solution {
+            Some((solution, worth)) => {
+                let alone = Likelihood::of_batches(problem, std::slice::from_ref(&fresh))?;
+                Some(Test { contradiction: solution.contradicted_by(&alone), worth: *worth })
+            }
+            None => None,
+        };
+        if at.is_transient || test.is_some_and(Test::refutes) {
+            self.pool.clear();
+        }
+        let (fresh_size, is_pinned) =
+            (fresh.effective_size, fresh.pinned_direction(problem).is_some());
+        let is_transient =
+            fresh.autocorrelation_time().is_some() && fresh_size < tuning::TRANSIENT * planned;
+        let fallback = self.fallback_step(&fresh);
+        let (likelihood, mut is_holding_shapes) =
+            (self.pool.push(problem, fresh)?, at.is_holding_shapes);
+        let climb = climb_in_turn(
+            &likelihood,
+            theta,
+            (&self.region, Trust::Weights),
+            &mut is_holding_shapes,
+        )?;
+        let pooled_size = likelihood.effective_size(&climb.end);
+        let solution = (climb.reach == Reach::Maximum)
+            .then(|| Solution::new(&likelihood, &climb, &self.region.held))
+            .flatten()
+            .map(|found| (Goal::worth(found.relative_error(), found.se_error, pooled_size), found));
+        let worth = solution.as_ref().map_or(0.0, |(worth, _)| *worth);
+        let (estimate, distance) = match (&solution, climb.reach) {
+            (Some((_, solution)), _) => (solution.into(), climb.distance),
+            // Only more draws can tell whether there is anything further on.
+            (None, Reach::Levelling) if is_pinned => (Estimate::bare(theta.clone()), 0.0),
+            (None, Reach::Singular) => {
+                let to = problem.step_within(theta, &fallback());
+                let distance = self.guard.metric.step_length(&matrix::difference(&to, theta));
+                (Estimate::bare(to), distance)
+            }
+            (None, _) => (on_the_way(&climb), climb.distance),
+        };
+        let setbacks = at.setbacks + usize::from(solution.is_none() || is_pinned);
+        let diagnostics = Diagnostics {
+            planned,
+            fresh_size,
+            pooled_size,
+            reach: climb.reach,
+            distance,
+            worth,
+            test,
+            is_pinned,
+            pareto_k: climb.end.pareto_k(),
+            largest_weight: climb.end.largest_weight(),
+            setbacks,
+            may_be_flat: problem.has_shapes(),
+        };
+        let solution = solution.map(|(worth, solution)| (solution, worth));
+        let position = Position {
+            estimate,
+            solution,
+            distance,
+            pooled_size,
+            is_transient,
+            is_holding_shapes,
+            setbacks,
+        };
+        Ok((position, diagnostics))
+    }
+
+    /// For draws that do not vary in every direction: a short Newton step, with the guard's metric in place
+    /// of the variance that they lack.
+    fn fallback_step(&self, fresh: &Stored) -> impl FnOnce() -> Vec<f64> + use<> {
+        let (scores, score) = (fresh.scores.clone(), fresh.mean_score.clone());
+        let (prior, shapes) = (self.guard.metric.clone(), self.problem.shapes());
+        move || {
+            let covariance = matrix::sum(&Moments::of(&scores).covariance, 1.0, prior.matrix());
+            let metric =
+                Metric::holding(&covariance, &shapes, Metric::regularized).unwrap_or(prior);
+            matrix::scaled(&metric.solve(&score), -metric.score_length(&score).max(1.0).recip())
+        }
+    }
+
+    /// Chains that mix very slowly, or a likelihood that goes on rising far from the start.
+    fn hints_at_second_phase(&self, chains: &Chains<'_>, start: &[f64], theta: &[f64]) -> bool {
+        let travelled = self.guard.metric.step_length(&matrix::difference(theta, start));
+        chains.autocorrelation_time > tuning::SUSPECT_TIME
+            || (self.problem.family == Family::Linear && travelled > tuning::SUSPECT_DISTANCE)
+    }
+
+    /// Why the draws are pinned to the data's value. With complete data, a linear family is known to have a
+    /// maximum, so that only the draws are at fault.
+    fn pinned_cause(&self, theta: &[f64]) -> Stop {
+        let problem = self.problem;
+        let direction = self.pool.batches().last().and_then(|last| last.pinned_direction(problem));
+        let has_maximum = problem.family == Family::Linear && !problem.abilities.is_partly_observed;
+        let Some(direction) = direction.filter(|_| !has_maximum) else {
+            return Stop::SingularCovariance;
+        };
+        let travel =
+            matrix::apply(self.guard.metric.matrix(), &matrix::difference(theta, &problem.safe));
+        match matrix::dot(&direction, &travel) {
+            0.0 => Stop::Collinear(direction),
+            along => Stop::NoFiniteMle(matrix::scaled(&direction, along.signum())),
+        }
+    }
+}
+
+impl<'a> Refinement<'a> for Rounds<'a> {
+    fn converge(
+        &mut self,
+        chains: &mut Chains<'a>,
+        start: &[f64],
+        log: &mut Log,
+    ) -> Staged<Estimate> {
+        let (mut at, mut planned) = (Position::new(self.problem, start), self.goal.pilot);
+        loop {
+            let fresh = self.draw(chains, &at, planned).or_best(&at.estimate)?;
+            let (to, round) = self.digest(&at, fresh, planned).or_best(&at.estimate)?;
+            let is_suspect =
+                self.is_wary && self.hints_at_second_phase(chains, start, &to.estimate.theta);
+            let next = decide(self.goal, &round);
+            let decision = match next {
+                Next::Accept if !is_suspect => Decision::Accept,
+                Next::Draw(_) if !is_suspect => decision_before_more(&round),
+                _ => Decision::Abandon,
+            };
+            log.push(
+                self.problem,
+                &at.estimate.theta,
+                (round.fresh_size, round.pareto_k),
+                decision,
+            );
+            let cause = match next {
+                _ if is_suspect => {
+                    return Err(Stopped::new(Stop::Divergence, Estimate::bare(start.to_vec())));
+                }
+                Next::Accept => return Ok(to.estimate),
+                Next::Draw(effective_draws) => {
+                    (at, planned) = (to, effective_draws);
+                    continue;
+                }
+                Next::Pinned => self.pinned_cause(&to.estimate.theta),
+                Next::Flat => Stop::Flat(least_determined_shape(self.problem, &to.estimate)),
+                Next::Unsettled => Stop::IterationCap("search for the maximum"),
+            };
+            return Err(Stopped::new(cause, to.estimate));
+        }
+    }
+
+    fn likelihood(&self) -> Result<Likelihood<'a>, Stop> {
+        self.pool.likelihood(self.problem)
+    }
+
+    fn covers(&self, likelihood: &Likelihood<'_>, at: &Evaluation) -> bool {
+        likelihood.effective_size(at) >= self.goal.confirming() / 2.0
+            && !has_heavy_tail(at.pareto_k(), at.largest_weight())
+    }
+
+    fn visit(
+        &mut self,
+        chains: &mut Chains<'a>,
+        theta: &[f64],
+        log: &mut Log,
+    ) -> Result<Likelihood<'a>, Stop> {
+        chains.budget.begin(Stage::Simulating, None);
+        let plan =
+            chains.plan(self.goal.confirming() / 2.0, tuning::WARM_UP + tuning::WARM_UP_PER_MOVE);
+        let stored = Stored::new(
+            self.problem,
+            batch::draw(chains, theta, plan, Options::guarded(&self.guard))?,
+        );
+        chains.return_to_data();
+        log.push(self.problem, theta, (stored.effective_size, None), Decision::Compare);
+        self.pool.join(self.problem, stored)
+    }
+
+    fn region(&self) -> &Region<'a> {
+        &self.region
+    }
+
+    fn trust(&self) -> Trust<'_> {
+        Trust::Weights
+    }
+}
+
+impl Position {
+    fn new(problem: &Problem<'_>, start: &[f64]) -> Self {
+        Self {
+            estimate: Estimate::bare(start.to_vec()),
+            solution: None,
+            distance: 1.0,
+            pooled_size: 0.0,
+            is_transient: false,
+            is_holding_shapes: problem.has_shapes(),
+            setbacks: 0,
+        }
+    }
+}
+
+fn decision_before_more(round: &Diagnostics) -> Decision {
+    match round.reach {
+        _ if round.test.is_some_and(Test::refutes) => Decision::Restart,
+        Reach::Maximum => Decision::Extend,
+        _ if round.distance < tuning::LEAST_MOVE => Decision::Extend,
+        _ => Decision::Move,
+    }
+}
+
+/// Short of the maximum, the distance to it is unknown.
+fn on_the_way(climb: &Climb) -> Estimate {
+    let bare = Estimate::bare(climb.end.theta.clone());
+    match Metric::strict(&climb.information) {
+        Some(information) => Estimate { covariance: information.inverse().clone(), ..bare },
+        None => bare,
+    }
+}
+
+/// The shape with the largest standard error, beside the range of its trial values.
+pub(super) fn least_determined_shape(problem: &Problem<'_>, estimate: &Estimate) -> usize {
+    let spread = |(at, trials): (usize, &Vec<f64>)| {
+        Some((at, estimate.covariance[[at, at]].sqrt() / (trials.last()? - trials.first()?)))
+    };
+    let spreads = problem.trial_values.iter().enumerate().filter_map(spread);
+    spreads.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(0, |(at, _)| at)
+}

@@ -1,0 +1,93 @@
+//! Telling two phases apart in weighted draws that span both.
+
+use mcmc_core::table::number;
+
+use crate::likelihood::importance::Likelihood;
+use crate::numeric::matrix;
+use crate::numeric::values::maximum;
+use crate::simulation::multicanonical::Bins;
+use crate::simulation::problem::Problem;
+use crate::status::{Warning, WarningCode};
+use crate::tuning::valley as tuning;
+
+/// The phase that lies further from the data.
+#[derive(Clone, Debug)]
+pub(crate) struct Phase {
+    pub(crate) share: f64,
+    /// The parameter whose statistic shows it best, with that statistic's mean there and its value in the data.
+    contrast: Option<(usize, f64, f64)>,
+}
+
+impl Phase {
+    /// `None` if the model has one phase at `theta`, or a second that changes nothing.
+    pub(crate) fn find(likelihood: &Likelihood<'_>, bins: &Bins, theta: &[f64]) -> Option<Self> {
+        let (problem, sample, masses) =
+            (likelihood.problem, likelihood.free(), likelihood.log_masses(theta, bins));
+        let peak =
+            |bins: std::ops::Range<usize>| bins.max_by(|&a, &b| masses[a].total_cmp(&masses[b]));
+        let split = |valley: usize| {
+            let (left, right) = (peak(0..valley)?, peak(valley + 1..bins.count)?);
+            Some((masses[left].min(masses[right]) - masses[valley], valley, left, right))
+        };
+        let valleys = (0..bins.count).filter(|&bin| masses[bin].is_finite()).filter_map(split);
+        let (_, valley, left, right) = valleys
+            .max_by(|a, b| a.0.total_cmp(&b.0))
+            .filter(|best| best.0 >= tuning::SHALLOWEST)?;
+        let data = bins.of(problem.model.observed_order());
+        let is_above = right.abs_diff(data) > left.abs_diff(data);
+
+        let shares = likelihood.at(theta).weights.swap_remove(0).shares;
+        let is_inside = |level: f64| f64::from((bins.of(level) > valley) == is_above);
+        let inside: Vec<f64> = shares
+            .iter()
+            .zip(&sample.levels)
+            .map(|(share, &level)| share * is_inside(level))
+            .collect();
+        let share = Some(inside.iter().sum::<f64>()).filter(|&share| share > 0.0)?;
+        let (slopes, whole) = (likelihood.slopes(theta), sample.moments(&shares));
+        let there =
+            matrix::apply(&slopes, &sample.moments(&matrix::scaled(&inside, share.recip())).mean);
+        let variances = matrix::diagonal(&matrix::sandwich(&slopes, &whole.covariance));
+        let shifts = matrix::difference(&there, &matrix::apply(&slopes, &whole.mean));
+        let influences: Vec<f64> = shifts
+            .iter()
+            .zip(variances)
+            .map(|(shift, whole)| share * shift * shift / whole)
+            .collect();
+        let largest =
+            Some(maximum(&influences)).filter(|&largest| largest >= tuning::LEAST_INFLUENCE)?;
+        // The first statistics are the plainest, so one of those is named if it shows the phase well enough.
+        let contrast = |(at, statistic): (usize, Option<usize>)| {
+            let observed = *problem.observed.get(statistic?)?;
+            (influences[at] >= largest / 5.0).then(|| (at, observed + there[at], observed))
+        };
+        Some(Self {
+            share,
+            contrast: problem.own_statistics().into_iter().enumerate().find_map(contrast),
+        })
+    }
+
+    /// `place` says at which coefficients it was found.
+    pub(crate) fn warning(&self, problem: &Problem<'_>, place: &str) -> Warning {
+        let contrast = self.contrast.map_or(String::new(), |(at, there, data)| {
+            format!(
+                ", where {} is about {}; in the data it is {}",
+                problem.names[at],
+                short(there),
+                short(data)
+            )
+        });
+        let message = format!(
+            "{place} the model has a second phase with {} percent of the mass{contrast}. The result accounts for \
+             it, but such a model describes the data poorly. {}",
+            short(100.0 * self.share),
+            problem.model.advice().unwrap_or_default(),
+        );
+        Warning::new(WarningCode::SecondPhase, message.trim_end())
+    }
+}
+
+/// Three significant digits.
+fn short(value: f64) -> String {
+    format!("{value:.2e}").parse().map_or_else(|_| number(value), |value: f64| value.to_string())
+}

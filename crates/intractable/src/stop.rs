@@ -1,0 +1,191 @@
+//! Why a run ended without an answer, and what that means for its status.
+
+use mcmc_core::Error;
+use mcmc_core::table::number;
+
+use crate::status::{Status, Verdict};
+
+/// The cause of a stop. Only [`SecondPhase`](Self::SecondPhase) says that a model is degenerate.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// The budget ran out.
+    Exhausted(Limit),
+    /// A chain went past its divergence guard.
+    Divergence,
+    /// The model refused to go on, for this reason.
+    ModelLimit(String),
+    /// The draws do not vary in every direction.
+    SingularCovariance,
+    /// Draws from different distributions have too little in common to be reweighted together.
+    PoorOverlap,
+    /// This search took all the steps that it may.
+    IterationCap(&'static str),
+    /// Newton's method could not go on, and was not at a maximum.
+    NoMaximum,
+    /// Fixed settings did not give the precision.
+    Imprecise,
+    /// The likelihood is too flat in this parameter to have a maximum that can be found.
+    Flat(usize),
+    /// This combination of the statistics never varies.
+    Collinear(Vec<f64>),
+    /// The likelihood rises without end in this direction.
+    NoFiniteMle(Vec<f64>),
+    /// Chains from these starts stayed apart from the data's, at one parameter.
+    SecondPhase(Vec<String>),
+    /// Bad input, or a fault of the model.
+    Failed(Error),
+}
+
+/// What a budget ran into.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Limit {
+    Cancellation,
+    Time,
+    Work,
+}
+
+/// What a kernel returns when its chain passes the divergence guard.
+#[derive(Debug, thiserror::Error)]
+#[error("a chain left the data")]
+pub(crate) struct Diverged;
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        match error.root() {
+            Error::Limit(reason) => Self::ModelLimit(reason.clone()),
+            Error::Other(cause) if cause.is::<Diverged>() => Self::Divergence,
+            _ => Self::Failed(error),
+        }
+    }
+}
+
+impl Stop {
+    /// Whether chains went so far from the data that they had to be stopped.
+    pub(crate) fn is_departure(&self) -> bool {
+        matches!(self, Self::Divergence | Self::ModelLimit(_))
+    }
+
+    /// Whether the search went astray, so that another way to the answer may yet succeed.
+    pub(crate) fn is_setback(&self) -> bool {
+        self.is_departure()
+            || matches!(self, Self::SingularCovariance | Self::PoorOverlap | Self::IterationCap(_))
+    }
+
+    /// The status and its message, given the parameters' names and the model's advice on degeneracy.
+    pub(crate) fn verdict(
+        self,
+        names: &[String],
+        advice: Option<String>,
+    ) -> Result<Verdict, Error> {
+        let status = match self {
+            Self::Collinear(_) => Status::Collinear,
+            Self::NoFiniteMle(_) => Status::NoFiniteMle,
+            Self::SecondPhase(_) => Status::Degenerate,
+            _ => Status::NotConverged,
+        };
+        let message = match self {
+            Self::Failed(error) => return Err(error),
+            Self::Exhausted(limit) => limit.message().into(),
+            Self::Divergence => "The chains kept leaving the data, though no second phase was found. \
+                                 Try another start, or a simpler model."
+                .into(),
+            Self::ModelLimit(reason) => format!("The run stopped early: {reason}."),
+            Self::SingularCovariance => "Some combination of the statistics hardly varies in the draws, so \
+                                         its coefficient cannot be found. The data may lie near a boundary."
+                .into(),
+            Self::PoorOverlap => {
+                "The draws at different parameters overlap too little to give one likelihood.".into()
+            }
+            Self::IterationCap(search) => format!("The {search} did not settle."),
+            Self::NoMaximum => "Newton's method found no maximum.".into(),
+            Self::Imprecise => "With these fixed settings, the average lacks the precision or a fresh \
+                                simulation contradicts it."
+                .into(),
+            Self::Flat(at) => format!(
+                "The data do not determine {}: the likelihood is flat in it, and may have no maximum. Fix \
+                 its value.",
+                names[at]
+            ),
+            Self::Collinear(direction) => format!(
+                "The statistics are collinear: {} never varies. Drop a term of it.",
+                describe(&direction, names)
+            ),
+            Self::NoFiniteMle(direction) => format!(
+                "There is no finite estimate: the data have the largest possible {}, so the fit improves \
+                 without end in that direction. Drop a term of it, or use a posterior.",
+                describe(&direction, names)
+            ),
+            Self::SecondPhase(starts) => format!(
+                "The model is degenerate. {}, and its share of the mass could not be measured. Any \
+                 coefficients shown are a local solution, which ignores that phase. {}",
+                second_phase(&starts),
+                advice.unwrap_or_default()
+            ),
+        };
+        Ok(Verdict::new(status, message.trim_end()))
+    }
+}
+
+impl Limit {
+    pub(crate) fn message(self) -> &'static str {
+        match self {
+            Self::Cancellation => "The run was cancelled before it reached its precision.",
+            Self::Time => {
+                "The time limit was reached before the precision. Allow more time, or ask for less precision."
+            }
+            Self::Work => {
+                "The chains mix too slowly to reach the precision within the default budget. Set a time \
+                 limit to run for longer, or ask for less precision."
+            }
+        }
+    }
+}
+
+/// The evidence of a second phase, as the start of a sentence.
+pub(crate) fn second_phase(starts: &[String]) -> String {
+    format!("Chains started from {} end in a second phase, far from the data", starts.join(" or "))
+}
+
+/// A combination of parameters in words, such as `kstar1 - 2 edges`.
+fn describe(direction: &[f64], names: &[String]) -> String {
+    let sizes = direction.iter().filter(|&&x| x != 0.0).map(|x| x.abs());
+    let smallest = sizes.fold(f64::INFINITY, f64::min);
+    let mut words = String::new();
+    for (sign, symbol) in [(1.0, '+'), (-1.0, '-')] {
+        for (weight, name) in direction.iter().zip(names).filter(|&(weight, _)| sign * weight > 0.0)
+        {
+            let size = number(weight.abs() / smallest);
+            let size = match size.contains('e') {
+                true => &size,
+                false => size.trim_end_matches('0').trim_end_matches('.'),
+            };
+            let factor = if size == "1" { String::new() } else { format!("{size} ") };
+            words += &format!(" {symbol} {factor}{name}");
+        }
+    }
+    words.trim_start().trim_start_matches("+ ").into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_a_second_phase_is_called_degenerate() {
+        let names = ["edges".to_owned(), "kstar1".to_owned()];
+        let status = |stop: Stop| stop.verdict(&names, None).unwrap().status;
+        assert_eq!(status(Stop::SecondPhase(vec!["the empty network".into()])), Status::Degenerate);
+        let setbacks = [
+            Error::other(Diverged).into(),
+            Error::Limit("too many ties".into()).into(),
+            Stop::SingularCovariance,
+            Stop::PoorOverlap,
+            Stop::IterationCap("search"),
+        ];
+        for stop in setbacks {
+            assert!(stop.is_setback());
+            assert_eq!(status(stop), Status::NotConverged);
+        }
+        assert_eq!(describe(&[-1.0, 0.5], &names), "kstar1 - 2 edges");
+    }
+}

@@ -1,0 +1,8 @@
+//! Stopping rules: pure functions from what a round of draws showed to what comes next.
+
+pub(crate) mod averaging;
+pub(crate) mod goal;
+pub(crate) mod multicanonical;
+pub(crate) mod posterior;
+pub(crate) mod profile;
+pub(crate) mod rounds;

@@ -2,7 +2,7 @@
 
 use mcmc_core::ndarray::Array2;
 
-use super::Lattice;
+use super::data::Lattice;
 use crate::table::{Row, Table, is_missing, word};
 use crate::{Error, Source, limits};
 
@@ -132,7 +132,8 @@ impl LatticeReader {
             }
             lattice.covariates.push((name.clone(), values));
         }
-        Ok(Lattice { table: Some((header.cell(response).into(), first)), ..lattice })
+        lattice.table = Some((header.cell(response).into(), first));
+        Ok(lattice)
     }
 }
 

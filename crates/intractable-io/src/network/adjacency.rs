@@ -3,7 +3,7 @@
 use ndarray::ArrayView2;
 use rustc_hash::FxHashSet;
 
-use super::Format;
+use super::format::Format;
 use super::graph::{Graph, Ids};
 use super::matrix::Matrix;
 use super::relation::{Direction, Relation};

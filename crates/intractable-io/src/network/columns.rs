@@ -7,6 +7,9 @@ use unicode_normalization::UnicodeNormalization;
 use crate::limits;
 use crate::table::is_missing;
 
+/// The attribute that holds each node's mode, 1 or 2. GraphML has no word for that.
+pub(super) const MODE: &str = "intractable.mode";
+
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(super) enum Value {
     #[default]

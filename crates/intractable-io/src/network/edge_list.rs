@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::ReadNetwork;
 use super::node_table::{NodeTable, id};
+use super::outcome::ReadNetwork;
 use super::ties::{Nodes, Ties};
 use crate::table::{Row, Table, is_failed_formula, is_missing, word};
 use crate::{Error, Warning, WarningCode};

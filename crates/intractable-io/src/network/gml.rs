@@ -1,10 +1,11 @@
 //! The Graph Modelling Language: keys with values, which may be lists of further keys.
 
+use super::choice::{check_room, choose};
 use super::columns::{Value, tidy};
 use super::graph::{Graph, Ids};
 use super::listed::{Edge, Listed, is_weight};
 use super::node_table::id;
-use super::relation::{Direction, Relation, check_room, choose};
+use super::relation::{Direction, Relation};
 use super::words::weight;
 use crate::{Error, Source, limits};
 

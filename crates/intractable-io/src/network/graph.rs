@@ -3,11 +3,10 @@
 use ergm_stats::Mode;
 use rustc_hash::FxHashSet;
 
-use super::ReadNetwork;
-use super::columns::{Columns, Value, attribute};
-use super::graphml::MODE;
+use super::columns::{Columns, MODE, Value, attribute};
 use super::matrix::are_distinct;
 use super::node_table::{NodeTable, id};
+use super::outcome::ReadNetwork;
 use super::relation::Relation;
 use super::ties::Nodes;
 use crate::table::Table;

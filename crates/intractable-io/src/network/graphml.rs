@@ -6,14 +6,13 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use rustc_hash::FxHashMap;
 
-use super::columns::{Value, tidy};
+use super::choice::{check_room, choose};
+use super::columns::{MODE, Value, tidy};
 use super::graph::{Graph, Ids, Modes};
 use super::listed::{Edge, Listed, is_weight};
-use super::relation::{Direction, Relation, check_room, choose};
+use super::relation::{Direction, Relation};
 use crate::{Error, Source, limits};
 
-/// The attribute that holds each node's mode, 1 or 2. GraphML has no word for that.
-pub(super) const MODE: &str = "intractable.mode";
 /// The attribute of an edge that stands for a missing dyad, as in statnet.
 pub(super) const MISSING: &str = "na";
 

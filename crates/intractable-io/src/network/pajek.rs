@@ -2,9 +2,10 @@
 
 use rustc_hash::FxHashMap;
 
+use super::choice::{check_room, choose};
 use super::columns::{Value, tidy};
 use super::graph::{Graph, Ids, LABEL, Modes, node_count};
-use super::relation::{Direction, Relation, check_room, choose};
+use super::relation::{Direction, Relation};
 use super::words::{numbered, weight, words};
 use crate::{Error, Source};
 

@@ -4,7 +4,7 @@ use ergm_stats::{Attribute, Mode, Network};
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
-use super::ReadNetwork;
+use super::outcome::ReadNetwork;
 use crate::{Error, Source, Warning, WarningCode};
 
 /// Nodes as a file gives them.

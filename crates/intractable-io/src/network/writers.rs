@@ -6,8 +6,8 @@ use std::io::{self, Write};
 use ergm_stats::{Attribute, Mode, Network};
 use rustc_hash::FxHashSet;
 
-use super::columns::tidy;
-use super::graphml::{MISSING, MODE};
+use super::columns::{MODE, tidy};
+use super::graphml::MISSING;
 use super::node_table::id;
 use crate::draws::exact;
 use crate::output::{inert, xml_safe};

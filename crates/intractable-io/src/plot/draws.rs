@@ -7,8 +7,8 @@ use mcmc_core::diagnostics::{autocorrelation, quantiles};
 use ndarray::{Array1, ArrayView1, ArrayView2, Axis, s};
 use plotters::prelude::*;
 
-use super::axes::{self, MOST_CHAINS, colour, line, outline, panel, scale};
-use super::{Area, Drawn, Plot, rows_for};
+use super::axes::{self, Area, Drawn, MOST_CHAINS, colour, line, outline, panel, scale};
+use super::figure::{Plot, rows_for};
 use crate::Error;
 
 impl Plot {

@@ -5,8 +5,8 @@ use ndarray::{Array1, Axis};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::axes::{self, INK, colour, font, frame, line, rule, scale, shortened};
-use super::{Area, Drawn, Plot};
+use super::axes::{self, Area, Drawn, INK, colour, font, frame, line, rule, scale, shortened};
+use super::figure::Plot;
 use crate::Error;
 
 const MOST_BOXES: usize = 40;

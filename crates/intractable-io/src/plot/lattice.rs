@@ -3,8 +3,8 @@
 use ndarray::{ArrayView2, s};
 use plotters::prelude::*;
 
-use super::axes::{INK, colour, font, is_plottable, tick};
-use super::{Area, Drawn, Plot};
+use super::axes::{Area, Drawn, INK, colour, font, is_plottable, tick};
+use super::figure::Plot;
 use crate::Error;
 
 /// The rows and the columns that are drawn.

@@ -2,75 +2,9 @@
 
 mod axes;
 mod draws;
+mod figure;
 mod gof;
 mod lattice;
 mod trajectory;
 
-use std::path::Path;
-
-use plotters::coord::Shift;
-use plotters::prelude::{DrawingArea, DrawingAreaErrorKind, IntoDrawingArea, SVGBackend, WHITE};
-
-use crate::{Error, replace_file};
-
-type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
-type Drawn<T = ()> = Result<T, DrawingAreaErrorKind<std::io::Error>>;
-
-/// A figure has a row for each variable, up to this many.
-const MOST_ROWS: usize = 60;
-
-/// A figure, as SVG. Its size in bytes is bounded, however many values it shows.
-///
-/// ```
-/// use intractable::posterior::Bayes;
-/// use intractable_io::{Plot, examples};
-///
-/// let model = ergm_stats::Ergm::parse(&examples::karate(), "edges")?;
-/// let plot = Plot::draws(&Bayes::default().sample(&model)?.draws)?;
-/// assert!(plot.as_svg().starts_with("<svg"));
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Plot {
-    svg: String,
-}
-
-impl Plot {
-    /// The SVG document.
-    pub fn as_svg(&self) -> &str {
-        &self.svg
-    }
-
-    /// Writes the SVG document to a file, as [`replace_file`] does.
-    ///
-    /// # Errors
-    /// If the file cannot be written.
-    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        replace_file(path, |out| out.write_all(self.svg.as_bytes()))
-    }
-
-    /// A page of that size, above a line of `notes` if there are any.
-    fn draw(
-        (width, height): (u32, u32),
-        notes: &[String],
-        draw: impl FnOnce(&Area<'_>) -> Drawn,
-    ) -> Result<Self, Error> {
-        let (mut svg, foot) = (String::new(), if notes.is_empty() { 0 } else { 26 });
-        let page = SVGBackend::with_string(&mut svg, (width, height + foot)).into_drawing_area();
-        let outcome = page.fill(&WHITE).and_then(|()| {
-            draw(&page.split_vertically(height).0)?;
-            if !notes.is_empty() {
-                page.draw_text(&notes.join(" "), &axes::font(14), (12, height as i32 + 4))?;
-            }
-            page.present()
-        });
-        drop(page);
-        outcome.map(|()| Self { svg }).map_err(|cause| Error::Plot(cause.to_string()))
-    }
-}
-
-/// The rows for that many variables, and a note if some are left out.
-fn rows_for(variables: usize) -> (usize, Option<String>) {
-    let note = || format!("These are the first {MOST_ROWS} of {variables} variables.");
-    (variables.min(MOST_ROWS), (variables > MOST_ROWS).then(note))
-}
+pub use figure::Plot;

@@ -4,8 +4,8 @@ use intractable::Trajectory;
 use ndarray::{ArrayView2, s};
 use plotters::prelude::*;
 
-use super::axes::{self, GRID, INK, MOST_CHAINS, colour, line, outline, panel, scale};
-use super::{Area, Drawn, Plot, rows_for};
+use super::axes::{self, Area, Drawn, GRID, INK, MOST_CHAINS, colour, line, outline, panel, scale};
+use super::figure::{Plot, rows_for};
 use crate::Error;
 
 /// The truncations that are marked.

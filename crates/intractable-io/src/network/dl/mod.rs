@@ -5,9 +5,10 @@ mod header;
 use header::{COLUMNS, Header, LEVELS, Layout, ROWS, keywords};
 use rustc_hash::FxHashMap;
 
+use super::choice::{check_room, choose};
 use super::columns::{Value, tidy};
 use super::graph::{Graph, Ids, LABEL};
-use super::relation::{Direction, Relation, check_room, choose};
+use super::relation::{Direction, Relation};
 use super::words::{numbered, weight, words};
 use crate::{Error, Source};
 

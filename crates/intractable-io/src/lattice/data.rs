@@ -1,0 +1,188 @@
+//! A lattice's values, as the models take them and as its file lays them out.
+
+use std::io::{self, Write};
+
+use lattice_models::Grid;
+use mcmc_core::ndarray::{Array2, ArrayView2};
+
+use crate::Error;
+use crate::draws::exact;
+use crate::output::inert;
+use crate::table::{Table, is_missing};
+
+/// A lattice as its file gives it. Cells outside the map are NaN.
+#[derive(Clone, Debug)]
+pub struct Lattice {
+    file: String,
+    values: Array2<f64>,
+    /// The line on which each value stands.
+    lines: Array2<u32>,
+    /// The names of the values 0, 1 and so on, if the file has words instead of numbers.
+    words: Vec<String>,
+    pub(super) covariates: Vec<(String, Array2<f64>)>,
+    /// For a table: the name of the response, and the first row and column.
+    pub(super) table: Option<(String, [f64; 2])>,
+}
+
+impl Lattice {
+    /// From the line, the place and the text of each value.
+    pub(super) fn new<'a>(
+        table: &Table<'_>,
+        shape: (usize, usize),
+        cells: impl Iterator<Item = (usize, (usize, usize), &'a str)> + Clone,
+    ) -> Result<Self, Error> {
+        let texts = cells.clone().map(|(.., text)| text);
+        let mut words: Vec<&str> = if texts.clone().any(|text| table.number(text).is_some()) {
+            Vec::new()
+        } else {
+            texts.collect()
+        };
+        words.sort_unstable();
+        words.dedup();
+        let (mut values, mut lines) = (Array2::from_elem(shape, f64::NAN), Array2::zeros(shape));
+        for (line, cell, text) in cells {
+            let fail = |problem: String| table.source.fail(line, problem);
+            if is_missing(text) {
+                return Err(fail(format!(
+                    "a value is missing (`{text}`); to leave a cell out of the map, omit it from a row/col table"
+                )));
+            }
+            if lines[cell] != 0 {
+                return Err(fail(format!("this site is also on line {}", lines[cell])));
+            }
+            let value = words
+                .binary_search(&text)
+                .ok()
+                .map(|code| code as f64)
+                .or_else(|| table.number(text));
+            (values[cell], lines[cell]) = (
+                value.ok_or_else(|| fail(format!("`{text}` is not a number")))? + 0.0,
+                line as u32,
+            );
+        }
+        let words = words.into_iter().map(Into::into).collect();
+        Ok(Self {
+            file: table.source.name().into(),
+            values,
+            lines,
+            words,
+            covariates: Vec::new(),
+            table: None,
+        })
+    }
+
+    fn fail(&self, line: Option<u32>, problem: String) -> Error {
+        Error::content(&self.file, line.map(|line| line as usize), problem)
+    }
+
+    /// The grid, masked where a table has no row.
+    pub fn grid(&self) -> Grid {
+        Grid::masked(self.mask())
+    }
+
+    /// Whether each cell is on the map.
+    pub fn mask(&self) -> Array2<bool> {
+        self.values.mapv(f64::is_finite)
+    }
+
+    /// The values.
+    ///
+    /// # Errors
+    /// If they are words.
+    pub fn values(&self) -> Result<ArrayView2<'_, f64>, Error> {
+        match self.words.first() {
+            Some(word) => {
+                Err(self.fail(None, format!("the values must be numbers, unlike `{word}`")))
+            }
+            None => Ok(self.values.view()),
+        }
+    }
+
+    /// The covariates that were asked for.
+    pub fn covariates(&self) -> impl ExactSizeIterator<Item = (&str, ArrayView2<'_, f64>)> {
+        self.covariates.iter().map(|(name, values)| (name.as_str(), values.view()))
+    }
+
+    /// Each cell's rank among the distinct values, counted from 0, and those values as text.
+    ///
+    /// # Errors
+    /// If there are more than `most` distinct values, or more than 255.
+    pub fn colours(&self, most: usize) -> Result<(Array2<u8>, Vec<String>), Error> {
+        let name =
+            |value: f64| self.words.get(value as usize).cloned().unwrap_or_else(|| exact(value));
+        let mut counts: Vec<(f64, usize)> = Vec::new();
+        for &value in self.values.iter().filter(|value| value.is_finite()) {
+            match counts.binary_search_by(|known| known.0.total_cmp(&value)) {
+                Ok(at) => counts[at].1 += 1,
+                Err(at) if counts.len() <= 255 => counts.insert(at, (value, 1)),
+                Err(_) => {}
+            }
+        }
+        let most = most.min(255);
+        if let Some(&(rarest, _)) =
+            counts.iter().min_by_key(|known| known.1).filter(|_| counts.len() > most)
+        {
+            let line = self
+                .values
+                .iter()
+                .zip(&self.lines)
+                .find(|&(&value, _)| value == rarest)
+                .map(|(_, &line)| line);
+            return Err(self.fail(
+                line,
+                format!(
+                    "the value {} is one too many: the model allows {most} different values",
+                    name(rarest)
+                ),
+            ));
+        }
+        let ranks = self.values.mapv(|value| counts.partition_point(|known| known.0 < value) as u8);
+        Ok((ranks, counts.into_iter().map(|known| name(known.0)).collect()))
+    }
+
+    /// The lower value as -1 and the higher as +1, and those two as text. If there is only one, it is
+    /// +1 if it is positive.
+    ///
+    /// # Errors
+    /// If there is a third value.
+    pub fn spins(&self) -> Result<(Array2<i8>, [String; 2]), Error> {
+        let (ranks, names) = self.colours(2)?;
+        Ok(match <[String; 2]>::try_from(names) {
+            Ok(names) => (ranks.mapv(|rank| 2 * rank as i8 - 1), names),
+            Err(_) => (
+                self.values.mapv(|value| if value > 0.0 { 1 } else { -1 }),
+                ["-1".into(), "1".into()],
+            ),
+        })
+    }
+
+    /// Writes other values in the layout of this lattice's file, with its covariates.
+    ///
+    /// # Errors
+    /// If `out` fails.
+    pub fn write_like(
+        &self,
+        value: impl Fn((usize, usize)) -> String,
+        out: impl Write,
+    ) -> io::Result<()> {
+        let (mut writer, (rows, columns)) = (csv::Writer::from_writer(out), self.values.dim());
+        let text = |cell| inert(&value(cell)).into_owned();
+        let Some((response, first)) = &self.table else {
+            (0..rows).try_for_each(|row| {
+                writer.write_record((0..columns).map(|column| text((row, column))))
+            })?;
+            return writer.flush();
+        };
+        let names =
+            ["row", "col", response].into_iter().chain(self.covariates().map(|(name, _)| name));
+        writer.write_record(names.map(|name| inert(name).into_owned()))?;
+        for (cell, _) in self.values.indexed_iter().filter(|(_, value)| value.is_finite()) {
+            let own =
+                [exact(first[0] + cell.0 as f64), exact(first[1] + cell.1 as f64), text(cell)];
+            writer.write_record(
+                own.into_iter().chain(self.covariates().map(|(_, values)| exact(values[cell]))),
+            )?;
+        }
+        writer.flush()
+    }
+}

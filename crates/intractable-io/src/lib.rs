@@ -7,10 +7,13 @@ mod lattice;
 pub mod limits;
 mod network;
 mod output;
+#[cfg(feature = "plots")]
 mod plot;
+mod sheet;
 mod source;
 mod table;
 mod warning;
+#[cfg(feature = "xlsx")]
 mod workbook;
 
 pub use draws::{read_draws, write_draws};
@@ -21,6 +24,7 @@ pub use network::{
     write_node_table,
 };
 pub use output::replace_file;
+#[cfg(feature = "plots")]
 pub use plot::Plot;
 pub use source::Source;
 pub use warning::{Warning, WarningCode};

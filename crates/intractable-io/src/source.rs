@@ -9,13 +9,17 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::{Error, limits, workbook};
+use crate::sheet::is_workbook;
+#[cfg(feature = "xlsx")]
+use crate::workbook::read as read_sheet;
+use crate::{Error, limits};
 
 /// The text of a file, whatever its encoding and line ends, and its name for messages.
 ///
 /// A byte-order mark names the encoding. Without one it is UTF-16 if every other byte is 0, and
 /// otherwise UTF-8, with Windows-1252 for any bytes that are not valid as such. A sheet of an `.xlsx`
-/// workbook counts as a text with a line for each row.
+/// workbook counts as a text with a line for each row. Without the feature `xlsx`, a workbook is an
+/// [`Error::Content`] that says so.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
@@ -55,14 +59,14 @@ impl Source {
     }
 
     fn new(name: String, bytes: &[u8], sheet: Option<&str>) -> Result<Self, Error> {
-        let is_sheet = workbook::is_workbook(bytes);
+        let is_sheet = is_workbook(bytes);
         let mut source = Self { name, text: String::new(), is_sheet };
         if let Some(problem) = refusal(bytes) {
             return Err(source.fail(None, problem));
         }
         let (text, damaged_as) = match (is_sheet, sheet) {
             (true, _) => {
-                (workbook::read(bytes, sheet).map_err(|why| source.fail(None, why))?.into(), None)
+                (read_sheet(bytes, sheet).map_err(|why| source.fail(None, why))?.into(), None)
             }
             (false, Some(_)) => return Err(source.fail(None, "only a workbook has sheets")),
             (false, None) => decode(bytes),
@@ -102,6 +106,13 @@ impl Source {
     pub(crate) fn fail(&self, line: impl Into<Option<usize>>, problem: impl Display) -> Error {
         Error::content(&self.name, line.into(), problem)
     }
+}
+
+#[cfg(not(feature = "xlsx"))]
+fn read_sheet(_bytes: &[u8], _wanted: Option<&str>) -> Result<String, String> {
+    Err("this looks like an .xlsx workbook, and intractable-io was built without its feature `xlsx`; \
+         turn that on, or save the sheet as CSV"
+        .into())
 }
 
 const TOO_LARGE: &str = "the file is larger than the limit of 1 GiB";

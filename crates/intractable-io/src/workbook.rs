@@ -6,18 +6,12 @@ use std::io::{self, Cursor, Read};
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 
 use crate::limits;
-
-/// What separates the cells of the text. Each row is on the line of its number.
-pub(crate) const DELIMITER: char = '\t';
+use crate::sheet::DELIMITER;
 
 /// The rows and the columns of a sheet.
 const SHEET_SIZE: (u32, u32) = (1 << 20, 1 << 14);
 
 type Book<'a> = Xlsx<Cursor<&'a [u8]>>;
-
-pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
-    bytes.starts_with(b"PK\x03\x04")
-}
 
 /// The sheet of that name, or else the only one that is visible and holds anything.
 pub(crate) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<String, String> {

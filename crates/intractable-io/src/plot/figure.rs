@@ -12,13 +12,20 @@ const MOST_ROWS: usize = 60;
 
 /// A figure, as SVG. Its size in bytes is bounded, however many values it shows.
 ///
+/// It needs the feature `plots`, which is on by default.
+///
 /// ```
 /// use intractable::posterior::Bayes;
-/// use intractable_io::{Plot, examples};
+/// use intractable_io::{Plot, examples, replace_file, write_draws};
 ///
 /// let model = ergm_stats::Ergm::parse(&examples::karate(), "edges")?;
-/// let plot = Plot::draws(&Bayes::default().sample(&model)?.draws)?;
+/// let draws = Bayes::default().sample(&model)?.draws;
+/// let plot = Plot::draws(&draws)?;
 /// assert!(plot.as_svg().starts_with("<svg"));
+///
+/// let folder = tempfile::tempdir()?;
+/// plot.save(folder.path().join("draws.svg"))?;
+/// replace_file(folder.path().join("draws.csv"), |out| write_draws(&draws, out))?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]

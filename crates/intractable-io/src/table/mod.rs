@@ -8,7 +8,7 @@ use std::ops::Range;
 use dialect::Delimiter;
 pub(crate) use values::{is_failed_formula, is_missing, word};
 
-use crate::{Error, Source, limits, workbook};
+use crate::{Error, Source, limits, sheet};
 
 /// The rows that hold something, without comments. Cells are trimmed, and so are empty last cells.
 pub(crate) struct Table<'a> {
@@ -47,7 +47,7 @@ impl<'a> Row<'a> {
 impl<'a> Table<'a> {
     pub(crate) fn new(source: &'a Source) -> Result<Self, Error> {
         let (delimiter, skipped) = match source.is_sheet() {
-            true => (Delimiter::Byte(workbook::DELIMITER as u8), 0),
+            true => (Delimiter::Byte(sheet::DELIMITER as u8), 0),
             false => Delimiter::detect(source.text()),
         };
         let mut table = Self {

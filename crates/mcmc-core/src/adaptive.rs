@@ -39,7 +39,7 @@ pub(crate) fn restore_all<S>(kernel: &mut impl Kernel<S>, saved: &[Vec<f64>]) ->
     outcome.and(Error::check_length("adaptive parts", parts, saved.len()))
 }
 
-/// Reads back, in order, what a part saved.
+/// A cursor over the values of [`Adaptive::save`], which checks each as it is read.
 pub(crate) struct Saved<'a>(pub(crate) &'a [f64]);
 
 impl<'a> Saved<'a> {

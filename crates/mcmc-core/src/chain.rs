@@ -13,7 +13,8 @@ pub struct Chain<S, K> {
     pub(crate) state: S,
     pub(crate) rng: Stream,
     pub(crate) steps: u64,
-    /// Whether the kernel has stepped this state. Nothing else can change it afterwards.
+    /// Whether the kernel has taken a step from this state. Only the kernel changes it after that, so
+    /// later steps may use [`Kernel::step_again`].
     has_begun: bool,
 }
 

@@ -46,8 +46,8 @@ impl Lower {
         }
     }
 
-    /// Becomes the factor of the matrix whose lower triangle is `entry`. Returns false, and is then
-    /// of no use, unless that matrix is positive definite.
+    /// Overwrites this with the factor of the matrix whose lower triangle is `entry`. If that is not
+    /// positive definite, returns false and leaves the entries meaningless.
     pub(crate) fn factorize(&mut self, entry: impl Fn(usize, usize) -> f64) -> bool {
         for row in 0..self.size {
             for column in 0..=row {

@@ -11,7 +11,7 @@ macro_rules! opaque_debug {
     };
 }
 
-/// The provided methods of `Kernel`, for one that wraps the kernel in a field.
+/// Forwards the provided methods of `Kernel` to the kernel that a wrapper holds in a field.
 macro_rules! pass_on_to {
     ($field:ident) => {
         fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {

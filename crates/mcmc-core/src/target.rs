@@ -18,13 +18,13 @@ impl<S: ?Sized, F: Fn(&S) -> f64> Target<S> for F {
     }
 }
 
-/// Passes a log density that is finite or minus infinity.
+/// Refuses a log density that is NaN or plus infinity. Minus infinity only rejects a candidate.
 #[inline]
 pub(crate) fn defined(what: &'static str, value: f64) -> Result<f64, Error> {
     if value < f64::INFINITY { Ok(value) } else { Err(Error::Undefined { what, value }) }
 }
 
-/// Passes the log density of a state that a chain can be at.
+/// Refuses any log density that is not finite, because the current state must be in the support.
 pub(crate) fn occupied(value: f64) -> Result<f64, Error> {
     if value == f64::NEG_INFINITY {
         return Err(Error::ZeroDensity);

@@ -73,7 +73,8 @@ impl InvarianceTest {
         Self { replicates, ..self }
     }
 
-    /// The steps in a replicate, 10 by default. An error needs about a mixing time to show in full.
+    /// The steps in a replicate, 10 by default. An error needs about an autocorrelation time to show in
+    /// full.
     pub fn steps(self, steps: usize) -> Self {
         Self { steps, ..self }
     }
@@ -113,19 +114,31 @@ impl InvarianceTest {
         let log_density =
             |state| defined("the log density of a listed state", target.log_density(state));
         let logs: Vec<f64> = states.iter().map(log_density).collect::<Result<_, _>>()?;
+        let mut state: Option<S> = None;
+        self.run_replicates(&logs, &mut |start, rng| {
+            let state = state.get_or_insert_with(|| states[start].clone());
+            state.clone_from(&states[start]);
+            (0..self.steps).try_for_each(|_| kernel.step(state, rng).map(drop))?;
+            Ok(positions.get(&key(state)).copied())
+        })
+    }
+
+    /// The part of the test that is the same for every kernel, given each state's log density.
+    fn run_replicates(
+        &self,
+        logs: &[f64],
+        replicate: &mut Replicate<'_>,
+    ) -> Result<Invariance, Error> {
         let largest = logs.iter().copied().fold(f64::NEG_INFINITY, f64::max);
         let weights: Vec<f64> = logs.iter().map(|log| (log - largest).exp()).collect();
         let exact = WeightedIndex::new(&weights)
             .map_err(|_| Error::invalid("states", "none has a positive density"))?;
 
         let mut rng = Stream::new(self.seed, 0);
-        let (mut counts, mut strays, mut moved) = (vec![0; states.len()], 0, 0);
-        let mut state = states[0].clone();
+        let (mut counts, mut strays, mut moved) = (vec![0; logs.len()], 0, 0);
         for _ in 0..self.replicates {
             let start = rng.sample(&exact);
-            state.clone_from(&states[start]);
-            (0..self.steps).try_for_each(|_| kernel.step(&mut state, &mut rng).map(drop))?;
-            let end = positions.get(&key(&state)).copied();
+            let end = replicate(start, &mut rng)?;
             *end.map_or(&mut strays, |end| &mut counts[end]) += 1;
             moved += usize::from(end != Some(start));
         }
@@ -133,6 +146,9 @@ impl InvarianceTest {
         Ok(Invariance { p_value, moved: moved as f64 / self.replicates as f64 })
     }
 }
+
+/// Steps a kernel from the state with that index. Returns the index of the last state, if it is listed.
+type Replicate<'a> = dyn FnMut(usize, &mut Stream) -> Result<Option<usize>, Error> + 'a;
 
 /// Pearson's test that independent draws, counted by outcome, have probabilities proportional to
 /// `weights`. Rare outcomes are pooled until each group expects 20 draws.

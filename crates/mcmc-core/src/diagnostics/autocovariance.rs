@@ -1,8 +1,12 @@
 //! Autocovariances, averaged over chains and computed as far as they are asked for.
 
+use std::sync::Arc;
+
 use ndarray::{Array1, ArrayView2};
-use rustfft::FftPlannerScalar;
+use rustfft::algorithm::Radix4;
+use rustfft::algorithm::butterflies::Butterfly8;
 use rustfft::num_complex::Complex;
+use rustfft::{Fft, FftDirection};
 
 use super::sample::mean_and_variance;
 
@@ -46,7 +50,8 @@ impl Autocovariance {
         self.known[lag]
     }
 
-    /// The squares of the draws that far from either end of a chain, on the scale of [`Self::at`].
+    /// The squared centred draws at `offset` from either end of each chain, summed and normalized as in
+    /// [`Self::at`]. The variogram needs them, because those draws have no partner at larger lags.
     pub(super) fn end_squares(&self, offset: usize) -> f64 {
         let squares =
             |chain: &Vec<f64>| chain[offset].powi(2) + chain[self.length - 1 - offset].powi(2);
@@ -65,9 +70,9 @@ impl Autocovariance {
     }
 
     fn by_transform(&self) -> Vec<f64> {
-        // Padding keeps the ends from wrapping. The scalar planner rounds alike on every processor.
+        // The transform is circular, so zeros must keep the end of a chain from meeting its start.
         let padded = (2 * self.length).next_power_of_two();
-        let transform = FftPlannerScalar::new().plan_fft_forward(padded);
+        let transform = forward_transform(padded);
         let mut power = vec![Complex::default(); padded];
         let mut buffer = power.clone();
         // Two chains share a transform: the real part of the result is the sum of theirs.
@@ -85,6 +90,17 @@ impl Autocovariance {
     }
 }
 
+/// The transform that `rustfft`'s scalar planner picks for a power of two. The planner itself would compile
+/// the algorithms for every other length too. Scalar code rounds alike on every processor.
+fn forward_transform(length: usize) -> Radix4<f64> {
+    match length.trailing_zeros() {
+        power @ 7.. if power % 2 == 1 => {
+            Radix4::new_with_base((power - 3) / 2, Arc::new(Butterfly8::new(FftDirection::Forward)))
+        }
+        _ => Radix4::new(length, FftDirection::Forward),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use rand::RngExt;
@@ -95,9 +111,11 @@ mod tests {
     #[test]
     fn the_transform_agrees_with_direct_sums() {
         let mut rng = Stream::new(1, 0);
-        for chains in 1..=3 {
-            let values: Vec<f64> = (0..chains * 37).map(|_| rng.random()).collect();
-            let autocovariance = Autocovariance::new(values.chunks(37));
+        for (chains, length) in
+            [(1, 37), (2, 37), (3, 37), (2, 1), (2, 3), (2, 16), (2, 100), (2, 200)]
+        {
+            let values: Vec<f64> = (0..chains * length).map(|_| rng.random()).collect();
+            let autocovariance = Autocovariance::new(values.chunks(length));
             for (lag, value) in autocovariance.by_transform().into_iter().enumerate() {
                 approx::assert_abs_diff_eq!(
                     value,

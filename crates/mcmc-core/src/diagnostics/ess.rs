@@ -36,7 +36,8 @@ pub fn ess_variogram(draws: ArrayView2<'_, f64>) -> Option<f64> {
     let sample = Sample::split(draws).filter(|sample| sample.length >= 3)?;
     let (_, overall) = sample.variances()?;
     let mut autocovariance = Autocovariance::new(sample.chains());
-    // The squared differences at a lag are twice the fall in covariance, less the unpaired ends.
+    // The variogram from the autocovariance: `2 (c(0) - c(lag))`, less the squares of the draws at the
+    // ends that have no partner at this lag.
     let mut ends = 0.0;
     let mut correlations = (1..sample.length).map(|lag| {
         ends += autocovariance.end_squares(lag - 1);

@@ -20,7 +20,7 @@ impl Ranks {
         self.score(&self.order)
     }
 
-    /// The scores of the distances from `centre`.
+    /// The normal scores of the distances from `centre`, for the folded R-hat.
     pub(super) fn folded_scores(&self, centre: f64) -> Sample {
         let mut order: Vec<_> =
             self.order.iter().map(|&(value, at)| ((value - centre).abs(), at)).collect();

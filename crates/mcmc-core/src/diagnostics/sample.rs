@@ -53,7 +53,7 @@ impl Sample {
     }
 }
 
-/// NaN where there are too few values.
+/// The mean and the unbiased variance. Each is NaN if there are too few values for it.
 pub(super) fn mean_and_variance(values: impl ExactSizeIterator<Item = f64> + Clone) -> (f64, f64) {
     let count = values.len() as f64;
     // Measuring from the first value keeps equal values' variance exactly 0.

@@ -25,7 +25,7 @@ struct Member<S, T> {
     target: T,
     jitter: f64,
     active: usize,
-    /// Each member as it was last scored.
+    /// Each member with its cached log density, which is evaluated again only if the member has changed.
     scored: Vec<(S, f64)>,
     candidate: Option<S>,
 }

@@ -62,7 +62,8 @@ pub trait LocalMove<S> {
     /// Makes the change that was last proposed for `state`.
     fn commit(&mut self, state: &mut S, change: Self::Change);
 
-    /// Hears the state after a step and the step's log acceptance ratio, in order to adapt.
+    /// Is called after each step with the new state and the log acceptance ratio, so that the move can
+    /// adapt.
     #[inline]
     fn feedback(&mut self, state: &S, log_acceptance_ratio: f64) {
         let _ = (state, log_acceptance_ratio);

@@ -33,8 +33,9 @@ pub trait Kernel<S> {
     /// If the target is undefined at a state, or the state does not suit this kernel.
     fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error>;
 
-    /// As [`step`](Self::step), when the caller vouches that `state` is as this kernel's last step
-    /// left it. A kernel that remembers something of the state can then skip checking it.
+    /// As [`step`](Self::step), when the caller guarantees that `state` is as this kernel's last step
+    /// left it. A kernel that caches something of the state, such as its log density, can then skip
+    /// checking that the cache is current.
     ///
     /// # Errors
     /// As [`step`](Self::step).

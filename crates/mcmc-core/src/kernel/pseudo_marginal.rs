@@ -95,7 +95,8 @@ impl<S: Clone, E: FnMut(&S, &mut Stream) -> Result<f64, Error>, P: Proposal<S>>
     }
 
     fn feedback(&mut self, state: &Estimated<S>, log_acceptance_ratio: f64) {
-        // Noise caps the acceptance rate however short the steps, so aim at half the usual one.
+        // The estimate's noise caps the acceptance rate however short the steps, so the usual goal could
+        // shrink them to 0. Doubling the reported acceptance probability lowers the goal.
         let forgiving = (2.0 * log_acceptance_ratio.min(0.0).exp()).ln().min(0.0);
         self.proposal.feedback(&state.value, forgiving);
     }

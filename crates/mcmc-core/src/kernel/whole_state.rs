@@ -1,4 +1,4 @@
-//! A target and a proposal, seen as a move.
+//! The [`LocalMove`] that proposes a whole new state, and evaluates the target there.
 
 use std::fmt;
 
@@ -21,7 +21,8 @@ pub struct WholeState<S, T, P> {
 #[derive(Clone)]
 struct Memory<S> {
     log_density: f64,
-    /// The state that `log_density` belongs to, unless the caller vouches for the state instead.
+    /// The state that `log_density` belongs to, if `keeps_current`. `propose_again` clears that flag and
+    /// so saves a copy of the state at each acceptance.
     current: S,
     keeps_current: bool,
     candidate: S,

@@ -17,10 +17,10 @@ use crate::{Error, Stream, Target};
 /// [`heavy_tails`](Self::heavy_tails).
 #[derive(Clone, Debug)]
 pub struct Laplace<S> {
-    /// The mode, and where the target is probed on the way there.
+    /// The state at which the target is evaluated during the search. It ends at the mode.
     probe: S,
     mode: Vec<f64>,
-    /// The factor of the precision.
+    /// The Cholesky factor of the precision, which is minus the Hessian of the log density.
     factor: Lower,
     tails: Option<(f64, ChiSquared<f64>)>,
     curvature: Vec<f64>,
@@ -74,7 +74,8 @@ impl<S: Elements<Element: Real> + Clone> Laplace<S> {
     pub fn refit(&mut self, target: &impl Target<S>, start: &S) -> Result<(), Error> {
         let values = elements::read(start)?;
         Error::check_length("coordinates in the start", self.mode.len(), values.len())?;
-        // Differences are most accurate over about this share of the target's width.
+        // The finite differences' step, as a share of the target's scale, balances truncation against
+        // rounding error.
         let share = S::Element::epsilon().as_().powf(0.2);
         for ((mode, width), value) in self.mode.iter_mut().zip(&mut self.widths).zip(values) {
             (*mode, *width) =
@@ -101,7 +102,7 @@ impl<S: Elements<Element: Real> + Clone> Laplace<S> {
         ))
     }
 
-    /// The target at the mode so far, moved along some coordinates.
+    /// The log density at the current iterate, shifted by each (coordinate, distance) in `moves`.
     fn height_at(
         &mut self,
         target: &impl Target<S>,
@@ -113,7 +114,8 @@ impl<S: Elements<Element: Real> + Clone> Laplace<S> {
         defined("the log density near the mode", target.log_density(&self.probe))
     }
 
-    /// Fills the gradient and the curvature, and returns whether the widths suited the latter.
+    /// Estimates the gradient and the curvature by central differences, and rescales the differences'
+    /// steps to that curvature. Returns whether they were already of about the right size.
     fn differentiate(
         &mut self,
         target: &impl Target<S>,
@@ -146,7 +148,8 @@ impl<S: Elements<Element: Real> + Clone> Laplace<S> {
         Ok(is_suited)
     }
 
-    /// Sets the step, and returns whether it is Newton's own: otherwise the curvature was inflated.
+    /// Sets the Newton step. Where the curvature is not positive definite, it inflates the diagonal as
+    /// Levenberg-Marquardt does, and returns false.
     fn newton_step(&mut self) -> bool {
         let curvature = |a: usize, b: usize| self.curvature[row_start(a) + b];
         let inflation = [0.0, 0.1, 2.0, 10.0, 1e3].into_iter().find(|inflation| {
@@ -168,7 +171,8 @@ impl<S: Elements<Element: Real> + Clone> Laplace<S> {
         inflation == Some(0.0)
     }
 
-    /// Takes the longest of the step, half of it and so on that rises, and returns the new height.
+    /// A backtracking line search: halves the step until the log density rises, and returns the new
+    /// value.
     fn climb(&mut self, target: &impl Target<S>, height: f64) -> Result<Option<f64>, Error> {
         let step = std::mem::take(&mut self.step);
         let lengths = (0..40).map(|halvings| 0.5_f64.powi(halvings));

@@ -40,7 +40,8 @@ pub trait Proposal<S> {
     /// If `current` does not suit this proposal.
     fn propose(&mut self, current: &S, candidate: &mut S, rng: &mut Stream) -> Result<f64, Error>;
 
-    /// Hears the state after a step and the step's log acceptance ratio, in order to adapt.
+    /// Is called after each step with the new state and the log acceptance ratio, so that the proposal
+    /// can adapt.
     #[inline]
     fn feedback(&mut self, state: &S, log_acceptance_ratio: f64) {
         let _ = (state, log_acceptance_ratio);

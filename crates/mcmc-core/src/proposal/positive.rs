@@ -58,7 +58,8 @@ impl GammaWalk {
         let (shape, scale) = self.parameters(from);
         let gap = (to - from) / from;
         if shape > 1e4 {
-            // Stirling's series, because the terms below would cancel.
+            // For a large shape the terms of the exact formula cancel, so use Stirling's series for
+            // `ln_gamma`.
             let constant = (shape / std::f64::consts::TAU).ln() / 2.0 - 1.0 / (12.0 * shape);
             return shape * (gap.ln_1p() - gap) + constant - to.ln();
         }
@@ -77,7 +78,7 @@ impl<S: Elements<Element: Real>> Proposal<S> for GammaWalk {
             log_ratio +=
                 self.log_density(to.as_(), from.as_()) - self.log_density(from.as_(), to.as_());
         }
-        // A draw so small that it underflows could never come back.
+        // Reject a draw that underflows: the reverse move would have zero density.
         let is_usable = log_ratio.is_finite() && candidate.iter().copied().all(is_positive);
         Ok(if is_usable { log_ratio } else { f64::NEG_INFINITY })
     }

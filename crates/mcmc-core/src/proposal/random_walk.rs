@@ -103,7 +103,7 @@ impl RandomWalk {
         Some(Array2::from_shape_fn((size, size), |(a, b)| variance * self.shape.covariance(a, b)))
     }
 
-    /// Any walk but the round Gaussian one, which needs no scratch space.
+    /// The general case. Isotropic Gaussian noise has a faster path, which needs no scratch space.
     fn walk<F: Real>(
         &mut self,
         current: &[F],
@@ -142,7 +142,8 @@ impl RandomWalk {
     }
 }
 
-/// On its own, this loop keeps everything in registers across the calls for noise.
+/// Not inlined: in a function of its own, the loop keeps its values in registers across the generator's
+/// calls.
 #[inline(never)]
 fn add_gaussian_noise<F: Real>(current: &[F], candidate: &mut [F], scale: f64, rng: &mut Stream) {
     for (to, from) in candidate.iter_mut().zip(current) {

@@ -3,14 +3,14 @@
 use crate::adaptive::Saved;
 use crate::{Adaptive, Error};
 
-/// Steers its logarithm towards the acceptance rate that is best for a random walk: 0.44 in one
-/// dimension, falling to 0.234 (Gelman, Roberts and Gilks 1996).
+/// A step size whose logarithm follows a Robbins-Monro recursion towards the acceptance rate that is best
+/// for a random walk: 0.44 in one dimension, falling to 0.234 (Gelman, Roberts and Gilks 1996).
 #[derive(Clone, Debug)]
 pub(super) struct Scale {
     pub(super) value: f64,
     pub(super) is_adapting: bool,
-    /// The gain falls only when the error changes sign (Kesten 1958), so a start that is wrong by
-    /// orders of magnitude is left at a steady pace.
+    /// How often the error in the acceptance rate has changed sign. The gain falls only with this count
+    /// (Kesten 1958), so it stays large while the scale is still wrong by orders of magnitude.
     turns: f64,
     last_error: f64,
 }
@@ -34,7 +34,7 @@ impl Scale {
             (self.value * (error / (1.0 + self.turns).powf(0.6)).exp()).clamp(1e-150, 1e150);
     }
 
-    /// Raises the gain again, because the best scale has changed.
+    /// Raises the gain again after a new covariance is learned, which changes the best scale.
     pub(super) fn loosen(&mut self) {
         self.turns = (self.turns / 2.0).floor();
     }

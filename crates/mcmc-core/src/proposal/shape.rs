@@ -4,7 +4,7 @@ use crate::Error;
 use crate::adaptive::Saved;
 use crate::cholesky::{Lower, row_start};
 
-/// What turns independent noise into a step.
+/// The square root of a step's covariance, up to scale: the identity, a diagonal or a Cholesky factor.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Shape {
     Round,
@@ -49,7 +49,7 @@ impl Shape {
         }
     }
 
-    /// The geometric mean of the steps' axes.
+    /// The geometric mean of the standard deviations along the principal axes.
     fn size(&self) -> f64 {
         let logs: f64 = match self {
             Self::Round => return 1.0,
@@ -85,19 +85,19 @@ impl Window {
     }
 }
 
-/// Learns a shape from the last third or so of the chain. Two overlapping windows take turns, so
-/// that the walk in from a far start is forgotten entirely.
+/// Estimates the covariance from the last third or so of the chain. Two overlapping windows take turns,
+/// so that the transient from a distant start drops out entirely.
 #[derive(Clone, Debug)]
 pub(super) struct Learner {
     steps: u64,
     older: Window,
     newer: Window,
-    /// Room for the next shape.
+    /// Scratch space for the next shape, so that adapting allocates nothing.
     draft: Shape,
 }
 
 impl Learner {
-    /// Gives `shape` the form that will be learned.
+    /// Converts `shape` to the diagonal or full form that will be learned.
     pub(super) fn new(shape: &mut Shape, dimension: usize, is_full: bool) -> Self {
         let mut draft = if is_full {
             let mut factor = Lower::identity(dimension);
@@ -115,7 +115,8 @@ impl Learner {
         Self { steps: 0, older: empty.clone(), newer: empty, draft }
     }
 
-    /// Takes in a state, and now and then renews `shape` at its old size. Returns whether it did.
+    /// Adds a state. When a window is full, updates `shape` and returns true. The determinant is kept,
+    /// because the overall scale is tuned apart.
     pub(super) fn learn(&mut self, state: &[f64], shape: &mut Shape) -> bool {
         let dimension = self.older.mean.len() as u64;
         self.steps += 1;
@@ -140,7 +141,8 @@ impl Learner {
 
     fn fill_draft(&mut self) -> bool {
         let Window { count, mean, sums } = &self.older;
-        // A walk needs some dimension² steps to learn correlations. Before, they would trap it.
+        // A random walk needs of the order of dimension² steps to estimate correlations. Until then they
+        // are shrunk to 0, as a nearly singular estimate would confine the chain to a subspace.
         let maturity = (*count as f64 / (8 * mean.len().pow(2)) as f64).powi(2);
         let trust = (maturity / (1.0 + maturity)).min(1.0 - 1e-12);
         match &mut self.draft {

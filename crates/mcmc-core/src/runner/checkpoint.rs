@@ -190,7 +190,7 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
         Ok(())
     }
 
-    /// Gives every kernel what it had learned, or else leaves them all as they are.
+    /// Restores the adaptive state of every kernel. If one refuses, all are rolled back.
     fn teach(&mut self, learned: &[Vec<Vec<f64>>]) -> Result<(), Error> {
         let before: Vec<_> =
             self.chains.iter_mut().map(|chain| save_all(&mut chain.kernel)).collect();

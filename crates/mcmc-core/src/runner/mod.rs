@@ -3,18 +3,20 @@
 mod batch;
 #[cfg(feature = "serde")]
 mod checkpoint;
+mod driver;
 mod observer;
 mod record;
 mod until;
+mod worker;
 
 use std::fmt;
 use std::ops::ControlFlow;
-use std::time::Instant;
 
-use batch::{Batch, Pace, Shape};
+use driver::{Driver, Settings, Tally};
 pub use observer::{Cancellation, Deadline, Observer, Progress, Stage};
 pub use record::{Everything, Record};
 pub use until::{Stop, Until};
+use worker::{Recorded, Worker};
 
 use crate::{Chain, Draws, Error, Kernel, Step, Stream};
 
@@ -29,23 +31,6 @@ pub struct Runner<S, K, R = Everything> {
     settings: Settings,
     tally: Tally,
     draws: Draws,
-}
-
-#[derive(Clone, Debug)]
-struct Settings {
-    warm_up: usize,
-    spacing: usize,
-    keeps_draws: bool,
-    names: Option<Vec<String>>,
-}
-
-/// How far a runner has come.
-#[derive(Clone, Copy, Debug, Default)]
-struct Tally {
-    warmed: usize,
-    drawn: usize,
-    warm_up_steps: Step,
-    sampling_steps: Step,
 }
 
 impl<S, K> Runner<S, K> {
@@ -145,10 +130,7 @@ impl<S, K, R: Record<S>> Runner<S, K, R> {
         if self.tally.drawn == 0 {
             let mut row = Vec::new();
             self.record.record(&first.state, &mut row);
-            let numbered = || (1..=row.len()).map(|index| format!("x[{index}]")).collect();
-            let names: Vec<String> = self.settings.names.clone().unwrap_or_else(numbered);
-            Error::check_length("variable names", row.len(), names.len())?;
-            self.draws = Draws::empty(names, self.chains.len());
+            self.draws = Draws::empty(self.settings.names(row.len())?, self.chains.len());
         }
         Ok(())
     }
@@ -175,86 +157,13 @@ impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Runner<S, K, R> {
         let until = until.into();
         until.validate(self.settings.keeps_draws)?;
         self.prepare()?;
-        if self.run_warm_up(observer)?.is_break() {
-            return Ok(Stop::Observer);
+        let mut workers: Vec<Box<dyn Worker>> = Vec::with_capacity(self.chains.len());
+        for chain in &mut self.chains {
+            workers.push(Box::new(Recorded { chain, record: &self.record }));
         }
-        let mut pace = Pace::new(self.draws.names().len());
-        let mut check = until.next_check(self.tally.drawn);
-        loop {
-            while self.tally.drawn < check {
-                if self.sample(check, until.most_draws, &mut pace, observer)?.is_break() {
-                    return Ok(Stop::Observer);
-                }
-            }
-            if until.is_precise(&self.draws) {
-                return Ok(Stop::EffectiveSize);
-            }
-            if self.tally.drawn >= until.most_draws {
-                return Ok(Stop::Draws);
-            }
-            check = until.next_check(self.tally.drawn + 1);
-        }
-    }
-
-    fn run_warm_up(
-        &mut self,
-        observer: &mut (impl Observer + ?Sized),
-    ) -> Result<ControlFlow<()>, Error> {
-        let planned = self.settings.warm_up;
-        if self.tally.warmed >= planned {
-            return Ok(ControlFlow::Continue(()));
-        }
-        self.chains.iter_mut().for_each(|chain| chain.set_adapting(true));
-        let mut pace = Pace::new(0);
-        let mut flow = ControlFlow::Continue(());
-        while self.tally.warmed < planned && flow.is_continue() {
-            let (spacing, started) = (pace.rows(planned - self.tally.warmed), Instant::now());
-            let nothing = |_: &S, _: &mut Vec<f64>| {};
-            let batch =
-                Batch::run(&mut self.chains, &nothing, Shape { rows: 1, spacing, width: 0 });
-            pace.update(spacing, started.elapsed());
-            batch.failure.map_or(Ok(()), Err)?;
-            self.tally.warmed += spacing;
-            self.tally.warm_up_steps += batch.steps;
-            flow = observer.observe(&Progress {
-                stage: Stage::WarmUp,
-                completed: self.tally.warmed,
-                planned,
-                steps: self.tally.warm_up_steps,
-                new_draws: batch.rows.slice(ndarray::s![.., ..0, ..]),
-            });
-        }
-        if self.tally.warmed == planned {
-            self.chains.iter_mut().for_each(|chain| chain.set_adapting(false));
-        }
-        Ok(flow)
-    }
-
-    /// Makes one batch of draws, going no further than draw number `limit`.
-    fn sample(
-        &mut self,
-        limit: usize,
-        planned: usize,
-        pace: &mut Pace,
-        observer: &mut (impl Observer + ?Sized),
-    ) -> Result<ControlFlow<()>, Error> {
-        let (rows, started) = (pace.rows(limit - self.tally.drawn), Instant::now());
-        let shape = Shape { rows, spacing: self.settings.spacing, width: self.draws.names().len() };
-        let batch = Batch::run(&mut self.chains, &self.record, shape);
-        pace.update(rows, started.elapsed());
-        self.tally.drawn += batch.rows.dim().1;
-        self.tally.sampling_steps += batch.steps;
-        if self.settings.keeps_draws {
-            self.draws.append(batch.rows.view())?;
-        }
-        let flow = observer.observe(&Progress {
-            stage: Stage::Sampling,
-            completed: self.tally.drawn,
-            planned,
-            steps: self.tally.sampling_steps,
-            new_draws: batch.rows.view(),
-        });
-        batch.failure.map_or(Ok(flow), Err)
+        let Self { settings, tally, draws, .. } = self;
+        let observer = &mut |progress: &Progress<'_>| observer.observe(progress);
+        Driver { workers, settings, tally, draws, observer }.run(until)
     }
 }
 

@@ -9,7 +9,7 @@ use ndarray::ArrayView3;
 
 use crate::Step;
 
-/// Hears from a run some tens of times a second, on the calling thread, and may stop it.
+/// Receives a run's progress some tens of times a second, on the calling thread, and may stop it.
 ///
 /// Any `FnMut(&Progress) -> ControlFlow<()>` is one, and so is a pair of observers. How the draws
 /// are cut into reports depends on the clock; the draws themselves do not.
@@ -18,7 +18,7 @@ pub trait Observer {
     fn observe(&mut self, progress: &Progress<'_>) -> ControlFlow<()>;
 }
 
-/// The state of a run, as an [`Observer`] hears it.
+/// The state of a run, as reported to an [`Observer`].
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Progress<'a> {
@@ -52,7 +52,7 @@ impl<F: FnMut(&Progress<'_>) -> ControlFlow<()>> Observer for F {
 
 impl<A: Observer, B: Observer> Observer for (A, B) {
     fn observe(&mut self, progress: &Progress<'_>) -> ControlFlow<()> {
-        // Both hear every report, so that one which streams the draws misses none.
+        // Call both before either can stop the run, so that one which streams the draws misses none.
         let (first, second) = (self.0.observe(progress), self.1.observe(progress));
         first?;
         second

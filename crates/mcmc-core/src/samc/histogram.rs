@@ -12,14 +12,16 @@ pub struct FlatHistogram {
     gain: Gain,
     shares: Vec<f64>,
     smoothing: f64,
-    /// `θ` is `raised - share * total_gain`.
+    /// The sum of `gain * frequency` over all updates. `θ` is `raised - share * total_gain`, so an update
+    /// touches only the regions that were visited.
     raised: Vec<f64>,
     total_gain: f64,
     updates: u64,
     is_known: Vec<bool>,
     visits: Vec<u64>,
     is_adapting: bool,
-    /// The log of the total mass, when learning last stopped.
+    /// Subtracted from every log weight, so that the importance weights average 1. It is set when
+    /// learning stops.
     log_total: f64,
 }
 
@@ -31,7 +33,7 @@ pub struct Flatness {
     pub visits: Vec<u64>,
     /// The regions that have never been visited.
     pub empty: Vec<usize>,
-    /// The largest relative gap between a region's frequency and its share, empty regions aside.
+    /// The largest relative difference between a region's frequency and its share, empty regions aside.
     /// Below 0.2 or so the histogram is flat; at 1 or more some region was missed or held the chain.
     pub largest_deviation: f64,
 }

@@ -60,9 +60,10 @@ impl Ladder {
         &self.rungs
     }
 
-    /// Spaces the rungs evenly in the running sum of the neighbours' rejection rates.
+    /// Equalizes the swaps' rejection rates, by spacing the rungs evenly in their cumulative sum: the
+    /// communication barrier of Syed and others (2022).
     pub(super) fn respace(&mut self, rejection_rates: impl Iterator<Item = f64>) {
-        // A small floor keeps the sum rising where no swap fails.
+        // A small floor keeps the rungs distinct where no swap is rejected.
         let rates: Vec<f64> = rejection_rates.map(|rate| rate + 1e-3).collect();
         let spacing = rates.iter().sum::<f64>() / rates.len() as f64;
         let (mut rungs, mut pair, mut passed) = (self.rungs.clone(), 0, 0.0);

@@ -1,4 +1,4 @@
-//! The swaps between replicas, and what they tell.
+//! The swaps between replicas, and their statistics.
 
 use super::{Ladder, Replicas};
 use crate::adaptive::Saved;
@@ -20,7 +20,8 @@ pub struct TemperingReport {
     pub log_normalizer_ratio: f64,
 }
 
-/// Where the state on a rung has been.
+/// Which end of the ladder a replica visited last, for counting round trips. A trip begins at the
+/// hottest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Journey {
     NotBegun,
@@ -32,7 +33,8 @@ enum Journey {
 #[derive(Clone, Copy, Debug)]
 struct Pair {
     acceptance: f64,
-    /// The logs of the summed weights that carry each rung to the temperature halfway between.
+    /// For bridge sampling: the log sums of the importance weights from each of the two rungs to the
+    /// inverse temperature halfway between them.
     from_cold: f64,
     from_hot: f64,
 }
@@ -43,11 +45,11 @@ const NO_STEPS: Pair =
 #[derive(Clone, Debug)]
 pub(super) struct Swaps {
     pub(super) ladder: Ladder,
-    /// Whether the kernels have yet to hear of the ladder.
+    /// Whether the ladder has changed since the kernels' temperatures were last set.
     pub(super) has_moved: bool,
     is_adapting: bool,
     is_odd: bool,
-    /// The steps in the sums, and the number at which the ladder next moves.
+    /// The steps summed in `pairs`. During warm-up, the ladder is respaced when they reach `round`.
     steps: u64,
     round: u64,
     round_trips: u64,
@@ -72,8 +74,8 @@ impl Swaps {
         }
     }
 
-    /// Tries the even pairs, or on every other call the odd ones, which sends states along the
-    /// ladder rather than on a random walk.
+    /// Tries the even pairs and the odd pairs in turn. This non-reversible scheme carries a replica along
+    /// the ladder in one direction, where random pairs would make it diffuse.
     pub(super) fn step<S>(
         &mut self,
         replicas: &mut Replicas<S>,

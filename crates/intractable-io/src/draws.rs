@@ -120,7 +120,11 @@ fn arrange<'a>(
 ///
 /// # Errors
 /// If `out` fails.
-pub fn write_draws(draws: &Draws, out: impl Write) -> io::Result<()> {
+pub fn write_draws(draws: &Draws, mut out: impl Write) -> io::Result<()> {
+    write_rows(draws, &mut out)
+}
+
+fn write_rows(draws: &Draws, out: &mut dyn Write) -> io::Result<()> {
     let mut writer = csv::Writer::from_writer(out);
     let names = draws.names().iter().map(|name| inert(name).into_owned());
     writer.write_record([".chain".into(), ".iteration".into()].into_iter().chain(names))?;
@@ -133,7 +137,7 @@ pub fn write_draws(draws: &Draws, out: impl Write) -> io::Result<()> {
     writer.flush()
 }
 
-/// The shortest text that R and we read back as the same number.
+/// The shortest text that both R and this crate read back as the same number.
 pub(crate) fn exact(value: f64) -> String {
     match value.abs() {
         f64::INFINITY => if value > 0.0 { "Inf" } else { "-Inf" }.into(),

@@ -10,7 +10,7 @@ use crate::Error;
 /// A spreadsheet runs a cell that starts with one of these.
 pub(crate) const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 
-/// A label as a CSV cell that a spreadsheet shows and does not run. The readers undo it.
+/// Puts a `'` before a label that a spreadsheet would run as a formula. The readers take it off again.
 pub(crate) fn inert(label: &str) -> Cow<'_, str> {
     let is_formula =
         label.trim_start().starts_with(FORMULA_STARTS) && label.parse::<f64>().is_err();
@@ -31,10 +31,14 @@ pub fn replace_file(
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<(), Error> {
     let path = path.as_ref();
-    replace(path, write).map_err(|cause| Error::Io { file: path.display().to_string(), cause })
+    replace(path, Box::new(write))
+        .map_err(|cause| Error::Io { file: path.display().to_string(), cause })
 }
 
-fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+/// Boxed, so that [`replace`] is compiled once and not for each caller's closure.
+type Content<'a> = Box<dyn FnOnce(&mut dyn Write) -> io::Result<()> + 'a>;
+
+fn replace(path: &Path, write: Content<'_>) -> io::Result<()> {
     let fill = |file: &File| {
         let mut writer = BufWriter::new(file);
         write(&mut writer).and_then(|()| writer.flush())

@@ -34,7 +34,10 @@ impl Source {
     /// # Errors
     /// If it cannot be read, is too large, or is neither text nor a workbook.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
+        Self::open_path(path.as_ref())
+    }
+
+    fn open_path(path: &Path) -> Result<Self, Error> {
         let name = path.display().to_string();
         match name.rsplit_once('#').filter(|(book, _)| !path.exists() && Path::new(book).exists()) {
             Some((book, sheet)) => Self::from_sheet(&name, &read(Path::new(book))?, sheet),
@@ -144,7 +147,7 @@ fn refusal(bytes: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// The text, and its encoding if it is not valid in that.
+/// The decoded text. If some bytes were invalid, also the encoding that they were invalid in.
 fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static Encoding>) {
     let (text, encoding, is_damaged) = unmarked_encoding(bytes).decode(bytes);
     if !is_damaged || encoding != UTF_8 {
@@ -160,7 +163,7 @@ fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static Encoding>) {
     (parts.collect::<String>().into(), None)
 }
 
-/// That of an XML declaration.
+/// The encoding that an XML declaration names.
 fn declared_encoding(text: &str) -> Option<&'static Encoding> {
     let (declaration, _) = text.strip_prefix("<?xml")?.split_once("?>")?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;

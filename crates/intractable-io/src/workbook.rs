@@ -68,7 +68,7 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<(), String> {
     Ok(())
 }
 
-/// Cell by cell, because one far corner would make the whole rectangle huge.
+/// Streams the cells instead of loading their bounding rectangle, which one distant cell would make huge.
 fn text_of(book: &mut Book<'_>, sheet: &str) -> Result<String, String> {
     let mut cells = book.worksheet_cells_reader(sheet).map_err(unreadable)?;
     let (mut text, mut last, mut values) = (String::new(), None, 0);

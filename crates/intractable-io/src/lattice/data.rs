@@ -25,7 +25,7 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// From the line, the place and the text of each value.
+    /// Takes each value's line in the file, its (row, column) and its text.
     pub(super) fn new<'a>(
         table: &Table<'_>,
         shape: (usize, usize),
@@ -163,7 +163,15 @@ impl Lattice {
     pub fn write_like(
         &self,
         value: impl Fn((usize, usize)) -> String,
-        out: impl Write,
+        mut out: impl Write,
+    ) -> io::Result<()> {
+        self.write_cells(&value, &mut out)
+    }
+
+    fn write_cells(
+        &self,
+        value: &dyn Fn((usize, usize)) -> String,
+        out: &mut dyn Write,
     ) -> io::Result<()> {
         let (mut writer, (rows, columns)) = (csv::Writer::from_writer(out), self.values.dim());
         let text = |cell| inert(&value(cell)).into_owned();

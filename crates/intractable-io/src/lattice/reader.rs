@@ -140,7 +140,8 @@ impl LatticeReader {
 fn read_grid(table: &Table<'_>) -> Result<Lattice, Error> {
     let top = if table.number(table.row(0).cell(0)).is_some() { 0 } else { table.title_rows() };
     let first = table.row(top);
-    // Names are words that do not return among the values, or count up from 0 or 1 as no data do.
+    // The first row is a header if its words do not occur among the values, or if it is a long count from
+    // 0 or 1.
     let below = table.rows(top + 1).take(200).flat_map(Row::cells);
     let is_new_word = |cell: &str| {
         !is_missing(cell)
@@ -150,7 +151,8 @@ fn read_grid(table: &Table<'_>) -> Result<Lattice, Error> {
     let is_count =
         |from: usize| first.cells().zip(from..).all(|(cell, count)| cell.parse() == Ok(count));
     let counts_up = first.len() > 12 && (is_count(0) || is_count(1));
-    // A blank before other numbers than these is a missing value.
+    // A blank first cell is a header's corner only before words or rising whole numbers. Otherwise it is
+    // a missing value.
     let names = || first.cells().skip(1).map(|cell| table.number(cell));
     let is_ordered =
         names().is_sorted_by(|a, b| a < b) && names().flatten().all(|name| name.fract() == 0.0);

@@ -64,7 +64,8 @@ pub(super) fn find<'a>(
     }
 }
 
-/// Whether the second and third columns of a wide table hold mostly 0 and 1, as no edge list's do.
+/// Whether a table that does not parse as a matrix was probably meant as one: it is wide, and its second
+/// and third columns hold mostly 0 and 1, which an edge list's do not.
 fn is_spoilt(table: &Table<'_>) -> bool {
     let is_binary = |row: &Row<'_>| {
         row.len() > 3 && [1, 2].iter().all(|&column| matches!(row.cell(column), "0" | "1" | "NA"))
@@ -77,7 +78,8 @@ fn shares_names(matrix: &Matrix<'_>) -> bool {
     matrix.column_names().into_iter().flatten().any(|name| rows.contains(name))
 }
 
-/// Names the first cell that is neither a label nor a number, if there is one.
+/// The error for a table that is no matrix. It names the first cell that is neither a label nor a number,
+/// if any.
 pub(super) fn no_matrix(table: &Table<'_>) -> Error {
     let is_odd = |cell: &&str| table.number(cell).is_none() && !crate::table::is_missing(cell);
     let odd = table

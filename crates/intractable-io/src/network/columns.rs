@@ -19,7 +19,7 @@ pub(super) enum Value {
     Text(String),
 }
 
-/// A name in the form in which a table would give it.
+/// Normalizes a name as a table's cells are, so that it matches the same name in a node table.
 pub(super) fn tidy(name: &str) -> String {
     name.trim().nfc().map(|c| if c == '\u{a0}' { ' ' } else { c }).collect()
 }
@@ -54,9 +54,9 @@ impl Value {
 #[derive(Debug, Default)]
 pub(super) struct Column {
     name: String,
-    /// Each with its node.
+    /// The values that the file gives, each with the index of its node.
     pub(super) values: Vec<(usize, Value)>,
-    /// That of the other nodes.
+    /// The value of the nodes that are not in `values`.
     pub(super) default: Value,
 }
 

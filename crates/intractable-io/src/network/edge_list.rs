@@ -60,7 +60,8 @@ impl<'a> EdgeList<'a> {
             let weight = Some(2).filter(|_| has_numeric_third(table, top));
             Self { table, first_row: top, ends: [0, 1], weight, warnings: Vec::new() }
         };
-        // Unlike `from,to`, these lines could have been meant as data.
+        // Warn of a title or a guessed header: unlike `from,to`, such a line could have been meant as a
+        // tie.
         let doubtful = if has_header && header.is_none() {
             Some(top)
         } else {
@@ -127,7 +128,7 @@ impl<'a> EdgeList<'a> {
         let first = usize::from(header.cell(0).is_empty() && header.len() > 2);
         let ends = named.unwrap_or([first, first + 1]).map(|column| column + shift);
         let weight = header.cells().position(|cell| WEIGHT_NAMES.contains(&word(cell).as_str()));
-        // A lone further column of numbers is a weight under any name but that of a time.
+        // A sole third column of numbers is the weight, unless its name suggests a time or an id.
         let only_other = Some(2).filter(|_| {
             let is_time = ["time", "date", "year", "wave", "id"]
                 .iter()
@@ -206,7 +207,8 @@ impl<'a> EdgeList<'a> {
         (ids.into_iter().zip(0..).collect(), nodes)
     }
 
-    /// The weight where its size matters: that column, or else the only other one of the table's `width`.
+    /// A row's value for a dyadic covariate: that in the weight column, or else in the only other column
+    /// of a table of this `width`.
     pub(super) fn value_of(&self, row: Row<'_>, width: usize) -> Result<f64, Error> {
         let only_other = (0..3).find(|column| !self.ends.contains(column)).filter(|_| width >= 3);
         let Some(cell) = self.weight.or(only_other).map(|column| row.cell(column)) else {
@@ -224,7 +226,7 @@ impl<'a> EdgeList<'a> {
 
     fn weight_of(&self, row: Row<'_>) -> Result<f64, Error> {
         let Some(cell) = self.weight.map(|column| row.cell(column)) else { return Ok(1.0) };
-        // Only 0 and 1 matter, so the thousands need not be read right.
+        // Only whether a weight is 0 or 1 matters, so a separator of thousands may be misread.
         let weight = self
             .table
             .number(cell)
@@ -246,7 +248,7 @@ fn is_linked(table: &Table<'_>, index: usize, nodes: Option<&Table<'_>>) -> bool
     let own = [0, 1].map(|column| id(table.row(index).cell(column)));
     let names_it =
         |row: Row<'_>| row.cells().take(2).any(|cell| !cell.is_empty() && own.contains(&id(cell)));
-    // Files that were joined repeat their header.
+    // Concatenated files repeat their header, and a copy of this row is no evidence that it is a tie.
     let is_other = |row: &Row<'_>| !row.cells().eq(table.row(index).cells());
     table.rows(index + 1).filter(is_other).any(names_it)
         || nodes.is_some_and(|nodes| nodes.rows(0).any(names_it))

@@ -33,7 +33,7 @@ pub(super) fn is_announced(source: &Source) -> bool {
 
 pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Relation), Error> {
     let (mut parser, mut graphs) = (Parser { source, rest: source.text(), depth: 0 }, Vec::new());
-    // What stands around the graphs is of no use, and some programs leave it unquoted.
+    // Skip everything outside the graphs, where some programs write unquoted text.
     let mut is_graph = false;
     while let Some(token) = parser.token()? {
         if token == Token::Open && is_graph {
@@ -165,7 +165,7 @@ impl<'a> Parser<'a> {
         let node = listed.add_node(own.text()).map_err(|problem| self.fail(problem))?;
         for (key, token) in entries.iter().filter(|entry| !is_id(entry)) {
             match &mut listed.graph.columns.named(key).values {
-                // A key that repeats is a list.
+                // GML writes a list of values by repeating its key.
                 values if values.last().is_some_and(|last| last.0 == node) => {
                     let earlier = values.pop().and_then(|(_, value)| value.into_text());
                     values.push((

@@ -1,4 +1,4 @@
-//! The nodes of a file that lists its own, and their meeting with a node table.
+//! The nodes of a file that lists its own, and how they are matched with a node table.
 
 use ergm_stats::Mode;
 use rustc_hash::FxHashSet;
@@ -21,9 +21,9 @@ pub(super) enum Ids {
     /// Nothing: they only have an order.
     #[default]
     None,
-    /// Their numbers, from 1. A column of labels is better.
+    /// Their numbers, from 1. A column of labels takes precedence.
     Numbers,
-    /// What a program made up. A column of labels is better.
+    /// Ids that a program generated, such as `n0`. A column of labels takes precedence.
     Generated(Vec<String>),
     Names(Vec<String>),
 }
@@ -37,7 +37,8 @@ pub(super) enum Modes {
     Each(Vec<Mode>),
 }
 
-/// Nothing is held for a node that the file only counts, until the graph is chosen.
+/// A file's nodes. Those that it only counts take no memory until this graph is chosen, so that a small
+/// file cannot claim a huge amount.
 #[derive(Debug, Default)]
 pub(super) struct Graph {
     pub(super) name: String,
@@ -148,7 +149,8 @@ impl Graph {
         })
     }
 
-    /// The table's nodes, and the place among them of each of these: by name, by id or else by order.
+    /// The node table's nodes, and the index among them of each of this graph's: matched by label, by id
+    /// or else by order.
     fn place_in(
         &self,
         source: &Source,

@@ -19,7 +19,7 @@ pub(super) const MISSING: &str = "na";
 /// The declaration of an attribute.
 #[derive(Default)]
 struct Key {
-    /// Empty if it holds a drawing.
+    /// Empty if the attribute holds graphics, as yEd writes them, and no data.
     name: String,
     kind: String,
     domain: String,
@@ -32,10 +32,10 @@ enum Element {
     Default(usize),
     Graph(Direction),
     Node(usize),
-    /// With whether it is a missing dyad.
+    /// True if the edge stands for a missing dyad.
     Edge(bool),
     Data(usize),
-    /// An element within a value, which makes that a drawing.
+    /// An element nested in a value, which marks that value as graphics to be ignored.
     Drawing,
     Other,
 }
@@ -46,7 +46,7 @@ struct Document {
     places: FxHashMap<String, usize>,
     graphs: Vec<Listed>,
     open: Vec<Element>,
-    /// That of the open value.
+    /// The text so far of the value that is being read.
     text: String,
     /// The weight of an edge that has none.
     weight: Option<f64>,

@@ -14,9 +14,9 @@ pub(super) fn is_weight(name: &str) -> bool {
 pub(super) struct Edge {
     pub(super) ends: [String; 2],
     pub(super) weight: f64,
-    /// `None` for the graph's.
+    /// `None` if the graph's default applies.
     pub(super) direction: Option<Direction>,
-    /// Where it stands in the text.
+    /// Its byte offset in the text, for the line of an error.
     pub(super) offset: usize,
 }
 

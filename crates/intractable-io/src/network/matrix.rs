@@ -24,7 +24,9 @@ impl<'a> Matrix<'a> {
     pub(super) fn readings(table: &'a Table<'a>) -> impl Iterator<Item = Self> {
         let first = table.title_rows();
         let mut margins = vec![(false, false), (true, true), (true, false), (false, true)];
-        // Numbers are labels if they count the nodes, or the corner is blank and the diagonal is not.
+        // A numeric first row and column could be labels or cells. Try labels first if the row counts the
+        // nodes, or if the corner is blank and the next diagonal cell is not, which rules out a blank
+        // diagonal.
         let header = table.row(first);
         let counts = |from: usize| {
             header.len() > 3
@@ -79,7 +81,7 @@ impl<'a> Matrix<'a> {
     pub(super) fn column_names(&self) -> Option<Vec<&'a str>> {
         self.has_header.then(|| {
             let header = self.table.row(self.top - 1);
-            // R leaves out the corner.
+            // R writes no header cell above the row names.
             let corner = usize::from(self.has_labels && header.len() > self.width);
             (0..self.width).map(|column| id(header.cell(corner + column))).collect()
         })

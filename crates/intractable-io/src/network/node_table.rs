@@ -27,7 +27,7 @@ pub(super) struct NodeTable<'a> {
     pub(super) nodes: Nodes,
 }
 
-/// An id as it is compared. A data frame with a gap in it writes 7 as `7.0`.
+/// An id without a final `.0`, because a data frame with a missing value writes the integer 7 as `7.0`.
 pub(super) fn id(cell: &str) -> &str {
     cell.strip_suffix(".0").filter(|whole| whole.parse::<i64>().is_ok()).unwrap_or(cell)
 }
@@ -94,7 +94,7 @@ fn header(table: &Table<'_>, tied: &FxHashSet<&str>) -> (usize, Vec<String>) {
         .position(names_id)
         .unwrap_or_else(|| table.title_rows());
     let first = table.row(top);
-    // A header's cells are names, and none of them returns in its column.
+    // A row is no header if one of its cells is a number, or occurs again in its column.
     let is_value = |(column, cell): (usize, &str)| {
         !cell.is_empty()
             && (table.number(cell).is_some()
@@ -128,7 +128,7 @@ fn id_column(
     };
     let rivals = (0..names.len())
         .filter(|&column| column == 0 || names_id(column) || (column == 1 && has_row_names));
-    // Among equals, the last wins.
+    // `max_by_key` takes the last of equals, so reversing prefers the leftmost column.
     rivals.rev().max_by_key(merit).unwrap_or(0)
 }
 

@@ -28,14 +28,15 @@ enum Section {
 #[derive(Default)]
 struct Project {
     networks: Vec<(Graph, Vec<Relation>)>,
-    /// Each with its name, and the number of nodes that it declares.
+    /// The partitions and vectors: each with its name, the number of nodes that it declares, and its
+    /// values.
     vectors: Vec<(String, Option<usize>, Vec<Value>)>,
     section: Section,
     /// The name for the next network.
     title: String,
     /// The place of each numbered relation in the last network.
     numbers: FxHashMap<String, usize>,
-    /// That of the relation under the last heading.
+    /// The index of the relation under the last heading.
     relation: usize,
 }
 
@@ -51,7 +52,7 @@ pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Rela
     }
     project.close().map_err(|problem| source.fail(None, problem))?;
     for (_, relations) in &mut project.networks {
-        // A bare `*Arcs` may only hold lines that name their own relations.
+        // A bare `*Arcs` leaves an empty, unnamed relation if all its lines name relations of their own.
         if relations.iter().any(|relation| !relation.is_empty()) {
             relations.retain(|relation| !relation.is_empty() || !relation.name.is_empty());
         }
@@ -147,13 +148,14 @@ impl Project {
         Ok(())
     }
 
-    /// From what follows the keyword, such as `:2 "Business"`.
+    /// Starts or continues the relation that `rest` names: the text after the keyword, such as `:2
+    /// "Business"`.
     fn open_relation(&mut self, rest: &str, direction: Direction) -> Result<(), String> {
         let mut parts = words(rest, &[':']);
         let number =
             if rest.trim_start().starts_with(':') { parts.next().unwrap_or_default() } else { "" };
         if number.is_empty() && direction == Direction::AsMatrix {
-            // Matrices cannot be parts of one relation.
+            // Each unnumbered matrix is a relation of its own, and does not continue the last.
             self.numbers.remove("");
         }
         self.relation = self.relation_of(number)?;

@@ -1,4 +1,6 @@
 //! Networks as CSV and as GraphML.
+//!
+//! Each public function hands over to one that takes `dyn Write`, so that the work is compiled once, here.
 
 use std::borrow::Cow;
 use std::io::{self, Write};
@@ -40,7 +42,7 @@ fn value(attribute: &Attribute, node: usize) -> Option<String> {
 
 fn write_csv<R: IntoIterator<Item: AsRef<str>>>(
     rows: impl Iterator<Item = R>,
-    out: impl Write,
+    out: &mut dyn Write,
 ) -> io::Result<()> {
     let mut writer = csv::WriterBuilder::new().comment(Some(b'#')).from_writer(out);
     for row in rows {
@@ -54,7 +56,11 @@ fn write_csv<R: IntoIterator<Item: AsRef<str>>>(
 ///
 /// # Errors
 /// If two nodes have one label, or `out` fails.
-pub fn write_edge_list(network: &Network, out: impl Write) -> io::Result<()> {
+pub fn write_edge_list(network: &Network, mut out: impl Write) -> io::Result<()> {
+    edge_list(network, &mut out)
+}
+
+fn edge_list(network: &Network, out: &mut dyn Write) -> io::Result<()> {
     let labels = labels(network)?;
     let ties = network.ties().map(|(i, j)| [&*labels[i], &*labels[j]]);
     write_csv([["from", "to"]].into_iter().chain(ties), out)
@@ -64,7 +70,11 @@ pub fn write_edge_list(network: &Network, out: impl Write) -> io::Result<()> {
 ///
 /// # Errors
 /// If two nodes have one label, or `out` fails.
-pub fn write_node_table(network: &Network, out: impl Write) -> io::Result<()> {
+pub fn write_node_table(network: &Network, mut out: impl Write) -> io::Result<()> {
+    node_table(network, &mut out)
+}
+
+fn node_table(network: &Network, out: &mut dyn Write) -> io::Result<()> {
     let first = ["id", "node", "vertex"].into_iter().find(|name| network.attribute(name).is_none());
     let header =
         [first.unwrap_or("")].into_iter().chain(network.attributes().map(|(name, _)| name));
@@ -84,6 +94,10 @@ pub fn write_node_table(network: &Network, out: impl Write) -> io::Result<()> {
 /// # Errors
 /// If two nodes have one label, or `out` fails.
 pub fn write_graphml(network: &Network, mut out: impl Write) -> io::Result<()> {
+    graphml(network, &mut out)
+}
+
+fn graphml(network: &Network, out: &mut dyn Write) -> io::Result<()> {
     let escaped = |text: &str| quick_xml::escape::escape(xml_safe(text)).into_owned();
     let ids: Vec<String> = labels(network)?.iter().map(|label| escaped(label)).collect();
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;

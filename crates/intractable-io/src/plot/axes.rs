@@ -20,7 +20,7 @@ pub(super) const GRID: RGBColor = RGBColor(232, 232, 232);
 /// The chains that are drawn, each in a colour of its own.
 pub(super) const MOST_CHAINS: usize = PALETTE.len();
 
-/// That of Okabe and Ito (2008), whose colours differ for colour-blind readers too.
+/// The palette of Okabe and Ito (2008), whose colours differ for colour-blind readers too.
 const PALETTE: [(u8, u8, u8); 8] = [
     (0, 114, 178),
     (230, 159, 0),
@@ -54,7 +54,7 @@ pub(super) fn shortened(name: &str, most: usize) -> String {
     if name.chars().count() <= most { name } else { format!("{name:.0$}…", most - 1) }
 }
 
-/// Whether a value has a place on a scale, whose length must be finite too.
+/// Whether a value is finite, and small enough that the length of an axis cannot overflow.
 pub(super) fn is_plottable(value: f64) -> bool {
     value.abs() < 1e150
 }
@@ -140,11 +140,16 @@ pub(super) fn line(
     points: impl IntoIterator<Item = (f64, f64)>,
     style: impl Into<ShapeStyle>,
 ) -> Drawn {
-    let points = points.into_iter().filter(|point| is_plottable(point.1));
-    chart.plotting_area().draw(&PathElement::new(points.collect::<Vec<_>>(), style))
+    polyline(chart, points.into_iter().collect(), style.into())
 }
 
-/// The lowest and the highest value of each short stretch, which look the same as all the values.
+fn polyline(chart: &Chart<'_, '_>, mut points: Vec<(f64, f64)>, style: ShapeStyle) -> Drawn {
+    points.retain(|point| is_plottable(point.1));
+    chart.plotting_area().draw(&PathElement::new(points, style))
+}
+
+/// Thins a trace to the minimum and the maximum of each short stretch. It looks the same, and the file's
+/// size stays bounded.
 pub(super) fn outline(values: ArrayView1<'_, f64>) -> Vec<(f64, f64)> {
     const STRETCHES: usize = 400;
     let length = values.len().div_ceil(STRETCHES).max(1);

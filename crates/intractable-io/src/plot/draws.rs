@@ -23,7 +23,7 @@ impl Plot {
         let (rows, note) = rows_for(draws.names().len());
         let notes: Vec<String> =
             [axes::chain_note(draws.chain_count())].into_iter().chain(note).collect();
-        Self::draw((1200, 220 * rows as u32), &notes, |page| {
+        Self::draw((1200, 220 * rows as u32), &notes, &|page| {
             let variables = draws.names().iter().zip(draws.variables());
             for (row, (name, values)) in page.split_evenly((rows, 1)).iter().zip(variables) {
                 let panels = row.split_by_breakpoints([540, 880], [0_u32; 0]);
@@ -47,7 +47,7 @@ fn trace(area: &Area<'_>, name: &str, values: ArrayView2<'_, f64>) -> Drawn {
 }
 
 const POINTS: usize = 200;
-/// In standard deviations.
+/// The width of the central 25 percent of a normal distribution, in standard deviations.
 const NORMAL_MIDDLE_QUARTER: f64 = 0.637;
 
 /// A Gaussian kernel estimate at even steps over `range`, with Silverman's (1986) bandwidth. Its spread is
@@ -92,7 +92,7 @@ fn density(area: &Area<'_>, values: ArrayView2<'_, f64>) -> Drawn {
 
 fn correlation(area: &Area<'_>, values: ArrayView2<'_, f64>) -> Drawn {
     let all = autocorrelation(values).unwrap_or_default();
-    // Far enough to see it fade.
+    // Show twice the lag at which the autocorrelation first falls below 0.05.
     let faded = all.iter().position(|&value| value < 0.05).unwrap_or(all.len());
     let lags = (2 * faded).max(20).min(all.len());
     let shown = || all.iter().copied().enumerate().take(lags).step_by(lags.div_ceil(80).max(1));

@@ -51,7 +51,7 @@ impl Plot {
     pub(super) fn draw(
         (width, height): (u32, u32),
         notes: &[String],
-        draw: impl FnOnce(&Area<'_>) -> Drawn,
+        draw: &dyn Fn(&Area<'_>) -> Drawn,
     ) -> Result<Self, Error> {
         let (mut svg, foot) = (String::new(), if notes.is_empty() { 0 } else { 26 });
         let page = SVGBackend::with_string(&mut svg, (width, height + foot)).into_drawing_area();

@@ -23,7 +23,7 @@ impl Plot {
         }
         let rows = comparisons.len().div_ceil(2);
         let note = "Line: the data. Boxes: the quartiles of the simulated networks. Whiskers: 95% of them.";
-        Self::draw((1200, 400 * rows as u32), &[note.into()], |page| {
+        Self::draw((1200, 400 * rows as u32), &[note.into()], &|page| {
             page.split_evenly((rows, 2))
                 .iter()
                 .zip(comparisons)
@@ -48,7 +48,7 @@ fn title(name: &str) -> [&str; 2] {
 
 fn boxes(area: &Area<'_>, comparison: &Comparison) -> Drawn {
     let (count, is_model) = (comparison.labels.len(), comparison.name == "model");
-    // The last count of the distances is that of the pairs with no path.
+    // Always keep the last box: among the distances, it counts the pairs with no path.
     let shown: Vec<usize> =
         (0..count).filter(|&at| at + 1 < MOST_BOXES || at + 1 == count).collect();
     let (centre, unit) = match is_model && !comparison.simulated.is_empty() {

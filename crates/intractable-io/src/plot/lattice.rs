@@ -29,12 +29,21 @@ impl Plot {
     pub fn lattice<T: Copy + Into<f64>>(values: ArrayView2<'_, T>) -> Result<Self, Error> {
         let stride = values.nrows().max(values.ncols()).div_ceil(MOST_CELLS).max(1);
         let cells = values.slice(s![..;stride, ..;stride]).mapv(Into::into);
-        let colours = Colours::of(cells.view())
-            .ok_or_else(|| Error::Plot("the lattice has no values".into()))?;
+        Self::thinned_lattice(cells.view(), values.dim(), stride)
+    }
+
+    /// Draws `cells`, which are every `stride`-th row and column of a lattice of that full size.
+    fn thinned_lattice(
+        cells: ArrayView2<'_, f64>,
+        (rows, columns): (usize, usize),
+        stride: usize,
+    ) -> Result<Self, Error> {
+        let colours =
+            Colours::of(cells).ok_or_else(|| Error::Plot("the lattice has no values".into()))?;
         let side = (1000 / cells.ncols()).min(760 / cells.nrows()).clamp(3, 32) as i32;
         let [width, height] =
             [cells.ncols(), cells.nrows()].map(|count| (count as i32 * side + 2 * MARGIN) as u32);
-        let mut note = format!("{} x {} cells", values.nrows(), values.ncols());
+        let mut note = format!("{rows} x {columns} cells");
         note += &if stride > 1 {
             format!(", of which 1 row and column in {stride} is shown.")
         } else {
@@ -42,7 +51,7 @@ impl Plot {
         };
         let size =
             ((width + LEGEND).max(8 * note.len() as u32), height.max(colours.legend_height()));
-        Self::draw(size, &[note], |page| {
+        Self::draw(size, &[note], &|page| {
             for (row, top) in cells.rows().into_iter().zip((MARGIN..).step_by(side as usize)) {
                 let (shades, mut left) =
                     (row.iter().map(|&value| colours.shade(value)).collect::<Vec<_>>(), MARGIN);

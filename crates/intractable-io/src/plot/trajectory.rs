@@ -25,7 +25,7 @@ impl Plot {
         let legend = "Shaded: the part that is averaged. Black: its mean. Triangles: truncations.";
         let notes: Vec<String> =
             [axes::chain_note(path.chain_count()), legend.into()].into_iter().chain(note).collect();
-        Self::draw((1200, 220 * rows as u32), &notes, |page| {
+        Self::draw((1200, 220 * rows as u32), &notes, &|page| {
             let variables = path.names().iter().zip(path.variables());
             for (row, (name, values)) in page.split_evenly((rows, 1)).iter().zip(variables) {
                 let (left, right) = row.split_horizontally(680);

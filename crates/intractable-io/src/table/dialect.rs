@@ -7,7 +7,7 @@ pub(super) enum Delimiter {
     Blanks,
 }
 
-/// A line that no reader could want: a comment sign, and then a space, another sign or nothing.
+/// Whether a line is surely a comment: a comment sign, and then a space, another sign or nothing.
 fn is_comment(line: &str) -> bool {
     let rest = line.trim_start().strip_prefix(['#', '%']).or_else(|| line.strip_prefix("//"));
     rest.is_some_and(|rest| {
@@ -26,13 +26,15 @@ impl Delimiter {
             .filter(|line| !is_comment(line))
             .take(200)
             .collect::<String>();
-        // Semicolons come before commas, which may be decimal ones.
+        // Of equally good marks the first wins. Semicolons precede commas, since files with decimal
+        // commas use both.
         let marks = [b'\t', b';', b',', b'|']
             .map(|byte| (Self::Byte(byte).evenness(&sample), Self::Byte(byte)));
         let best = marks.into_iter().reduce(|best, next| if next.0 > best.0 { next } else { best });
         let delimiter = match best {
             Some((evenness, delimiter)) if evenness > 0.5 => delimiter,
-            // One column of names may have spaces in many rows, but hardly as many in all.
+            // Spaces need more evidence than other marks, because a single column of names often contains
+            // some.
             _ if Self::Blanks.evenness(&sample) >= 0.75 => Self::Blanks,
             Some((evenness, delimiter)) if evenness >= 0.25 => delimiter,
             _ => Self::Byte(b','),
@@ -46,9 +48,9 @@ impl Delimiter {
         // A sample may end within quotes.
         let _ = self.split(sample, |_, cells| widths.push(cells.count()));
         match (self, widths.as_mut_slice()) {
-            // One word above pairs of words is a column of names.
+            // A first row of one word is the header of a single column, whose names contain spaces.
             (Self::Blanks, [1, ..]) => return 0.0,
-            // R leaves its row names out of the header.
+            // R's `write.table` has no header cell above the row names, so count one.
             (_, [header @ (2..), next, ..]) if *header + 1 == *next => *header = *next,
             _ => {}
         }

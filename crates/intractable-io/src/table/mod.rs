@@ -97,7 +97,8 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// `#rust,#go` may be a tie between hashtags. It is a comment if it lacks the shape of the data.
+    /// Drops the rows that start with `#` or `%` and lack the shape of the data. The sign alone is not
+    /// enough: `#rust,#go` may be a tie between hashtags.
     fn drop_marked_comments(&mut self) {
         let is_marked =
             |row: &Row<'_>| row.cell(0).starts_with(['#', '%']) && !is_failed_formula(row.cell(0));

@@ -26,7 +26,8 @@ pub(crate) fn word(cell: &str) -> String {
     cell.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// A finite number. `1,234` is one only among decimal commas, and `1.234` only elsewhere.
+/// A finite number. `1,234` is accepted only in a table with decimal commas, and `1.234` only in one
+/// without, because the mark might otherwise separate thousands.
 pub(super) fn number(cell: &str, has_decimal_commas: bool) -> Option<f64> {
     let may_group = |mark: char| {
         cell.trim_start_matches(['-', '+', '−']).split_once(mark).is_some_and(|(whole, rest)| {

@@ -14,7 +14,7 @@ pub(super) enum Layout {
     NodeList,
 }
 
-/// The rows, the columns and the matrices.
+/// Indices into the arrays that have an entry for the rows, the columns and the matrices.
 pub(super) const ROWS: usize = 0;
 pub(super) const COLUMNS: usize = 1;
 pub(super) const LEVELS: usize = 2;
@@ -39,7 +39,8 @@ pub(super) fn keywords(line: &str) -> impl Iterator<Item = String> + Clone {
     words(line, SEPARATORS).map(str::to_lowercase)
 }
 
-/// The sides that `[side] labels` at the start of `parts` is about, and the words that it takes.
+/// If `parts` starts with `labels`, `row labels` or the like: the dimensions that it labels, and the
+/// number of words in that phrase.
 fn labels_of(parts: &[String]) -> Option<(&'static [usize], usize)> {
     let sides: &[usize] = match parts.first()?.as_str() {
         "labels" => return Some((&[ROWS, COLUMNS], 1)),
@@ -60,7 +61,7 @@ fn declares(line: &str) -> bool {
 }
 
 impl Header {
-    /// From lines with their numbers. An error has its line.
+    /// Parses numbered lines. An error comes with the number of its line.
     pub(super) fn read<'a>(
         lines: impl Iterator<Item = (usize, &'a str)>,
     ) -> Result<Self, (usize, String)> {
@@ -93,7 +94,8 @@ impl Header {
         Ok(header)
     }
 
-    /// Takes a line's settings. If it opens a list of labels, returns whose they are and the rest of it.
+    /// Applies a line's settings. If it opens a list of labels, returns the dimensions that they label
+    /// and the rest of the line.
     fn declare<'a>(
         &mut self,
         line: &'a str,

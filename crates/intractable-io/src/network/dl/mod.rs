@@ -23,7 +23,7 @@ pub(super) fn is_announced(text: &str) -> bool {
     start.next().is_some_and(|first| first == "dl") && start.next().is_some_and(is_setting)
 }
 
-/// What stands before and after `DATA:`, and the line of that.
+/// The text before and after `DATA:`, and the line of that keyword.
 fn split(source: &Source) -> Option<(&str, &str, usize)> {
     let (text, mut offset, mut bare) = (source.text(), 0, None);
     for (line, number) in text.split_inclusive('\n').zip(1..) {
@@ -47,7 +47,7 @@ fn split(source: &Source) -> Option<(&str, &str, usize)> {
 struct Side {
     size: usize,
     labels: Vec<String>,
-    /// By the label in lower case, as UCINET does not tell the cases apart.
+    /// Each node's index by its label in lower case, because UCINET ignores case.
     places: FxHashMap<String, usize>,
 }
 
@@ -75,7 +75,7 @@ impl Side {
 
 struct Body {
     header: Header,
-    /// One, or one for each mode.
+    /// One set of nodes, or two in a two-mode network.
     sides: Vec<Side>,
     relations: Vec<Relation>,
 }
@@ -179,7 +179,8 @@ impl Body {
         };
         while let Some(to) = parts.next().map(|word| self.node(COLUMNS, word)).transpose()? {
             let value = match self.header.layout {
-                // The rest of the line, in case of a decimal comma.
+                // Commas separate words, so join the rest of the line again in case the weight has a
+                // decimal comma.
                 Layout::EdgeList => match parts.by_ref().collect::<Vec<_>>().join(",") {
                     text if text.is_empty() => 1.0,
                     text => weight(&text)

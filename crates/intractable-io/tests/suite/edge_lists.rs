@@ -121,6 +121,7 @@ fn errors_name_the_file_the_line_and_the_cause() {
         ("{\"edges\": [\n[1, 2],\n[2, 3]]}", None, "e.csv: this is JSON"),
         ("from,to\n", Some("id\n"), "e.csv: the file holds no ties"),
         ("GIF8\u{3}\u{4}\0\0\u{8}\u{8}x", None, "e.csv: this is not a text file"),
+        #[cfg(feature = "xlsx")]
         ("PK\u{3}\u{4}\0\0\u{8}\u{8}x", None, "e.csv: this is an archive, but not"),
     ];
     for (edges, nodes, start) in cases {

@@ -9,13 +9,17 @@ use std::path::Path;
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
-use crate::{Error, limits, workbook};
+use crate::sheet::is_workbook;
+#[cfg(feature = "xlsx")]
+use crate::workbook::read as read_sheet;
+use crate::{Error, limits};
 
 /// The text of a file, whatever its encoding and line ends, and its name for messages.
 ///
 /// A byte-order mark names the encoding. Without one it is UTF-16 if every other byte is 0, and
 /// otherwise UTF-8, with Windows-1252 for any bytes that are not valid as such. A sheet of an `.xlsx`
-/// workbook counts as a text with a line for each row.
+/// workbook counts as a text with a line for each row. Without the feature `xlsx`, a workbook is an
+/// [`Error::Content`] that says so.
 #[derive(Clone, Debug)]
 pub struct Source {
     name: String,
@@ -30,7 +34,10 @@ impl Source {
     /// # Errors
     /// If it cannot be read, is too large, or is neither text nor a workbook.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        let path = path.as_ref();
+        Self::open_path(path.as_ref())
+    }
+
+    fn open_path(path: &Path) -> Result<Self, Error> {
         let name = path.display().to_string();
         match name.rsplit_once('#').filter(|(book, _)| !path.exists() && Path::new(book).exists()) {
             Some((book, sheet)) => Self::from_sheet(&name, &read(Path::new(book))?, sheet),
@@ -55,14 +62,14 @@ impl Source {
     }
 
     fn new(name: String, bytes: &[u8], sheet: Option<&str>) -> Result<Self, Error> {
-        let is_sheet = workbook::is_workbook(bytes);
+        let is_sheet = is_workbook(bytes);
         let mut source = Self { name, text: String::new(), is_sheet };
         if let Some(problem) = refusal(bytes) {
             return Err(source.fail(None, problem));
         }
         let (text, damaged_as) = match (is_sheet, sheet) {
             (true, _) => {
-                (workbook::read(bytes, sheet).map_err(|why| source.fail(None, why))?.into(), None)
+                (read_sheet(bytes, sheet).map_err(|why| source.fail(None, why))?.into(), None)
             }
             (false, Some(_)) => return Err(source.fail(None, "only a workbook has sheets")),
             (false, None) => decode(bytes),
@@ -104,6 +111,13 @@ impl Source {
     }
 }
 
+#[cfg(not(feature = "xlsx"))]
+fn read_sheet(_bytes: &[u8], _wanted: Option<&str>) -> Result<String, String> {
+    Err("this looks like an .xlsx workbook, and intractable-io was built without its feature `xlsx`; \
+         turn that on, or save the sheet as CSV"
+        .into())
+}
+
 const TOO_LARGE: &str = "the file is larger than the limit of 1 GiB";
 
 /// The bytes of a file within the limit of size.
@@ -133,7 +147,7 @@ fn refusal(bytes: &[u8]) -> Option<&'static str> {
     }
 }
 
-/// The text, and its encoding if it is not valid in that.
+/// The decoded text. If some bytes were invalid, also the encoding that they were invalid in.
 fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static Encoding>) {
     let (text, encoding, is_damaged) = unmarked_encoding(bytes).decode(bytes);
     if !is_damaged || encoding != UTF_8 {
@@ -149,7 +163,7 @@ fn decode(bytes: &[u8]) -> (Cow<'_, str>, Option<&'static Encoding>) {
     (parts.collect::<String>().into(), None)
 }
 
-/// That of an XML declaration.
+/// The encoding that an XML declaration names.
 fn declared_encoding(text: &str) -> Option<&'static Encoding> {
     let (declaration, _) = text.strip_prefix("<?xml")?.split_once("?>")?;
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;

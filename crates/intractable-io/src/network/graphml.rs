@@ -6,21 +6,20 @@ use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 use rustc_hash::FxHashMap;
 
-use super::columns::{Value, tidy};
+use super::choice::{check_room, choose};
+use super::columns::{MODE, Value, tidy};
 use super::graph::{Graph, Ids, Modes};
 use super::listed::{Edge, Listed, is_weight};
-use super::relation::{Direction, Relation, check_room, choose};
+use super::relation::{Direction, Relation};
 use crate::{Error, Source, limits};
 
-/// The attribute that holds each node's mode, 1 or 2. GraphML has no word for that.
-pub(super) const MODE: &str = "intractable.mode";
 /// The attribute of an edge that stands for a missing dyad, as in statnet.
 pub(super) const MISSING: &str = "na";
 
 /// The declaration of an attribute.
 #[derive(Default)]
 struct Key {
-    /// Empty if it holds a drawing.
+    /// Empty if the attribute holds graphics, as yEd writes them, and no data.
     name: String,
     kind: String,
     domain: String,
@@ -33,10 +32,10 @@ enum Element {
     Default(usize),
     Graph(Direction),
     Node(usize),
-    /// With whether it is a missing dyad.
+    /// True if the edge stands for a missing dyad.
     Edge(bool),
     Data(usize),
-    /// An element within a value, which makes that a drawing.
+    /// An element nested in a value, which marks that value as graphics to be ignored.
     Drawing,
     Other,
 }
@@ -47,7 +46,7 @@ struct Document {
     places: FxHashMap<String, usize>,
     graphs: Vec<Listed>,
     open: Vec<Element>,
-    /// That of the open value.
+    /// The text so far of the value that is being read.
     text: String,
     /// The weight of an edge that has none.
     weight: Option<f64>,

@@ -4,8 +4,8 @@ use intractable::Trajectory;
 use ndarray::{ArrayView2, s};
 use plotters::prelude::*;
 
-use super::axes::{self, GRID, INK, MOST_CHAINS, colour, line, outline, panel, scale};
-use super::{Area, Drawn, Plot, rows_for};
+use super::axes::{self, Area, Drawn, GRID, INK, MOST_CHAINS, colour, line, outline, panel, scale};
+use super::figure::{Plot, rows_for};
 use crate::Error;
 
 /// The truncations that are marked.
@@ -25,7 +25,7 @@ impl Plot {
         let legend = "Shaded: the part that is averaged. Black: its mean. Triangles: truncations.";
         let notes: Vec<String> =
             [axes::chain_note(path.chain_count()), legend.into()].into_iter().chain(note).collect();
-        Self::draw((1200, 220 * rows as u32), &notes, |page| {
+        Self::draw((1200, 220 * rows as u32), &notes, &|page| {
             let variables = path.names().iter().zip(path.variables());
             for (row, (name, values)) in page.split_evenly((rows, 1)).iter().zip(variables) {
                 let (left, right) = row.split_horizontally(680);

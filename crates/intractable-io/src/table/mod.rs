@@ -8,7 +8,7 @@ use std::ops::Range;
 use dialect::Delimiter;
 pub(crate) use values::{is_failed_formula, is_missing, word};
 
-use crate::{Error, Source, limits, workbook};
+use crate::{Error, Source, limits, sheet};
 
 /// The rows that hold something, without comments. Cells are trimmed, and so are empty last cells.
 pub(crate) struct Table<'a> {
@@ -47,7 +47,7 @@ impl<'a> Row<'a> {
 impl<'a> Table<'a> {
     pub(crate) fn new(source: &'a Source) -> Result<Self, Error> {
         let (delimiter, skipped) = match source.is_sheet() {
-            true => (Delimiter::Byte(workbook::DELIMITER as u8), 0),
+            true => (Delimiter::Byte(sheet::DELIMITER as u8), 0),
             false => Delimiter::detect(source.text()),
         };
         let mut table = Self {
@@ -97,7 +97,8 @@ impl<'a> Table<'a> {
         }
     }
 
-    /// `#rust,#go` may be a tie between hashtags. It is a comment if it lacks the shape of the data.
+    /// Drops the rows that start with `#` or `%` and lack the shape of the data. The sign alone is not
+    /// enough: `#rust,#go` may be a tie between hashtags.
     fn drop_marked_comments(&mut self) {
         let is_marked =
             |row: &Row<'_>| row.cell(0).starts_with(['#', '%']) && !is_failed_formula(row.cell(0));

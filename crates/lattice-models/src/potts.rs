@@ -9,7 +9,7 @@ use mcmc_core::{Step, Stream};
 use ndarray::{Array1, Array2, ArrayView, Dimension, array};
 use rand::RngExt;
 
-use crate::discrete::{Colouring, Energy, SiteMoves, Workspace, finite, is_strong};
+use crate::discrete::{Colouring, Energy, SiteMoves, Workspace, finite, is_certain, is_strong};
 use crate::{Error, Sampler, Sites, Sweep, abilities, exact};
 
 /// The Potts model: `log g` is `beta` times the number of pairs of neighbours with one colour.
@@ -18,7 +18,7 @@ use crate::{Error, Sampler, Sites, Sweep, abilities, exact};
 #[derive(Clone, Debug)]
 pub struct Potts {
     observed: Colours,
-    /// How many sites have each count of neighbours in their own colour, and in all that occur.
+    /// The number of sites for each count of neighbours in a site's own colour and sorted counts in all.
     surroundings: OnceLock<BTreeMap<(usize, Vec<usize>), f64>>,
 }
 
@@ -157,7 +157,9 @@ impl Model for Potts {
     }
 
     fn log_density(&self, state: &Colours, theta: &[f64]) -> f64 {
-        dot(theta, &[state.agreements as f64])
+        // An infinite coupling adds nothing to the colourings that it allows.
+        let all = if theta == [f64::INFINITY] { state.sites.pair_count() as f64 } else { 0.0 };
+        dot(theta, &[state.agreements as f64 - all])
     }
 
     fn advance(
@@ -230,13 +232,20 @@ impl PseudoLikelihood for Potts {
         });
         let mut sum = Expansion::new(0.0, array![0.0], array![[0.0]]);
         for ((own, counts), sites) in surroundings {
-            let gaps = counts.iter().map(|&count| count as f64 - *own as f64);
-            let largest = gaps.clone().map(|gap| beta * gap).fold(0.0, f64::max);
+            let excesses = counts.iter().map(|&count| count as f64 - *own as f64);
+            let largest = excesses.clone().map(|excess| beta * excess).fold(0.0, f64::max);
             let moment = |power| {
-                gaps.clone().map(|gap| gap.powi(power) * (beta * gap - largest).exp()).sum::<f64>()
+                excesses
+                    .clone()
+                    .map(|excess| excess.powi(power) * (beta * excess - largest).exp())
+                    .sum::<f64>()
             };
             let mean = moment(1) / moment(0);
-            sum.value -= sites * (largest + moment(0).ln());
+            sum.value -= if is_certain(largest) {
+                f64::INFINITY
+            } else {
+                sites * (largest + moment(0).ln())
+            };
             sum.gradient -= sites * mean;
             sum.information += sites * (moment(2) / moment(0) - mean * mean);
         }

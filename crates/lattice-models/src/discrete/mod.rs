@@ -67,6 +67,11 @@ impl Energy {
         self.fields.get(site).copied().unwrap_or(self.field)
     }
 
+    /// Whether a coefficient is infinite.
+    pub(crate) fn is_hard(&self) -> bool {
+        [self.coupling, self.field].iter().chain(&self.fields).any(|&value| is_certain(value))
+    }
+
     /// What the field adds when a site goes from one colour to another.
     #[inline]
     pub(crate) fn field_gain(&self, site: usize, from: u8, to: u8) -> f64 {
@@ -74,7 +79,15 @@ impl Energy {
     }
 }
 
-/// Checks coefficients without allocating, and gives a large number for an infinite one.
+/// The log-odds of an outcome that an infinite coefficient forces. It gives a probability of exactly 1 and no
+/// finite term can offset it, yet unlike infinity it can be multiplied by 0.
+pub(crate) const CERTAIN: f64 = 1e250;
+
+pub(crate) fn is_certain(log_odds: f64) -> bool {
+    log_odds.abs() >= CERTAIN / 2.0
+}
+
+/// Checks coefficients without allocating, and gives [`CERTAIN`], with its sign, for an infinite one.
 pub(crate) fn finite(
     theta: &[f64],
     expected: usize,
@@ -83,7 +96,7 @@ pub(crate) fn finite(
     if theta.iter().any(|value| value.is_nan()) {
         return Err(Error::invalid("coefficients", "one is NaN"));
     }
-    Ok(theta.iter().map(|&value| if value.is_finite() { value } else { 1e6_f64.copysign(value) }))
+    Ok(theta.iter().map(|&value| if value.is_finite() { value } else { CERTAIN.copysign(value) }))
 }
 
 /// Scratch space, and the samplers that every colouring has.
@@ -120,7 +133,7 @@ impl Workspace {
 
 /// Whether a coupling is so near order, or so far past it, that single sites mix slowly.
 pub(crate) fn is_strong(state: &impl Colouring, coupling: f64) -> bool {
-    // Exact for the square grid, and a fair guess elsewhere.
+    // The critical coupling of the square grid is ln(1 + sqrt(colours)). Others are scaled by degree.
     let mean_degree = 2.0 * state.sites().pair_count() as f64 / state.sites().count() as f64;
     coupling.abs() * mean_degree > 0.9 * 4.0 * (state.colour_count() as f64).sqrt().ln_1p()
 }

@@ -19,7 +19,7 @@ pub(super) fn gibbs(
     let sites = state.sites().clone();
     let (neighbours, colours) = (sites.adjacency(), state.colour_count());
     powers.clear();
-    powers.extend((0..=neighbours.most).map(|gap| (-energy.coupling.abs() * gap as f64).exp()));
+    powers.extend((0..=neighbours.most).map(|fewer| (-energy.coupling.abs() * fewer as f64).exp()));
     weights.resize(colours, 0.0);
     let mut changed = 0;
     for site in 0..sites.count() {
@@ -64,7 +64,7 @@ pub(super) fn metropolis(
     rng: &mut impl Rng,
 ) -> Result<Step, Error> {
     let mut total = Step::default();
-    // One update more or less, or a chain that accepts everything would keep its parity.
+    // With a fixed number of updates, a chain that accepts every one would be periodic.
     for _ in 0..state.sites().count() + usize::from(rng.random::<bool>()) {
         let (change, log_ratio) = Change::draw(state, energy, rng);
         let accepted = accept(log_ratio, rng)?;

@@ -4,7 +4,7 @@ mod pfaffian;
 mod transfer;
 
 use mcmc_core::Error;
-pub(crate) use transfer::{cost as cost_of_colours, log_normalizer as of_colours};
+pub(crate) use transfer::cost as cost_of_colours;
 
 use crate::discrete::Energy;
 use crate::{Grid, Neighbourhood, Sites};
@@ -19,13 +19,27 @@ fn planar(sites: &Sites, has_field: bool) -> Option<&Grid> {
     sites.grid().filter(|_| !has_field).filter(is_planar)
 }
 
-/// That of a model of spins, whose `energy` is in terms of colours.
-pub(crate) fn of_spins(sites: &Sites, energy: &Energy, has_field: bool) -> Result<f64, Error> {
-    if let Some(grid) = planar(sites, has_field) {
+/// That of a model of colours. An infinite coupling adds nothing to the colourings that it allows.
+pub(crate) fn of_colours(sites: &Sites, colours: usize, energy: &Energy) -> Result<f64, Error> {
+    let largest = if energy.is_hard() { 0.0 } else { energy.coupling.max(0.0) };
+    Ok(transfer::log_relative_sum(sites, colours, energy)? + largest * sites.pair_count() as f64)
+}
+
+/// That of a model of spins, whose `energy` is in terms of colours. `finite` is the energy without the
+/// infinite coefficients, which add nothing to the states that they allow.
+pub(crate) fn of_spins(
+    sites: &Sites,
+    energy: &Energy,
+    finite: &Energy,
+    has_field: bool,
+) -> Result<f64, Error> {
+    if let Some(grid) = planar(sites, has_field).filter(|_| !energy.is_hard()) {
         return pfaffian::log_normalizer(grid, energy.coupling / 2.0);
     }
-    let fields: f64 = (0..sites.count()).map(|site| energy.field(site)).sum();
-    Ok(of_colours(sites, 2, energy)? - (energy.coupling * sites.pair_count() as f64 + fields) / 2.0)
+    let fields: f64 =
+        (0..sites.count()).map(|site| finite.field(site) * energy.field(site).signum()).sum();
+    let largest = (finite.coupling.abs() * sites.pair_count() as f64 + fields) / 2.0;
+    Ok(transfer::log_relative_sum(sites, 2, energy)? + largest)
 }
 
 pub(crate) fn cost_of_spins(sites: &Sites, has_field: bool) -> f64 {

@@ -23,13 +23,17 @@ struct Addition {
     completed: Vec<usize>,
 }
 
-pub(crate) fn log_normalizer(sites: &Sites, colours: usize, energy: &Energy) -> Result<f64, Error> {
+/// The log of the sum over all colourings, with the weight of each pair and each site divided by its largest.
+pub(super) fn log_relative_sum(
+    sites: &Sites,
+    colours: usize,
+    energy: &Energy,
+) -> Result<f64, Error> {
     let (additions, digits) = plan(sites, MOST_ENTRIES.ilog(colours) as usize)?;
     let mut table = vec![0.0; colours.pow(digits as u32)];
     table[0] = 1.0;
-    // Weights are relative to the larger of their two values, which the total takes.
     let pair = [-energy.coupling, energy.coupling].map(|log| log.min(0.0).exp());
-    let (mut total, mut sum) = (energy.coupling.max(0.0) * sites.pair_count() as f64, 1.0);
+    let (mut total, mut sum) = (0.0, 1.0);
     for addition in additions {
         let field = energy.field(addition.site);
         let own = [-field, field].map(|log| log.min(0.0).exp() / sum);
@@ -41,7 +45,7 @@ pub(crate) fn log_normalizer(sites: &Sites, colours: usize, energy: &Energy) -> 
         if !sum.is_normal() {
             return Err(Error::Limit("the coefficients are too large for the exact method".into()));
         }
-        total += field.max(0.0) + sum.ln();
+        total += sum.ln();
         for digit in addition.completed {
             let stride = colours.pow(digit as u32);
             for block in table.chunks_exact_mut(stride * colours) {

@@ -1,5 +1,6 @@
 //! Models of spins, which are -1 or +1.
 
+mod covariate;
 mod model;
 mod packed;
 mod perfect;

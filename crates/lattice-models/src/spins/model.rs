@@ -7,6 +7,7 @@ use mcmc_core::model::*;
 use mcmc_core::{Step, Stream};
 use ndarray::{ArrayView, Dimension};
 
+use super::covariate::Covariate;
 use super::state::{Spins, Terms};
 use crate::discrete::{Colouring, Energy, SiteMoves};
 use crate::{Error, Sampler, Sites, Sweep, abilities, exact};
@@ -25,6 +26,9 @@ pub struct Ising(Observed);
 /// Spins are -1 and +1. For data `z = (s + 1) / 2` coded 0 and 1, the same model has the coupling
 /// `4 beta`, the slopes `2 gamma`, and at a site with `d` neighbours the intercept `2 alpha - 2 beta d`.
 /// Where `d` varies, as at a free boundary, one intercept in 0/1 coding is therefore another model.
+///
+/// An infinite coefficient holds its statistic at the end of its range that it favours. In the log density
+/// and the normalizing constant it then counts as 0.
 #[derive(Clone, Debug)]
 pub struct Autologistic(Observed);
 
@@ -32,11 +36,12 @@ pub struct Autologistic(Observed);
 struct Observed {
     spins: Spins,
     design: OnceLock<LogisticDesign>,
+    /// The most sweeps that coupling from the past may go back.
     effort: u64,
 }
 
 impl Observed {
-    fn new(terms: Arc<Terms>, is_up: impl FnMut() -> bool) -> Self {
+    fn new(terms: Arc<Terms>, is_up: &mut dyn FnMut() -> bool) -> Self {
         // About a minute's work.
         let updates =
             if terms.packing.is_some() && terms.covariates.is_empty() { 1 << 34 } else { 1 << 30 };
@@ -52,7 +57,7 @@ impl Observed {
             .sites
             .gather("the spin", spins, ("-1 or 1", |spin| spin == -1 || spin == 1))?
             .into_iter();
-        Ok(Self::new(terms, || spins.next() == Some(1)))
+        Ok(Self::new(terms, &mut || spins.next() == Some(1)))
     }
 
     fn terms(&self) -> &Arc<Terms> {
@@ -62,6 +67,17 @@ impl Observed {
     fn energy(&self, theta: &[f64]) -> Result<Energy, mcmc_core::Error> {
         let mut energy = Energy::default();
         self.terms().write_energy(theta, &mut energy).map(|()| energy)
+    }
+
+    fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, mcmc_core::Error> {
+        let expansion = self.design()?.expansion(theta)?;
+        let is_finite = expansion.gradient.iter().all(|slope| slope.is_finite());
+        if is_finite || !theta.iter().any(|value| value.is_infinite()) {
+            return Ok(expansion);
+        }
+        // Two infinite coefficients force a spin both ways, so the data break one of them.
+        let finite = self.design()?.expansion(&finite_part(theta))?;
+        Ok(Expansion::new(f64::NEG_INFINITY, finite.gradient, finite.information))
     }
 
     fn design(&self) -> Result<&LogisticDesign, mcmc_core::Error> {
@@ -77,7 +93,7 @@ impl Observed {
                 .of(site)
                 .map(|other| 2.0 * f64::from(spins.colour(other)) - 1.0)
                 .sum();
-            let covariates = terms.covariates.iter().map(|(_, values)| values[site]);
+            let covariates = terms.covariates.iter().map(|covariate| covariate.values[site]);
             row.clear();
             row.extend(
                 terms
@@ -94,6 +110,11 @@ impl Observed {
     }
 }
 
+/// With 0 in place of each infinite coefficient.
+fn finite_part(theta: &[f64]) -> Vec<f64> {
+    theta.iter().map(|&value| if value.is_infinite() { 0.0 } else { value }).collect()
+}
+
 impl Autologistic {
     /// Adds a covariate, whose parameter takes its name.
     ///
@@ -106,7 +127,8 @@ impl Autologistic {
     ) -> Result<Self, Error> {
         let (name, terms) = (name.into(), self.0.terms());
         let values = terms.sites.gather(&name, values, ("finite", f64::is_finite))?;
-        let covariates = terms.covariates.iter().cloned().chain([(name, values)]).collect();
+        let covariates =
+            terms.covariates.iter().cloned().chain([Covariate::new(name, values)]).collect();
         Observed::of_values(
             Terms::new(&terms.sites, true, covariates),
             self.0.spins.values().view(),
@@ -128,7 +150,7 @@ macro_rules! spin_model {
 
             /// A model to simulate from, whose data are all +1. It needs no array.
             pub fn all_up(sites: &Sites) -> Self {
-                Self(Observed::new(Terms::new(sites, $has_alpha, Vec::new()), || true))
+                Self(Observed::new(Terms::new(sites, $has_alpha, Vec::new()), &mut || true))
             }
 
             /// A state of this model with other spins.
@@ -160,7 +182,7 @@ macro_rules! spin_model {
             type State = Spins;
 
             fn parameter_names(&self) -> Vec<String> {
-                let covariates = self.0.terms().covariates.iter().map(|(name, _)| name.as_str());
+                let covariates = self.0.terms().covariates.iter().map(|covariate| covariate.name.as_str());
                 $has_alpha.then_some("alpha").into_iter().chain(covariates).chain(["beta"]).map(Into::into).collect()
             }
 
@@ -169,7 +191,7 @@ macro_rules! spin_model {
             }
 
             fn log_density(&self, state: &Spins, theta: &[f64]) -> f64 {
-                dot(theta, &state.statistics().collect::<Vec<_>>())
+                state.log_density(theta)
             }
 
             fn advance(&self, state: &mut Spins, theta: &[f64], rng: &mut Stream) -> Result<Step, mcmc_core::Error> {
@@ -192,7 +214,9 @@ macro_rules! spin_model {
             fn anchor(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
                 let mut independent = theta.to_vec();
                 *independent.last_mut()? = 0.0;
-                independent[0] = self.safe_parameters()[0];
+                if independent[0].is_finite() {
+                    independent[0] = self.safe_parameters()[0];
+                }
                 let known = self.pseudo_likelihood(&independent).ok()?.value;
                 Some((independent, known))
             }
@@ -206,13 +230,13 @@ macro_rules! spin_model {
             }
 
             fn extreme_states(&self) -> Vec<(String, Spins)> {
-                let uniform = |(words, is_up): (&str, bool)| (words.into(), Spins::new(Arc::clone(self.0.terms()), || is_up));
+                let uniform = |(words, is_up): (&str, bool)| (words.into(), Spins::new(Arc::clone(self.0.terms()), &mut || is_up));
                 [("all spins -1", false), ("all spins +1", true)].map(uniform).into()
             }
 
             fn complement(&self, state: &Spins) -> Option<Spins> {
                 let mut spins = state.values().into_iter();
-                Some(Spins::new(Arc::clone(&state.bits.terms), || spins.next() == Some(-1)))
+                Some(Spins::new(Arc::clone(&state.bits.terms), &mut || spins.next() == Some(-1)))
             }
 
             abilities!(
@@ -231,7 +255,7 @@ macro_rules! spin_model {
 
             fn bounds(&self) -> Vec<RangeInclusive<f64>> {
                 let Terms { sites, covariates, .. } = &**self.0.terms();
-                let covariates = covariates.iter().map(|(_, values)| values.iter().map(|value| value.abs()).sum());
+                let covariates = covariates.iter().map(Covariate::largest);
                 let sizes = $has_alpha.then(|| sites.count() as f64).into_iter().chain(covariates).chain([sites.pair_count() as f64]);
                 sizes.map(|size| -size..=size).collect()
             }
@@ -239,7 +263,7 @@ macro_rules! spin_model {
 
         impl PseudoLikelihood for $model {
             fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, mcmc_core::Error> {
-                self.0.design()?.expansion(theta)
+                self.0.pseudo_likelihood(theta)
             }
         }
 
@@ -251,7 +275,8 @@ macro_rules! spin_model {
 
         impl ExactNormalizer for $model {
             fn log_normalizer(&self, theta: &[f64]) -> Result<f64, mcmc_core::Error> {
-                exact::of_spins(&self.0.terms().sites, &self.0.energy(theta)?, $has_alpha)
+                let (energy, finite) = (self.0.energy(theta)?, self.0.energy(&finite_part(theta))?);
+                exact::of_spins(&self.0.terms().sites, &energy, &finite, $has_alpha)
             }
 
             fn cost(&self) -> f64 {

@@ -3,12 +3,14 @@
 use std::fmt;
 use std::sync::{Arc, OnceLock};
 
+use mcmc_core::model::dot;
 use mcmc_core::{Error, Step, Stream};
 use ndarray::{Array1, Array2};
 use rand::RngExt;
 
+use super::covariate::{Covariate, Sum};
 use super::packed::{self, Packing, Thresholds, get, set};
-use crate::discrete::{Colouring, Energy, Workspace, finite, is_strong};
+use crate::discrete::{Colouring, Energy, Workspace, finite, is_certain, is_strong};
 use crate::sites::Cell;
 use crate::{Neighbourhood, Sampler, Sites};
 
@@ -17,7 +19,7 @@ use crate::{Neighbourhood, Sampler, Sites};
 pub(super) struct Terms {
     pub(super) sites: Sites,
     pub(super) has_alpha: bool,
-    pub(super) covariates: Vec<(String, Vec<f64>)>,
+    pub(super) covariates: Vec<Covariate>,
     /// On a 4-neighbour grid. Elsewhere a site's bit is its cell's place, row by row.
     pub(super) packing: Option<Packing>,
     bits: OnceLock<Vec<u32>>,
@@ -25,11 +27,7 @@ pub(super) struct Terms {
 }
 
 impl Terms {
-    pub(super) fn new(
-        sites: &Sites,
-        has_alpha: bool,
-        covariates: Vec<(String, Vec<f64>)>,
-    ) -> Arc<Self> {
+    pub(super) fn new(sites: &Sites, has_alpha: bool, covariates: Vec<Covariate>) -> Arc<Self> {
         let packing =
             sites.grid().filter(|grid| grid.neighbourhood == Neighbourhood::Four).map(Packing::new);
         Arc::new(Self {
@@ -75,17 +73,28 @@ impl Terms {
     }
 
     /// The energy at `theta`, in terms of the colours 0 and 1, in which everything counts twice.
+    ///
+    /// An infinite coefficient fixes the spin wherever its covariate is not 0, however small that is.
     pub(super) fn write_energy(&self, theta: &[f64], energy: &mut Energy) -> Result<(), Error> {
         let mut doubled = finite(theta, self.dimension())?.map(|value| 2.0 * value);
         energy.field = if self.has_alpha { doubled.next().unwrap_or(0.0) } else { 0.0 };
         energy.fields.clear();
-        for ((_, values), coefficient) in self.covariates.iter().zip(&mut doubled) {
+        for (Covariate { values, .. }, coefficient) in self.covariates.iter().zip(&mut doubled) {
             energy.fields.resize(values.len(), energy.field);
-            energy
-                .fields
-                .iter_mut()
-                .zip(values)
-                .for_each(|(field, value)| *field += coefficient * value);
+            let sites = energy.fields.iter_mut().zip(values);
+            if !is_certain(coefficient) {
+                sites.for_each(|(field, value)| *field += coefficient * value);
+                continue;
+            }
+            for (field, value) in sites.filter(|(_, value)| **value != 0.0) {
+                if is_certain(*field) && field.signum() != (coefficient * value.signum()).signum() {
+                    return Err(Error::invalid(
+                        "coefficients",
+                        "two infinite ones force a spin both ways",
+                    ));
+                }
+                *field = coefficient * value.signum();
+            }
         }
         energy.coupling = doubled.next().unwrap_or(0.0);
         Ok(())
@@ -106,10 +115,10 @@ pub(super) struct Bits {
     pub(super) words: Vec<u64>,
     pub(super) ups: i64,
     pub(super) agreements: i64,
-    covariate_sums: Vec<f64>,
+    covariate_sums: Vec<Sum>,
 }
 
-/// What follows from the last parameter.
+/// The tables for the last parameter that was used.
 #[derive(Clone, Default)]
 pub(super) struct Tuning {
     theta: Vec<f64>,
@@ -137,7 +146,7 @@ impl Tuning {
 
 impl Bits {
     /// Makes each site, in order, up or down.
-    pub(super) fn fill(&mut self, mut is_up: impl FnMut() -> bool) {
+    pub(super) fn fill(&mut self, is_up: &mut dyn FnMut() -> bool) {
         self.terms
             .sites
             .cells()
@@ -169,9 +178,12 @@ impl Bits {
                 (0..sites.count()).map(agree).sum::<usize>() / 2
             }
         } as i64;
-        for (at, (_, values)) in terms.covariates.iter().enumerate() {
-            self.covariate_sums[at] =
-                values.iter().zip(self.spins()).map(|(value, spin)| value * f64::from(spin)).sum();
+        for (at, covariate) in terms.covariates.iter().enumerate() {
+            let mut sum = Sum::default();
+            for (site, spin) in self.spins().enumerate() {
+                covariate.add(site, spin.into(), &mut sum);
+            }
+            self.covariate_sums[at] = sum;
         }
     }
 
@@ -201,13 +213,13 @@ impl Spins {
     /// A cluster step would need some 50 bytes a site, so larger grids go without.
     const MOST_SITES_FOR_CLUSTERS: usize = 1 << 22;
 
-    pub(super) fn new(terms: Arc<Terms>, is_up: impl FnMut() -> bool) -> Self {
+    pub(super) fn new(terms: Arc<Terms>, is_up: &mut dyn FnMut() -> bool) -> Self {
         let words = terms.all_down();
         let mut bits = Bits {
             words,
             ups: 0,
             agreements: 0,
-            covariate_sums: vec![0.0; terms.covariates.len()],
+            covariate_sums: vec![Sum::default(); terms.covariates.len()],
             terms,
         };
         bits.fill(is_up);
@@ -239,8 +251,35 @@ impl Spins {
         let magnetization = self.bits.terms.has_alpha.then(|| self.magnetization() as f64);
         magnetization
             .into_iter()
-            .chain(self.bits.covariate_sums.iter().copied())
+            .chain(self.bits.covariate_sums.iter().map(|sum| sum.value()))
             .chain([self.interaction() as f64])
+    }
+
+    /// An infinite coefficient adds 0 where its statistic is at the end that it favours, and minus infinity
+    /// elsewhere.
+    pub(super) fn log_density(&self, theta: &[f64]) -> f64 {
+        let terms = &*self.bits.terms;
+        let statistics: Vec<f64> = self.statistics().collect();
+        if theta.len() != statistics.len() || !theta.iter().any(|value| value.is_infinite()) {
+            return dot(theta, &statistics);
+        }
+        let is_at_end = |at: usize, sign: f64| {
+            let covariate =
+                at.checked_sub(terms.has_alpha.into()).map(|at| terms.covariates.get(at));
+            match covariate {
+                None => sign * statistics[at] == terms.sites.count() as f64,
+                Some(None) => sign * statistics[at] == terms.sites.pair_count() as f64,
+                Some(Some(Covariate { values, .. })) => values
+                    .iter()
+                    .zip(self.bits.spins())
+                    .all(|(value, spin)| sign * value * f64::from(spin) >= 0.0),
+            }
+        };
+        let term = |(at, value): (usize, &f64)| match value.is_infinite() {
+            true => f64::from(is_at_end(at, value.signum())).ln(),
+            false => value * statistics[at],
+        };
+        theta.iter().enumerate().map(term).sum()
     }
 
     pub(super) fn step(
@@ -289,8 +328,8 @@ impl Colouring for Bits {
         let spin = 2 * i64::from(colour) - 1;
         self.ups += spin;
         self.agreements += gained;
-        for (sum, (_, values)) in self.covariate_sums.iter_mut().zip(&self.terms.covariates) {
-            *sum += 2.0 * spin as f64 * values[site];
+        for (sum, covariate) in self.covariate_sums.iter_mut().zip(&self.terms.covariates) {
+            covariate.add(site, 2.0 * spin as f64, sum);
         }
     }
 }

@@ -329,3 +329,85 @@ fn bad_input_and_too_much_work_are_errors() -> Outcome {
     assert_eq!(wide.observed_statistics(), [1600.0, 3120.0]);
     Ok(())
 }
+
+#[test]
+fn an_infinite_coefficient_fixes_spins_whatever_the_scale_of_its_covariate() -> Outcome {
+    let (sites, theta) = (Grid::new(2, 3).sites()?, [0.2, f64::INFINITY, f64::NEG_INFINITY, 0.3]);
+    let model = Autologistic::new(&sites, array![1, -1, 1, -1, -1, 1].view())?
+        .with_covariate("tiny", array![1e-30, -3e-30, 0.0, 0.0, 0.0, 0.0].view())?
+        .with_covariate("huge", array![0.0, 1e30, 0.0, 0.0, 1e-5, 0.0].view())?;
+    let target = |state: &Spins| log_density(&sites, state, &[theta[0], theta[3]]);
+    let mut allowed = Vec::new();
+    for values in digits(&sites, 2).map(spins) {
+        let state = model.state(values.view())?;
+        let is_allowed = [values[0], values[1], values[4]] == [1, -1, -1];
+        let expected = if is_allowed { target(&state) } else { f64::NEG_INFINITY };
+        assert_relative_eq!(model.log_density(&state, &theta), expected, epsilon = 1e-12);
+        allowed.extend(is_allowed.then_some(state));
+    }
+    let weights: Vec<f64> = allowed.iter().map(|state| target(state).exp()).collect();
+    assert_relative_eq!(
+        model.log_normalizer(&theta)?,
+        weights.iter().sum::<f64>().ln(),
+        epsilon = 1e-12
+    );
+    let test = InvarianceTest::default().replicates(20_000).steps(3);
+    for sampler in SAMPLERS {
+        let outcome =
+            test.run_by_key(&mut model.sweep(sampler, &theta)?, &target, allowed.clone(), code)?;
+        assert!(outcome.p_value > LEVEL, "{sampler:?}");
+    }
+    let (mut counts, mut state, mut rng) =
+        (vec![0; allowed.len()], model.observed().clone(), Stream::new(1, 0));
+    for _ in 0..5000 {
+        model.draw(&mut state, &theta, &mut rng)?;
+        counts
+            [allowed.iter().position(|known| code(known) == code(&state)).ok_or("forbidden")?] += 1;
+    }
+    assert!(chi_square_p_value(&counts, &weights)? > LEVEL);
+
+    let (anchor, value) = model.anchor(&theta).ok_or("no anchor")?;
+    assert_eq!(anchor[1..3], theta[1..3]);
+    assert_relative_eq!(
+        value,
+        model.log_density(model.observed(), &anchor) - model.log_normalizer(&anchor)?,
+        epsilon = 1e-12
+    );
+    let both_ways = [0.2, f64::INFINITY, f64::INFINITY, 0.3];
+    let expansion = model.pseudo_likelihood(&both_ways)?;
+    assert!(expansion.value == f64::NEG_INFINITY && expansion.gradient[0].is_finite());
+    assert!(model.log_normalizer(&both_ways).is_err());
+    Ok(())
+}
+
+#[test]
+fn an_infinite_coupling_counts_the_states_that_it_allows() -> Outcome {
+    let (sites, inf) = (Grid::new(2, 2).sites()?, f64::INFINITY);
+    let potts = Potts::new(&sites, 3, array![0, 0, 0, 0].view())?;
+    assert_eq!(potts.log_density(potts.observed(), &[inf]), 0.0);
+    assert_eq!(potts.pseudo_likelihood(&[-inf])?.value, -inf);
+    for (beta, colourings) in [(inf, 3.0_f64), (-inf, 18.0)] {
+        assert_relative_eq!(potts.log_normalizer(&[beta])?, colourings.ln(), epsilon = 1e-12);
+        assert_relative_eq!(
+            Ising::all_up(&sites).log_normalizer(&[beta])?,
+            2.0_f64.ln(),
+            epsilon = 1e-12
+        );
+    }
+    assert_eq!(Autologistic::all_up(&sites).anchor(&[inf, 0.3]), Some((vec![inf, 0.0], 0.0)));
+    Ok(())
+}
+
+#[test]
+fn a_covariate_has_one_value_for_one_state() -> Outcome {
+    let sites = Grid::new(7, 9).sites()?;
+    let model = Autologistic::all_up(&sites).with_covariate("x", covariate(&sites).view())?;
+    let (mut state, mut rng) = (model.observed().clone(), Stream::new(1, 0));
+    for _ in 0..200 {
+        model.advance(&mut state, &[0.0, 0.1, 0.1], &mut rng)?;
+        let [kept, fresh] = [&state, &model.state(state.values().view())?]
+            .map(|state| model.log_density(state, &[0.0, 1.0, 0.0]));
+        assert_eq!(kept, fresh);
+    }
+    Ok(())
+}

@@ -1,13 +1,16 @@
 #![doc = include_str!("../README.md")]
 
 mod constraints;
+mod dyad;
 mod engine;
 mod error;
 mod formula;
 pub mod gof;
 mod model;
 mod network;
+mod numbering;
 mod parameters;
+mod ranks;
 mod samplers;
 mod state;
 pub mod terms;

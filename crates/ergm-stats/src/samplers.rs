@@ -7,7 +7,6 @@ use mcmc_core::model::Shift;
 use mcmc_core::{Candidate, Error, Kernel, LocalMove, Step, Stream};
 use rand::RngExt;
 
-use crate::engine::storage::Growing;
 use crate::engine::{Layout, Scope, Weights};
 use crate::{Ergm, NetworkState};
 
@@ -64,7 +63,7 @@ impl Kernel<NetworkState> for GibbsSweep {
 #[derive(Clone)]
 pub struct TieNoTie {
     layout: Arc<Layout>,
-    weights: Weights<Growing>,
+    weights: Weights,
 }
 
 /// The dyad that [`TieNoTie`] proposes to toggle.
@@ -84,7 +83,7 @@ impl TieNoTie {
             ));
         }
         let mut weights = Weights::new(&layout);
-        weights.set(&layout, &model.coefficients(theta)?);
+        weights.set(&layout, &model.coefficients(theta)?, false);
         Ok(Self { layout, weights })
     }
 }
@@ -100,23 +99,25 @@ impl LocalMove<NetworkState> for TieNoTie {
         state.check_owner(&self.layout)?;
         let (space, ties) = (&self.layout.space, state.tie_count() as f64);
         let proposal = match rng.random() {
-            true => (ties > 0.0).then(|| (state.random_tie(rng), -1.0, ties / space.proposals())),
-            false => (space.random_dyad(rng).filter(|&(i, j)| !state.has_inner_tie(i, j)))
+            true => {
+                (ties > 0.0).then(|| (state.chain.random_tie(rng), -1.0, ties / space.proposals()))
+            }
+            false => (space.random_dyad(rng).filter(|&(i, j)| !state.chain.has_tie(i, j)))
                 .map(|dyad| (dyad, 1.0, space.proposals() / (ties + 1.0))),
         };
         let is_allowed =
-            |&((i, j), ..): &(_, f64, f64)| !space.is_restricted() || state.allows(i, j);
+            |&((i, j), ..): &(_, f64, f64)| !space.is_restricted() || state.chain.allows(i, j);
         let Some(((i, j), sign, hastings_ratio)) = proposal.filter(is_allowed) else {
             return Ok(Candidate::new(Toggle(0, 0), f64::NEG_INFINITY));
         };
-        let log_odds = state.log_odds(&mut self.weights, i, j);
+        let log_odds = state.chain.log_odds(&mut self.weights, i, j);
         Ok(Candidate::new(Toggle(i, j), sign * log_odds)
             .with_log_hastings_ratio(hastings_ratio.ln()))
     }
 
     fn commit(&mut self, state: &mut NetworkState, Toggle(i, j): Toggle) {
         if i != j && Arc::ptr_eq(&self.layout, state.layout()) {
-            state.toggle_inner(i, j);
+            state.chain.toggle(i, j);
         }
     }
 }
@@ -151,7 +152,7 @@ impl LocalMove<NetworkState> for CountingTies {
         self.proposed = candidate.change;
         let rise = match self.proposed {
             Toggle(i, j) if i == j => 0.0,
-            Toggle(i, j) if state.has_inner_tie(i, j) => -1.0,
+            Toggle(i, j) if state.chain.has_tie(i, j) => -1.0,
             _ => 1.0,
         };
         Ok(Candidate::new(Shift::new(rise), candidate.log_density_ratio)

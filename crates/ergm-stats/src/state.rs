@@ -4,10 +4,8 @@ use std::fmt;
 use std::sync::Arc;
 
 use mcmc_core::{Step, Stream};
-use rand::RngExt;
 
-use crate::engine::storage::{BitRows, Growing, Rows, Rows64, Rows256, SortedLists};
-use crate::engine::{ChangeVector, Design, Graph, Layout, Relation, Scope, Sweeper, Weights};
+use crate::engine::{Chain, Layout, NetChange, Scope, new_chain};
 use crate::{Error, Network};
 
 /// How a chain holds its network. The distribution of its draws is the same either way.
@@ -44,72 +42,38 @@ impl Storage {
 /// A network that keeps the statistics of one model up to date as its ties change.
 ///
 /// Get one from [`Ergm::observed`](crate::Ergm::observed), and others from [`with_ties`](Self::with_ties).
-#[derive(Clone)]
 pub struct NetworkState {
-    form: Form,
+    /// It takes nodes in the engine's numbering.
+    pub(crate) chain: Box<dyn Chain>,
     /// Room for the coefficients of a sweep.
     pub(crate) scratch: Vec<f64>,
 }
 
-impl From<Form> for NetworkState {
-    fn from(form: Form) -> Self {
-        Self { form, scratch: Vec::new() }
+impl Clone for NetworkState {
+    fn clone(&self) -> Self {
+        Self { chain: self.chain.boxed(), scratch: self.scratch.clone() }
     }
-}
-
-#[derive(Clone)]
-enum Form {
-    Bits64(Box<Engine<Rows64>>),
-    Bits256(Box<Engine<Rows256>>),
-    Bits(Box<Engine<BitRows>>),
-    Lists(Box<Engine<SortedLists>>),
-}
-
-#[derive(Clone)]
-struct Engine<R: Rows> {
-    graph: Graph<R>,
-    sweeper: Sweeper<R>,
-}
-
-impl<R: Rows> Engine<R> {
-    fn new(layout: Arc<Layout>, network: &Network) -> Box<Self> {
-        let inner = |node: usize| layout.inner[node] as usize;
-        let ties = network.ties().map(|(i, j)| (inner(i), inner(j)));
-        Box::new(Self {
-            sweeper: Sweeper::new(&layout),
-            graph: Graph::new(Arc::clone(&layout), ties),
-        })
-    }
-}
-
-/// Runs `$body` on the engine, compiled once for each form.
-macro_rules! with_engine {
-    ($form:expr, |$engine:ident| $body:expr) => {
-        match $form {
-            Form::Bits64($engine) => $body,
-            Form::Bits256($engine) => $body,
-            Form::Bits($engine) => $body,
-            Form::Lists($engine) => $body,
-        }
-    };
 }
 
 impl NetworkState {
     pub(crate) fn new(
-        layout: Arc<Layout>,
+        layout: &Arc<Layout>,
         network: &Network,
         storage: Storage,
     ) -> Result<Self, Error> {
-        Ok(Self::from(match (storage.uses_bit_rows(network)?, network.node_count()) {
-            (true, ..=64) => Form::Bits64(Engine::new(layout, network)),
-            (true, ..=256) => Form::Bits256(Engine::new(layout, network)),
-            (true, _) => Form::Bits(Engine::new(layout, network)),
-            (false, _) => Form::Lists(Engine::new(layout, network)),
-        }))
+        Ok(Self::filled(new_chain(layout, storage.uses_bit_rows(network)?), network))
+    }
+
+    /// Gives an empty chain the ties of `network`.
+    fn filled(mut chain: Box<dyn Chain>, network: &Network) -> Self {
+        let layout = Arc::clone(chain.layout());
+        let inner = |node: usize| layout.numbering.inner[node] as usize;
+        network.ties().for_each(|(i, j)| chain.toggle(inner(i), inner(j)));
+        Self { chain, scratch: Vec::new() }
     }
 
     pub(crate) fn layout(&self) -> &Arc<Layout> {
-        with_engine!(&self.form, |engine| &engine.graph.layout)
+        self.chain.layout()
     }
 
     /// The model's statistics of this network.
@@ -124,24 +88,27 @@ impl NetworkState {
         if statistics.len() != self.layout().names.len() {
             return statistics.fill(f64::NAN);
         }
-        with_engine!(&self.form, |engine| engine.graph.statistics(statistics));
+        self.chain.statistics(statistics);
     }
 
     /// The number of ties.
     pub fn tie_count(&self) -> usize {
-        with_engine!(&self.form, |engine| engine.graph.ties.tie_count() as usize)
+        self.chain.tie_count()
     }
 
     /// The engine's numbers for two nodes that can be tied.
     pub(crate) fn inner(&self, i: usize, j: usize) -> Result<(usize, usize), Error> {
         let layout = self.layout();
         let (i, j) = layout.nodes.dyad(i, j)?;
-        Ok((layout.inner[i as usize] as usize, layout.inner[j as usize] as usize))
+        Ok((
+            layout.numbering.inner[i as usize] as usize,
+            layout.numbering.inner[j as usize] as usize,
+        ))
     }
 
     /// Whether there is a tie from `i` to `j`, or between them.
     pub fn has_tie(&self, i: usize, j: usize) -> bool {
-        self.inner(i, j).is_ok_and(|(i, j)| self.has_inner_tie(i, j))
+        self.inner(i, j).is_ok_and(|(i, j)| self.chain.has_tie(i, j))
     }
 
     /// The change statistics of a dyad: the statistics with its tie minus those without.
@@ -150,21 +117,15 @@ impl NetworkState {
     /// If the nodes cannot be tied.
     pub fn change(&self, i: usize, j: usize) -> Result<Vec<f64>, Error> {
         let (i, j) = self.inner(i, j)?;
-        let mut values = vec![0.0; self.layout().names.len()];
-        self.write_change(i, j, &mut values);
-        Ok(values)
+        Ok(self.inner_change(i, j))
     }
 
-    pub(crate) fn write_change(&self, i: usize, j: usize, values: &mut [f64]) {
-        values.fill(0.0);
-        let mut change = ChangeVector { layout: self.layout(), values };
-        with_engine!(&self.form, |engine| engine.graph.tell(
-            engine.graph.layout.forms,
-            engine.graph.dyad(i, j),
-            true,
-            &mut change
-        ));
-        change.finish();
+    pub(crate) fn inner_change(&self, i: usize, j: usize) -> Vec<f64> {
+        let layout = self.layout();
+        let (mut net, mut values) = (NetChange::new(layout), vec![0.0; layout.names.len()]);
+        self.chain.add_change(self.chain.dyad(i, j), true, &mut net);
+        net.drain(layout, |at, value| values[at] = value);
+        values
     }
 
     /// Adds the tie from `i` to `j` if it is absent, and removes it if it is present, whatever the
@@ -174,14 +135,14 @@ impl NetworkState {
     /// If the nodes cannot be tied.
     pub fn toggle(&mut self, i: usize, j: usize) -> Result<(), Error> {
         let (i, j) = self.inner(i, j)?;
-        self.toggle_inner(i, j);
+        self.chain.toggle(i, j);
         Ok(())
     }
 
     /// The ties, on the observed network's nodes.
     pub fn to_network(&self) -> Network {
         let layout = self.layout();
-        let ties = self.inner_ties().into_iter().map(|(i, j)| layout.outer_dyad(i, j));
+        let ties = self.chain.ties().into_iter().map(|(i, j)| layout.numbering.outer_dyad(i, j));
         layout.nodes.with_valid_ties(ties.map(|(i, j)| (i as u32, j as u32)).collect())
     }
 
@@ -193,29 +154,21 @@ impl NetworkState {
         Ok(self.with_network(&self.layout().nodes.with_ties(ties)?))
     }
 
-    pub(crate) fn inner_ties(&self) -> Vec<(usize, usize)> {
-        with_engine!(&self.form, |engine| engine.graph.all_ties().collect())
-    }
-
     /// The network with every free dyad toggled.
     pub(crate) fn complement(&self) -> Self {
         let (mut complement, space) = (self.clone(), &self.layout().space);
-        space
-            .dyads()
-            .filter(|&(i, j)| space.is_free(i, j))
-            .for_each(|(i, j)| complement.toggle_inner(i, j));
+        space.for_each_free(&mut |i, j| complement.chain.toggle(i, j));
         complement
     }
 
     /// Toggles a dyad if the constraints allow it, and that leaves the `kept` statistics as they are.
     pub(crate) fn toggle_keeping(&mut self, i: usize, j: usize, kept: &[usize]) {
         let keeps = || {
-            let mut change = vec![0.0; self.layout().names.len()];
-            self.write_change(i, j, &mut change);
+            let change = self.inner_change(i, j);
             kept.iter().all(|&at| change[at] == 0.0)
         };
-        if self.allows(i, j) && (kept.is_empty() || keeps()) {
-            self.toggle_inner(i, j);
+        if self.chain.allows(i, j) && (kept.is_empty() || keeps()) {
+            self.chain.toggle(i, j);
         }
     }
 
@@ -225,17 +178,7 @@ impl NetworkState {
     }
 
     fn with_network(&self, network: &Network) -> Self {
-        let layout = Arc::clone(self.layout());
-        Self::from(match self.form {
-            Form::Bits64(_) => Form::Bits64(Engine::new(layout, network)),
-            Form::Bits256(_) => Form::Bits256(Engine::new(layout, network)),
-            Form::Bits(_) => Form::Bits(Engine::new(layout, network)),
-            Form::Lists(_) => Form::Lists(Engine::new(layout, network)),
-        })
-    }
-
-    pub(crate) fn design(&self) -> Result<Design, mcmc_core::Error> {
-        with_engine!(&self.form, |engine| Design::new(&engine.graph))
+        Self::filled(self.chain.emptied(), network)
     }
 
     pub(crate) fn check_owner(&self, layout: &Layout) -> Result<(), mcmc_core::Error> {
@@ -258,55 +201,11 @@ impl NetworkState {
             self.layout().names.len(),
             coefficients.len(),
         )?;
-        let rng = rng.fork_fast();
-        with_engine!(&mut self.form, |engine| engine.sweeper.sweep(
-            &mut engine.graph,
-            scope,
-            coefficients,
-            tie_limit,
-            rng
-        ))
-        .map_err(|_| {
+        self.chain.sweep(scope, coefficients, tie_limit, rng).map_err(|_| {
             mcmc_core::Error::Limit(format!(
                 "a simulated network passed the limit of {tie_limit} ties: at these \
                      coefficients the model fills the network"
             ))
-        })
-    }
-
-    pub(crate) fn has_inner_tie(&self, i: usize, j: usize) -> bool {
-        with_engine!(&self.form, |engine| engine.graph.has_tie(i, j))
-    }
-
-    /// Whether the constraints allow a toggle, the count of ties aside.
-    pub(crate) fn allows(&self, i: usize, j: usize) -> bool {
-        with_engine!(&self.form, |engine| engine
-            .graph
-            .allows(engine.graph.layout.forms, engine.graph.dyad(i, j)))
-    }
-
-    pub(crate) fn toggle_inner(&mut self, i: usize, j: usize) {
-        with_engine!(&mut self.form, |engine| engine.graph.toggle(i, j));
-    }
-
-    pub(crate) fn log_odds(&self, weights: &mut Weights<Growing>, i: usize, j: usize) -> f64 {
-        with_engine!(&self.form, |engine| {
-            weights.cover(&engine.graph.layout, engine.graph.max_degree());
-            weights.log_odds(&engine.graph, i, j)
-        })
-    }
-
-    /// A uniformly chosen tie, in the engine's numbering. There must be one.
-    pub(crate) fn random_tie(&self, rng: &mut Stream) -> (usize, usize) {
-        with_engine!(&self.form, |engine| loop {
-            let i = rng.random_range(0..engine.graph.layout.node_count());
-            let rank = rng.random_range(0..engine.graph.max_degree());
-            let ties = &engine.graph.ties;
-            if rank < ties.degree(i)
-                && let Some(j) = ties.rows(Relation::Out).members(i).nth(rank)
-            {
-                break (i, j);
-            }
         })
     }
 }

@@ -1,29 +1,9 @@
 //! Who is tied to whom, and whose shared partners a tie changes.
 
-use super::Dyad;
 use super::census::Legs;
 use super::forms::{DIRECTED, Forms, RECIPROCAL};
 use super::storage::{Rows, Size, Slots};
-
-/// What another node is to a node. An undirected graph has `Out` alone, in both directions.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Relation {
-    Out,
-    In,
-    Mutual,
-}
-
-impl Relation {
-    /// What the node is to that other, in a directed graph.
-    #[inline(always)]
-    fn back(self) -> Self {
-        match self {
-            Self::Out => Self::In,
-            Self::In => Self::Out,
-            Self::Mutual => Self::Mutual,
-        }
-    }
-}
+use crate::dyad::{Dyad, Lookup, Relation};
 
 #[derive(Clone)]
 pub(crate) struct Adjacency<R: Rows> {
@@ -152,7 +132,7 @@ impl<R: Rows> Adjacency<R> {
         let (mut first, mut back) = (legs.relations().0, legs.relations().1.back());
         let mut dyad = dyad;
         if legs == Legs::Undirected {
-            // An undirected tie is a leg from each end, as a returned one is.
+            // An undirected tie extends two-paths at both its ends, as a mutual pair does.
             (first, back, dyad.returned) = (Relation::Mutual, Relation::Out, true);
         }
         for (end, partner) in new_legs(first, dyad) {
@@ -172,7 +152,7 @@ impl<R: Rows> Adjacency<R> {
     }
 }
 
-/// The nodes to which the tie at `dyad` adds one of this relation, each with that one.
+/// The pairs `(node, neighbour)` that the tie at `dyad` puts into this relation.
 #[inline(always)]
 fn new_legs(relation: Relation, dyad: Dyad) -> impl Iterator<Item = (usize, usize)> {
     let Dyad { i, j, returned, .. } = dyad;
@@ -184,18 +164,6 @@ fn new_legs(relation: Relation, dyad: Dyad) -> impl Iterator<Item = (usize, usiz
     sides.map(move |side| if side == 0 { (i, j) } else { (j, i) })
 }
 
-/// An [`Adjacency`] in any storage, for terms that compute their own change.
-pub(crate) trait Lookup {
-    fn contains(&self, relation: Relation, node: usize, other: usize) -> bool;
-
-    /// The first such node from `from` on, or a number beyond all nodes.
-    fn next(&self, relation: Relation, node: usize, from: usize) -> usize;
-
-    fn degree(&self, node: usize) -> usize;
-
-    fn out_degree(&self, node: usize) -> usize;
-}
-
 impl<R: Rows> Lookup for Adjacency<R> {
     fn contains(&self, relation: Relation, node: usize, other: usize) -> bool {
         self.rows(relation).contains(node, other)
@@ -205,10 +173,12 @@ impl<R: Rows> Lookup for Adjacency<R> {
         self.rows(relation).next_member(node, from)
     }
 
+    #[inline]
     fn degree(&self, node: usize) -> usize {
         self.degree(node)
     }
 
+    #[inline]
     fn out_degree(&self, node: usize) -> usize {
         self.out_degree(node)
     }

@@ -2,9 +2,10 @@
 
 use std::ops::RangeInclusive;
 
-use super::Layout;
 use super::census::{Census, Kind};
+use super::classes::Covariate;
 use super::forms::{Forms, MUTUAL};
+use super::layout::Layout;
 
 /// Beyond this many nodes, covariates that are evaluated dyad by dyad get no bounds.
 const MOST_NODES_TO_VISIT: usize = 4096;
@@ -57,7 +58,21 @@ impl Layout {
         }
     }
 
-    /// How many things add to a dependent statistic: the nodes, or else about the dyads.
+    /// False only if no tie moves this dyad-independent statistic in the direction of `sign`.
+    pub(crate) fn covariate_may_move(&self, statistic: usize, sign: f64) -> bool {
+        let moves = |&(at, value): &(usize, f64)| at == statistic && sign * value > 0.0;
+        let may_move = |covariate: &Covariate| {
+            let alone = |at| if at == statistic { sign } else { 0.0 };
+            let coefficients: Vec<f64> = covariate.statistics.clone().map(alone).collect();
+            let mut bounds = vec![0.0; self.node_count()];
+            covariate.values.upper_bounds(&coefficients, &mut bounds);
+            bounds.iter().any(|&bound| bound > 0.0)
+        };
+        self.classes.patterns.iter().flatten().any(moves)
+            || self.direct.iter().filter(|each| each.statistics.contains(&statistic)).any(may_move)
+    }
+
+    /// The number of terms in the sum of a dependent statistic: the nodes, or else about the dyads.
     pub(crate) fn contributors(&self, statistic: usize) -> f64 {
         let counts_nodes = |census: &Census| {
             !matches!(census.kind, Kind::Edgewise(_) | Kind::Dyadwise(_))
@@ -68,31 +83,5 @@ impl Layout {
         } else {
             self.nodes.dyad_count() as f64
         }
-    }
-
-    /// For each statistic, whether ties can both raise and lower it, as they do the nodes of degree 2.
-    /// Toggles may not join all the networks in which such a statistic is at an end of its range.
-    pub(crate) fn barriers(&self) -> Vec<bool> {
-        const ROUNDING: f64 = 1e-9;
-        let mut signs = vec![(false, false); self.names.len()];
-        let mut note = |at: usize, value: f64| {
-            signs[at] = (signs[at].0 || value < -ROUNDING, signs[at].1 || value > ROUNDING);
-        };
-        self.classes.patterns.iter().flatten().for_each(|&(at, value)| note(at, value));
-        let direct = self.direct.iter().map(|covariate| &covariate.statistics);
-        for statistics in direct.chain(self.custom.iter().map(|term| &term.statistics)) {
-            statistics
-                .clone()
-                .for_each(|at| [-1.0, 1.0].into_iter().for_each(|sign| note(at, sign)));
-        }
-        for census in &self.censuses {
-            for count in 0..census.highest {
-                census.for_each_step(count, &mut note);
-                if matches!(census.kind, Kind::Edgewise(_)) {
-                    census.for_each_value(count, &mut note);
-                }
-            }
-        }
-        signs.into_iter().map(|(falls, rises)| falls && rises).collect()
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::adjacency::Relation;
+use crate::dyad::Relation;
 use crate::terms::CountFunction;
 
 /// What is counted.
@@ -30,7 +30,7 @@ pub(crate) enum Legs {
 }
 
 impl Kind {
-    /// Those with a cache come first, so that a census and its cache have the same place.
+    /// Those that cache shared partners come first, so that one index finds a census and its cache.
     pub(super) const ALL: [Self; 14] = [
         Self::Edgewise(Legs::Undirected),
         Self::Edgewise(Legs::Otp),
@@ -88,12 +88,12 @@ pub(super) struct Census {
     pub(super) highest: usize,
     /// Functions, each with its statistic and a factor.
     pub(super) sums: Vec<(usize, f64, CountFunction)>,
-    /// Statistics for the things with the counts 1, 2 and so on, and a factor.
+    /// The statistics of a curved term, which count the nodes or dyads that have 1, 2, ..., and a factor.
     pub(super) histograms: Vec<(Range<usize>, f64)>,
 }
 
 impl Census {
-    /// Calls `add(statistic, value)` for what a thing with this count adds.
+    /// Calls `add(statistic, value)` for what one node or dyad with this count adds.
     #[inline]
     pub(super) fn for_each_value(&self, count: usize, mut add: impl FnMut(usize, f64)) {
         for (statistic, factor, function) in &self.sums {

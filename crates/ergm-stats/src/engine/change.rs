@@ -1,66 +1,91 @@
 //! Change statistics: what a tie adds, given the rest of the network.
 
-use super::Layout;
+use super::effects::ROUNDING;
+use super::layout::Layout;
 
-/// Two nodes in the engine's numbering, the tail first, and whether they are tied now.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Dyad {
-    pub(crate) i: usize,
-    pub(crate) j: usize,
-    pub(crate) tied: bool,
-    /// Whether the graph is directed and has the tie from `j` to `i`.
-    pub(crate) returned: bool,
-    /// The values of its tabulated covariates.
-    pub(crate) pattern: usize,
-}
-
-/// Hears what a tie adds. Every count is the one without that tie.
+/// Receives the terms of a tie's change statistics. Every count is the one without that tie.
 ///
-/// The graph tells the change once, in these words. One listener turns it into a vector of
-/// statistics and another into log-odds.
+/// The graph lists the terms in one place. One receiver sums them by statistic, another into log-odds.
 pub(crate) trait Change {
+    /// The values of the tabulated covariates at this index.
     fn pattern(&mut self, pattern: usize);
 
     fn value(&mut self, statistic: usize, value: f64);
 
-    /// This census has a new tie with this count.
+    /// An edgewise census gets a new tie with this many partners.
     fn new_tie(&mut self, census: usize, count: usize);
 
-    /// In this census, a thing with this count gains one.
+    /// In this census, the count of one node or dyad rises from `count` by one.
     fn gain(&mut self, census: usize, count: usize);
 }
 
-/// Adds the change to a vector of statistics.
-pub(crate) struct ChangeVector<'a> {
-    pub(crate) layout: &'a Layout,
-    pub(crate) values: &'a mut [f64],
+/// The change of each statistic over one or more toggles.
+///
+/// It also sums the sizes of the terms, so that gains and losses which cancel give exactly 0 whatever the
+/// statistic's units. Reading it costs only the statistics that were touched.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct NetChange {
+    /// For each statistic, the sum of its terms and that of their absolute values.
+    sums: Vec<(f64, f64)>,
+    touched: Vec<usize>,
 }
 
-impl ChangeVector<'_> {
-    /// Removes the rounding error from statistics that are whole numbers.
-    pub(crate) fn finish(self) {
-        for &statistic in &self.layout.whole_numbers {
-            self.values[statistic] = self.values[statistic].round();
+impl NetChange {
+    pub(crate) fn new(layout: &Layout) -> Self {
+        let statistics = layout.names.len();
+        Self { sums: vec![(0.0, 0.0); statistics], touched: Vec::with_capacity(statistics) }
+    }
+
+    /// A receiver that adds a change times `sign`.
+    pub(super) fn times<'a>(&'a mut self, layout: &'a Layout, sign: f64) -> Adding<'a> {
+        Adding { layout, net: self, sign }
+    }
+
+    /// Visits the statistics that have changed, and resets them to 0.
+    #[inline]
+    pub(crate) fn drain(&mut self, layout: &Layout, mut visit: impl FnMut(usize, f64)) {
+        while let Some(at) = self.touched.pop() {
+            let (sum, size) = std::mem::take(&mut self.sums[at]);
+            let (sum, noise) =
+                if layout.is_whole(at) { (sum.round(), 0.0) } else { (sum, ROUNDING * size) };
+            if sum.abs() > noise || !sum.is_finite() {
+                visit(at, sum);
+            }
         }
     }
 }
 
-impl Change for ChangeVector<'_> {
+pub(super) struct Adding<'a> {
+    layout: &'a Layout,
+    net: &'a mut NetChange,
+    sign: f64,
+}
+
+impl Change for Adding<'_> {
     fn pattern(&mut self, pattern: usize) {
         for &(statistic, value) in &self.layout.classes.patterns[pattern] {
-            self.values[statistic] += value;
+            self.value(statistic, value);
         }
     }
 
+    #[inline]
     fn value(&mut self, statistic: usize, value: f64) {
-        self.values[statistic] += value;
+        if value == 0.0 {
+            return;
+        }
+        let (sum, size) = &mut self.net.sums[statistic];
+        if *size == 0.0 {
+            self.net.touched.push(statistic);
+        }
+        *sum += self.sign * value;
+        *size += value.abs();
     }
 
     fn new_tie(&mut self, census: usize, count: usize) {
-        self.layout.censuses[census].for_each_value(count, |at, value| self.values[at] += value);
+        self.layout.censuses[census].for_each_value(count, |at, value| self.value(at, value));
     }
 
     fn gain(&mut self, census: usize, count: usize) {
-        self.layout.censuses[census].for_each_step(count, |at, value| self.values[at] += value);
+        self.layout.censuses[census].for_each_step(count, |at, value| self.value(at, value));
     }
 }

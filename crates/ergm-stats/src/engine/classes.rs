@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::network::encode;
+use crate::ranks::{pair, ranks, sorted};
 use crate::terms::DyadCovariate;
 use crate::{Mode, Network};
 
@@ -63,18 +63,14 @@ pub(super) struct Folded {
 }
 
 impl Classes {
-    /// Crosses the modes, the blocks and then the covariates' classes, coarsest first, while a table
-    /// over pairs of classes stays cheaper to fill than a sweep is to run.
-    pub(super) fn fold(
-        network: &Network,
-        blocks: &[u32],
-        mut covariates: Vec<Covariate>,
-    ) -> Folded {
+    /// Partitions the nodes by mode, by block, and then by each covariate, the coarsest first. A covariate
+    /// is left out if it would make the table over pairs of classes cost more to fill than a sweep.
+    pub(super) fn fold(network: &Network, blocks: &[u32], covariates: Vec<Covariate>) -> Folded {
         let nodes = network.node_count();
         let mut codes = vec![0; nodes];
         let mut cross = |own: &[u32]| {
-            let pairs: Vec<(u32, u32)> = codes.iter().copied().zip(own.iter().copied()).collect();
-            let (crossed, levels) = encode(&pairs, Ord::cmp);
+            let keys: Vec<u64> = codes.iter().zip(own).map(|(&a, &b)| pair(a, b)).collect();
+            let (crossed, levels) = ranks(&keys);
             let fits = own.len() == nodes && levels.len() <= (8 * nodes).isqrt().clamp(64, 1024);
             if fits {
                 codes = crossed;
@@ -84,15 +80,16 @@ impl Classes {
         let is_second = |node| u32::from(network.mode(node) == Some(Mode::Second));
         cross(&(0..nodes).map(is_second).collect::<Vec<_>>());
         let knows_blocks = blocks.is_empty() || cross(blocks);
-        covariates.sort_by_cached_key(|covariate| {
-            covariate.values.classes().map_or(usize::MAX, |own| encode(own, u32::cmp).1.len())
+        let covariates = sorted(&covariates, |covariate| {
+            let Some(own) = covariate.values.classes() else { return u64::MAX };
+            ranks(&own.iter().map(|&code| code.into()).collect::<Vec<_>>()).1.len() as u64
         });
         let has_mutual = covariates.iter().any(|covariate| covariate.is_mutual);
         let (tabulated, direct): (Vec<_>, _) = (covariates.into_iter())
             .partition(|covariate| covariate.values.classes().is_some_and(&mut cross));
 
-        let mut order: Vec<u32> = (0..nodes as u32).collect();
-        order.sort_by_key(|&node| codes[node as usize]);
+        let order =
+            sorted(&(0..nodes as u32).collect::<Vec<_>>(), |&node| codes[node as usize].into());
         let of_node: Vec<u32> = order.iter().map(|&node| codes[node as usize]).collect();
         let is_start = |&node: &usize| node == 0 || of_node[node - 1] != of_node[node];
         let mut classes = Self {
@@ -130,7 +127,7 @@ impl Classes {
         let mut key = Vec::new();
         for pair in 0..self.count().pow(2) {
             let (a, b) = (pair / self.count(), pair % self.count());
-            // The first node of one class and the last of the other differ if any two do.
+            // Taking the first of `a` and the last of `b` gives two different nodes even if a = b.
             let ends = dyad(order[self.starts[a]] as usize, order[self.starts[b + 1] - 1] as usize);
             key.clear();
             for (covariate, (i, j)) in covariates.iter().filter_map(|each| Some((each, ends?))) {
@@ -188,7 +185,7 @@ impl Classes {
         self.patterns_from(i)[self.of_node[j] as usize] as usize
     }
 
-    /// What a tie of this pattern adds besides if it is returned.
+    /// The pattern that a tie of this pattern also adds if the reverse tie is present.
     #[inline(always)]
     pub(super) fn returned(&self, pattern: usize) -> usize {
         pattern + 1

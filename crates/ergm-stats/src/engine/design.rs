@@ -8,14 +8,16 @@ use mcmc_core::model::{Expansion, LogisticDesign, LogisticDesignBuilder};
 use mcmc_core::{Error, Stream};
 use rand::RngExt;
 
+use super::change::NetChange;
 use super::forms::{CUSTOM, DEGREES, DIRECT, DYADWISE, Forms};
-use super::storage::{Frontier, Rows};
-use super::{ChangeVector, Dyad, Graph, Layout, related};
-use crate::network::encode;
+use super::layout::Layout;
+use super::view::View;
+use crate::dyad::Dyad;
+use crate::ranks::{pair, ranks, sorted};
 
 /// Up to this many dyads are all visited, if there is no exact shortcut.
 const MOST_VISITS: u64 = 1 << 22;
-/// The unrelated dyads of a sample, and about the most related ones without a tie.
+/// The size of the sample of unrelated dyads, and about that of the untied related ones.
 const SAMPLE_SIZE: f64 = 400_000.0;
 
 /// A logistic regression on the statistics that can change.
@@ -53,70 +55,85 @@ impl Layout {
 }
 
 impl Design {
-    pub(crate) fn new<R: Rows>(graph: &Graph<R>) -> Result<Self, Error> {
-        let layout = &*graph.layout;
-        // A toggle cannot reach the bars of a histogram that lie beyond the highest degree.
+    pub(crate) fn new(graph: &dyn View) -> Result<Self, Error> {
+        let layout = &**graph.layout();
+        // One toggle cannot change the statistics of a curved term beyond the highest degree.
         let mut is_live = vec![true; layout.names.len()];
         for (bars, _) in layout.censuses.iter().flat_map(|census| &census.histograms) {
             bars.clone().skip(graph.max_degree() + 1).for_each(|at| is_live[at] = false);
         }
         let columns: Vec<usize> = (0..is_live.len()).filter(|&at| is_live[at]).collect();
+        let mut column_of = vec![None; is_live.len()];
+        columns.iter().enumerate().for_each(|(column, &at)| column_of[at] = Some(column));
         let mut writer = Writer {
             graph,
+            layout,
             builder: LogisticDesign::builder(columns.len()),
-            change: vec![0.0; is_live.len()],
-            row: Vec::new(),
-            columns,
+            column_of,
+            change: NetChange::new(layout),
+            row: vec![0.0; columns.len()],
         };
         match layout.plan() {
             Plan::VisitAll => writer.visit_all()?,
             plan => writer.visit_strata(plan)?,
         }
-        Ok(Self { rows: writer.builder.build(), columns: writer.columns })
+        Ok(Self { rows: writer.builder.build(), columns })
     }
 
     /// At these coefficients of all the statistics, with derivatives by those of the columns.
     pub(crate) fn expansion(&self, coefficients: &[f64]) -> Result<Expansion, Error> {
-        self.rows.expansion(&self.columns.iter().map(|&at| coefficients[at]).collect::<Vec<_>>())
+        let mut eta: Vec<f64> = self.columns.iter().map(|&at| coefficients[at]).collect();
+        let expansion = self.rows.expansion(&eta)?;
+        let is_finite = expansion.gradient.iter().all(|slope| slope.is_finite());
+        if is_finite || !eta.iter().any(|value| value.is_infinite()) {
+            return Ok(expansion);
+        }
+        // One infinite coefficient forces a tie that another forbids, so the data break one of them.
+        eta.iter_mut().filter(|value| value.is_infinite()).for_each(|value| *value = 0.0);
+        let finite = self.rows.expansion(&eta)?;
+        Ok(Expansion::new(f64::NEG_INFINITY, finite.gradient, finite.information))
     }
 }
 
-struct Writer<'a, R: Rows> {
-    graph: &'a Graph<R>,
+struct Writer<'a> {
+    graph: &'a dyn View,
+    layout: &'a Layout,
     builder: LogisticDesignBuilder,
-    columns: Vec<usize>,
-    change: Vec<f64>,
+    /// For each statistic.
+    column_of: Vec<Option<usize>>,
+    change: NetChange,
     row: Vec<f64>,
 }
 
-impl<R: Rows> Writer<'_, R> {
+impl Writer<'_> {
     /// Counts the dyad that many times.
     fn write(&mut self, dyad: Dyad, may_share: bool, times: f64) -> Result<(), Error> {
-        let layout = &*self.graph.layout;
-        let mut change = ChangeVector { layout, values: &mut self.change };
-        self.graph.tell(layout.forms, dyad, may_share, &mut change);
-        change.finish();
-        self.row.clear();
-        self.row.extend(self.columns.iter().map(|&at| std::mem::take(&mut self.change[at])));
+        self.graph.add_change(dyad, may_share, &mut self.change);
+        let (row, column_of) = (&mut self.row[..], &self.column_of[..]);
+        row.fill(0.0);
+        self.change.drain(self.layout, |at, value| {
+            if let Some(column) = column_of[at] {
+                row[column] = value;
+            }
+        });
         let tied = times * f64::from(dyad.tied);
         self.builder.add(&self.row, tied, times - tied)
     }
 
     /// Counts a dyad that was observed and may be toggled.
     fn visit(&mut self, i: usize, j: usize, times: f64) -> Result<(), Error> {
-        let (layout, dyad) = (&self.graph.layout, self.graph.dyad(i, j));
-        let counts = self.graph.allows(layout.forms, dyad) && !layout.space.is_missing(i, j);
-        if counts { self.write(dyad, true, times) } else { Ok(()) }
+        let space = &self.layout.space;
+        let counts = (!space.is_restricted() || self.graph.allows(i, j)) && !space.is_missing(i, j);
+        if counts { self.write(self.graph.dyad(i, j), true, times) } else { Ok(()) }
     }
 
     fn visit_all(&mut self) -> Result<(), Error> {
-        let (layout, space) = (&self.graph.layout, &self.graph.layout.space);
+        let (layout, space) = (self.layout, &self.layout.space);
         if let Some(listed) = &space.listed {
             return listed.iter().try_for_each(|&(i, j)| self.visit(i as usize, j as usize, 1.0));
         }
-        let block = |&node: &usize| space.blocks.get(node);
-        let mut nodes: Vec<usize> = (0..layout.node_count()).collect();
-        nodes.sort_by_key(block);
+        let block = |&node: &usize| space.blocks.get(node).map_or(0, |&block| block.into());
+        let nodes = sorted(&(0..layout.node_count()).collect::<Vec<_>>(), block);
         for members in nodes.chunk_by(|a, b| block(a) == block(b)) {
             for &i in members.iter().filter(|&&i| i < space.rows()) {
                 let row = &members[members.partition_point(|&j| j < space.first_column(i))..];
@@ -127,31 +144,26 @@ impl<R: Rows> Writer<'_, R> {
     }
 
     fn visit_strata(&mut self, plan: Plan) -> Result<(), Error> {
-        let (graph, layout) = (self.graph, &*self.graph.layout);
+        let (graph, layout) = (self.graph, self.layout);
         let by_degree = plan == Plan::Count && layout.forms.has(DEGREES);
         let mut strata = Strata::new(graph, by_degree);
         let (space, mut rng) = (&layout.space, Stream::new(0, 0));
         let paths: f64 =
-            (0..layout.node_count()).map(|i| (graph.ties.degree(i) as f64).powi(2)).sum();
+            (0..layout.node_count()).map(|i| (graph.lookup().degree(i) as f64).powi(2)).sum();
         let share = if plan == Plan::Sample { (SAMPLE_SIZE / paths).min(1.0) } else { 1.0 };
         let counts = |i, j| i != j && space.is_free(i, j) && !space.is_missing(i, j);
         for &(i, j) in space.held.iter().chain(&space.missing) {
             strata.take(i as usize, j as usize, 1.0);
         }
-        let mut frontier = <R::Frontier as Frontier<R>>::new(layout.node_count());
-        for i in 0..space.rows() {
-            let mut from = space.first_column(i);
-            related::gather(&mut frontier, &graph.ties, layout.forms, i, from);
-            while let j @ ..usize::MAX = frontier.first(from) {
-                frontier.pass(j);
-                from = j + 1;
-                let chance = if graph.has_tie(i, j) { 1.0 } else { share };
-                if counts(i, j) && (chance == 1.0 || rng.random_bool(chance)) {
-                    strata.take(i, j, 1.0 / chance);
-                    self.visit(i, j, 1.0 / chance)?;
-                }
+        let mut outcome = Ok(());
+        graph.for_each_related(&mut |i, j| {
+            let chance = if share == 1.0 || graph.has_tie(i, j) { 1.0 } else { share };
+            if outcome.is_ok() && counts(i, j) && (chance == 1.0 || rng.random_bool(chance)) {
+                strata.take(i, j, 1.0 / chance);
+                outcome = self.visit(i, j, 1.0 / chance);
             }
-        }
+        });
+        outcome?;
         for (tails, heads, dyads) in strata.iter() {
             if plan == Plan::Count {
                 let (i, j) = (tails[0], heads[heads.len() - 1]);
@@ -166,7 +178,7 @@ impl<R: Rows> Writer<'_, R> {
             let mut pick = |nodes: &[usize]| nodes[rng.random_range(0..nodes.len())];
             let sample: Vec<(usize, usize)> = std::iter::repeat_with(|| (pick(tails), pick(heads)))
                 .take(100 * size)
-                .filter(|&(i, j)| counts(i, j) && !related::holds(&graph.ties, layout.forms, i, j))
+                .filter(|&(i, j)| counts(i, j) && !graph.is_related(i, j))
                 .take(size)
                 .collect();
             sample.iter().try_for_each(|&(i, j)| self.visit(i, j, dyads / sample.len() as f64))?;
@@ -184,14 +196,19 @@ struct Strata<'a> {
 }
 
 impl<'a> Strata<'a> {
-    fn new<R: Rows>(graph: &'a Graph<R>, by_degree: bool) -> Self {
-        let (layout, ties) = (&*graph.layout, &graph.ties);
-        let key = |node: usize| {
+    fn new(graph: &'a dyn View, by_degree: bool) -> Self {
+        let (layout, ties) = (&**graph.layout(), graph.lookup());
+        // A class and two degrees, each of which fits in 32 bits, are ranked in two steps.
+        let degrees = |node: usize| {
             let out = if by_degree && layout.has_arcs() { ties.out_degree(node) } else { 0 };
-            (layout.classes.of_node[node], if by_degree { ties.degree(node) } else { 0 }, out)
+            pair(if by_degree { ties.degree(node) as u32 } else { 0 }, out as u32)
         };
-        let (group_of, groups) =
-            encode(&(0..layout.node_count()).map(key).collect::<Vec<_>>(), Ord::cmp);
+        let (mut keys, classes): (Vec<u64>, _) =
+            ((0..layout.node_count()).map(degrees).collect(), &layout.classes.of_node);
+        for (node, rank) in ranks(&keys).0.into_iter().enumerate() {
+            keys[node] = pair(classes[node], rank);
+        }
+        let (group_of, groups) = ranks(&keys);
         let mut members = vec![Vec::new(); groups.len()];
         group_of.iter().enumerate().for_each(|(node, &group)| members[group as usize].push(node));
         Self { layout, group_of, members, counted: Default::default() }

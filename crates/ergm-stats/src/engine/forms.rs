@@ -8,7 +8,7 @@ use super::census::{Kind, Legs};
 pub(super) const EDGEWISE: u32 = 0b11_1111;
 pub(super) const DYADWISE: u32 = 0b1_1111 << 6;
 pub(super) const DEGREES: u32 = 0b111 << 11;
-const CENSUSES: u32 = EDGEWISE | DYADWISE | DEGREES;
+pub(super) const CENSUSES: u32 = EDGEWISE | DYADWISE | DEGREES;
 /// Ties are held with a direction. Those of a bipartite network go from its first mode.
 pub(super) const DIRECTED: u32 = 1 << 16;
 /// Covariates of returned ties.
@@ -19,6 +19,9 @@ pub(super) const DIRECT: u32 = 1 << 18;
 pub(super) const CUSTOM: u32 = 1 << 19;
 /// Constraints forbid some toggles.
 pub(super) const RESTRICTED: u32 = 1 << 20;
+/// Each update must [check](super::infinite) the statistics with infinite coefficients. This bit belongs
+/// to one sweep, and not to the model.
+pub(super) const INFINITE: u32 = 1 << 21;
 
 pub(super) const DEGREE: u32 = Kind::Degree.bit();
 pub(super) const TRIANGLES: u32 = Kind::Edgewise(Legs::Undirected).bit();
@@ -32,13 +35,15 @@ pub(super) const FRIENDSHIP: u32 = DIRECTED | MUTUAL | TRANSITIVE;
 pub(super) const DEPENDENT: u32 = CENSUSES | MUTUAL | CUSTOM;
 
 pub(crate) trait Forms: Copy {
-    /// Whether the model has any of these forms.
-    fn has(self, forms: u32) -> bool;
+    /// The set, if it is known at compile time.
+    const KNOWN: Option<u32>;
 
-    /// Whether it is known at compile time to have just these.
+    fn bits(self) -> u32;
+
+    /// Whether the model has any of these forms.
     #[inline(always)]
-    fn is(self, _forms: u32) -> bool {
-        false
+    fn has(self, forms: u32) -> bool {
+        self.bits() & forms != 0
     }
 
     /// Visits each census with its place among the model's.
@@ -47,9 +52,11 @@ pub(crate) trait Forms: Copy {
 
 /// A set that is known at run time.
 impl Forms for u32 {
+    const KNOWN: Option<u32> = None;
+
     #[inline(always)]
-    fn has(self, forms: u32) -> bool {
-        self & forms != 0
+    fn bits(self) -> u32 {
+        self
     }
 
     #[inline(always)]
@@ -68,22 +75,48 @@ impl Forms for u32 {
 pub(super) struct Exactly<const FORMS: u32>;
 
 impl<const FORMS: u32> Forms for Exactly<FORMS> {
-    #[inline(always)]
-    fn has(self, forms: u32) -> bool {
-        FORMS.has(forms)
-    }
+    const KNOWN: Option<u32> = Some(FORMS);
 
     #[inline(always)]
-    fn is(self, forms: u32) -> bool {
-        FORMS == forms
+    fn bits(self) -> u32 {
+        FORMS
     }
 
     #[inline(always)]
     fn for_each_census(self, mut visit: impl FnMut(usize, Kind)) {
         const { assert!(matches!((FORMS & CENSUSES).count_ones(), 1 | 2)) };
         visit(0, const { Kind::ALL[FORMS.trailing_zeros() as usize] });
-        if (FORMS & CENSUSES).count_ones() == 2 {
+        if const { (FORMS & CENSUSES).count_ones() == 2 } {
             visit(1, const { Kind::ALL[(FORMS & CENSUSES).ilog2() as usize] });
+        }
+    }
+}
+
+/// Triangles with any of the [`OPTIONAL`](Self::OPTIONAL) forms, so that the code for all others vanishes.
+#[derive(Clone, Copy)]
+pub(super) struct TrianglesWith(pub(super) u32);
+
+impl TrianglesWith {
+    const OPTIONAL: u32 = DEGREE | DIRECT | RESTRICTED | INFINITE;
+
+    pub(super) const fn holds(forms: u32) -> bool {
+        forms & !Self::OPTIONAL == TRIANGLES
+    }
+}
+
+impl Forms for TrianglesWith {
+    const KNOWN: Option<u32> = None;
+
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        TRIANGLES | self.0 & Self::OPTIONAL
+    }
+
+    #[inline(always)]
+    fn for_each_census(self, mut visit: impl FnMut(usize, Kind)) {
+        visit(0, Kind::Edgewise(Legs::Undirected));
+        if self.has(DEGREE) {
+            visit(1, Kind::Degree);
         }
     }
 }

@@ -1,16 +1,19 @@
 //! A graph that keeps a model's statistics up to date.
 //!
-//! It keeps whole-number tallies (ties by pattern, and the things of each census by count) and turns
-//! them into statistics when asked, so rounding errors do not pile up.
+//! It keeps integer tallies (the ties of each pattern, a histogram for each census) and exact sums of the
+//! other terms, and forms the statistics when asked. So rounding errors do not pile up along a chain.
 
 use std::sync::Arc;
 
-use super::adjacency::{Adjacency, Relation};
+use super::adjacency::Adjacency;
 use super::census::{Kind, Legs};
-use super::change::{Change, ChangeVector, Dyad};
+use super::change::{Change, NetChange};
+use super::custom::Custom;
+use super::exact_sum::ExactSum;
 use super::forms::{CUSTOM, DIRECT, DIRECTED, Forms, MUTUAL, RESTRICTED};
-use super::layout::{Custom, Layout};
+use super::layout::Layout;
 use super::storage::{PairCounts, Rows, Size, Slots};
+use crate::dyad::{Dyad, Lookup, Relation};
 use crate::terms::Surroundings;
 
 #[derive(Clone)]
@@ -20,8 +23,8 @@ pub(crate) struct Graph<R: Rows> {
     /// No degree is higher. It is exact except during a sweep.
     max_degree: usize,
     ties_by_pattern: Vec<i64>,
-    /// What the parts without a tally add to each statistic.
-    direct_sums: Vec<f64>,
+    /// What direct covariates and custom terms add to each statistic. Empty if there are none.
+    direct_sums: Vec<ExactSum>,
     /// For each census, how many things have each count, up to the highest degree.
     histograms: Vec<<R::Size as Size>::Of<i64>>,
     /// The shared partners, for each census of them.
@@ -30,8 +33,8 @@ pub(crate) struct Graph<R: Rows> {
 }
 
 impl<R: Rows> Graph<R> {
-    /// The graph with these distinct ties, in the engine's numbering.
-    pub(crate) fn new(layout: Arc<Layout>, ties: impl Iterator<Item = (usize, usize)>) -> Self {
+    /// The graph without ties.
+    pub(crate) fn new(layout: Arc<Layout>) -> Self {
         let (nodes, mut histograms, mut caches) = (layout.node_count(), Vec::new(), Vec::new());
         for census in &layout.censuses {
             let mut histogram: <R::Size as Size>::Of<i64> = Slots::with_room(1);
@@ -43,18 +46,17 @@ impl<R: Rows> Graph<R> {
                 caches.push(PairCounts::new(nodes));
             }
         }
-        let mut graph = Self {
+        let sums = if layout.forms.has(DIRECT | CUSTOM) { layout.names.len() } else { 0 };
+        Self {
             ties: Adjacency::new(nodes, layout.forms),
             max_degree: 0,
             ties_by_pattern: vec![0; layout.classes.patterns.len()],
-            direct_sums: layout.constants.clone(),
+            direct_sums: vec![ExactSum::default(); sums],
             histograms,
             caches,
             custom: layout.custom.clone(),
             layout,
-        };
-        ties.for_each(|(i, j)| graph.toggle(i, j));
-        graph
+        }
     }
 
     #[inline(always)]
@@ -74,12 +76,16 @@ impl<R: Rows> Graph<R> {
         Dyad { i, j, tied: self.has_tie(i, j), returned, pattern }
     }
 
-    /// Every tie once, in ascending order.
-    pub(crate) fn all_ties(&self) -> impl Iterator<Item = (usize, usize)> {
+    /// Visits every tie once, in ascending order.
+    pub(crate) fn for_each_tie(&self, mut visit: impl FnMut(usize, usize)) {
         let (rows, is_directed) = (self.ties.rows(Relation::Out), self.layout.forms.has(DIRECTED));
-        (0..self.layout.node_count())
-            .flat_map(|i| rows.members(i).map(move |j| (i, j)))
-            .filter(move |(i, j)| is_directed || i < j)
+        for i in 0..self.layout.node_count() {
+            for j in rows.members(i) {
+                if is_directed || i < j {
+                    visit(i, j);
+                }
+            }
+        }
     }
 
     #[inline(always)]
@@ -105,26 +111,18 @@ impl<R: Rows> Graph<R> {
     }
 
     pub(crate) fn statistics(&self, statistics: &mut [f64]) {
-        let layout = &*self.layout;
-        statistics.copy_from_slice(&self.direct_sums);
-        for (pattern, &ties) in layout.classes.patterns.iter().zip(&self.ties_by_pattern) {
-            if ties != 0 {
-                pattern.iter().for_each(|&(at, value)| statistics[at] += ties as f64 * value);
-            }
-        }
-        for (census, histogram) in layout.censuses.iter().zip(&self.histograms) {
-            for (count, &things) in histogram.as_ref()[..=self.max_degree].iter().enumerate() {
-                if things != 0 {
-                    census
-                        .for_each_value(count, |at, value| statistics[at] += things as f64 * value);
-                }
-            }
-        }
-        ChangeVector { layout, values: statistics }.finish();
+        let histogram = |census: usize| &self.histograms[census].as_ref()[..=self.max_degree];
+        write_statistics(
+            &self.layout,
+            &self.direct_sums,
+            &self.ties_by_pattern,
+            &histogram,
+            statistics,
+        );
     }
 
-    /// Tells `change` what the tie at `dyad` adds. Without `may_share`, its ends are taken to have no
-    /// neighbour in common. Returns whether they may, as far as the model cares.
+    /// Passes `change` the terms of the tie at `dyad`. Without `may_share`, its ends are taken to have no
+    /// neighbour in common. Returns whether an edgewise term finds one.
     #[inline(always)]
     pub(crate) fn tell(
         &self,
@@ -143,7 +141,7 @@ impl<R: Rows> Graph<R> {
             self.layout.for_each_direct(i, j, returned, |at, value| change.value(at, value));
         }
         if forms.has(CUSTOM) {
-            let surroundings = Surroundings::new(&self.layout, ties, dyad);
+            let surroundings = Surroundings::new(&self.layout.numbering, ties, dyad);
             for term in &self.custom {
                 term.for_each(&surroundings, |at, value| change.value(at, value));
             }
@@ -188,6 +186,20 @@ impl<R: Rows> Graph<R> {
         shares
     }
 
+    /// Adds `sign` times the change that these `forms` make at `dyad`. They must include all the model's
+    /// censuses or none.
+    #[inline(never)]
+    pub(super) fn add_change(
+        &self,
+        forms: u32,
+        dyad: Dyad,
+        may_share: bool,
+        sign: f64,
+        net: &mut NetChange,
+    ) {
+        self.tell(forms, dyad, may_share, &mut net.times(&self.layout, sign));
+    }
+
     /// Adds or removes a tie, and keeps the highest degree exact.
     pub(crate) fn toggle(&mut self, i: usize, j: usize) {
         let was_highest = self.ties.degree(i).max(self.ties.degree(j)) == self.max_degree;
@@ -196,13 +208,15 @@ impl<R: Rows> Graph<R> {
         }
     }
 
-    /// Adds or removes a tie, and returns the dyad as it was.
+    /// Adds or removes a tie, and returns the dyad as it was. `max_degree` may be left too high.
+    #[inline(never)]
     pub(super) fn toggle_loosely(&mut self, i: usize, j: usize) -> Dyad {
         let dyad = self.dyad(i, j);
         self.flip(self.layout.forms, dyad, true);
         dyad
     }
 
+    #[inline(never)]
     pub(super) fn tighten_max_degree(&mut self) {
         self.max_degree = self.ties.highest_degree();
     }
@@ -223,7 +237,7 @@ impl<R: Rows> Graph<R> {
             self.ties_by_pattern[self.layout.classes.returned(pattern)] += step as i64;
         }
         if forms.has(DIRECT | CUSTOM) {
-            self.update_direct_sums(dyad, step as f64);
+            update_sums(&self.layout, &self.ties, &mut self.custom, &mut self.direct_sums, dyad);
         }
         forms.for_each_census(
             #[inline(always)]
@@ -233,16 +247,6 @@ impl<R: Rows> Graph<R> {
         );
         self.ties.flip(forms, dyad);
         is_record
-    }
-
-    fn update_direct_sums(&mut self, dyad: Dyad, sign: f64) {
-        let mut add = |at: usize, value: f64| self.direct_sums[at] += sign * value;
-        self.layout.for_each_direct(dyad.i, dyad.j, dyad.returned, &mut add);
-        let surroundings = Surroundings::new(&self.layout, &self.ties, dyad);
-        for term in &mut self.custom {
-            term.for_each(&surroundings, &mut add);
-            term.changes.toggle(&surroundings);
-        }
     }
 
     #[inline(always)]
@@ -294,6 +298,56 @@ impl<R: Rows> Graph<R> {
     fn raise_max_degree(&mut self, degree: usize) {
         self.max_degree = degree;
         self.histograms.iter_mut().for_each(|histogram| histogram.make_room(degree + 1));
+    }
+}
+
+#[inline(never)]
+fn write_statistics<'a>(
+    layout: &Layout,
+    direct_sums: &[ExactSum],
+    ties_by_pattern: &[i64],
+    histogram: &dyn Fn(usize) -> &'a [i64],
+    statistics: &mut [f64],
+) {
+    statistics.copy_from_slice(&layout.constants);
+    for (statistic, sum) in statistics.iter_mut().zip(direct_sums) {
+        *statistic += sum.value();
+    }
+    for (pattern, &ties) in layout.classes.patterns.iter().zip(ties_by_pattern) {
+        if ties != 0 {
+            pattern.iter().for_each(|&(at, value)| statistics[at] += ties as f64 * value);
+        }
+    }
+    for (index, census) in layout.censuses.iter().enumerate() {
+        for (count, &things) in histogram(index).iter().enumerate() {
+            if things != 0 {
+                census.for_each_value(count, |at, value| statistics[at] += things as f64 * value);
+            }
+        }
+    }
+    for (at, statistic) in statistics.iter_mut().enumerate() {
+        if layout.is_whole(at) {
+            *statistic = statistic.round();
+        }
+    }
+}
+
+/// Updates the direct covariates and the custom terms for a toggle that is about to be made.
+#[inline(never)]
+fn update_sums(
+    layout: &Layout,
+    ties: &dyn Lookup,
+    custom: &mut [Custom],
+    sums: &mut [ExactSum],
+    dyad: Dyad,
+) {
+    let sign = if dyad.tied { -1.0 } else { 1.0 };
+    let mut add = |at: usize, value: f64| sums[at].add(sign * value);
+    layout.for_each_direct(dyad.i, dyad.j, dyad.returned, &mut add);
+    for term in custom {
+        let surroundings = Surroundings::new(&layout.numbering, ties, dyad);
+        term.for_each(&surroundings, &mut add);
+        term.changes.toggle(&surroundings);
     }
 }
 

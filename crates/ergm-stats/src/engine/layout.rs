@@ -1,38 +1,37 @@
 //! All that the states of one model share.
 
-use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::census::Census;
 use super::classes::{Classes, Covariate, Folded};
+use super::custom::Custom;
+use super::effects::Effects;
 use super::forms::{CUSTOM, DEPENDENT, DIRECT, DIRECTED, Forms, MUTUAL, RESTRICTED};
 use super::merge::Merged;
 use super::space::Space;
+use crate::numbering::Numbering;
 use crate::parameters::Parameters;
-use crate::terms::{BoxedChanges, Surroundings};
 use crate::{Constraints, Error, Formula, Network};
 
 #[derive(Debug)]
 pub(crate) struct Layout {
     /// The nodes, without ties.
     pub(crate) nodes: Network,
-    /// Of the statistics.
+    /// The names of the statistics.
     pub(crate) names: Vec<String>,
     pub(crate) parameters: Parameters,
     pub(crate) space: Space,
-    /// The caller's number for each of the engine's nodes.
-    pub(crate) outer: Vec<u32>,
-    /// The engine's number for each of the caller's nodes.
-    pub(crate) inner: Vec<u32>,
+    pub(crate) numbering: Numbering,
     /// The set of [forms](super::forms) that the model has.
     pub(crate) forms: u32,
-    /// The statistics that are rounded when read.
-    pub(super) whole_numbers: Vec<usize>,
+    is_whole: Vec<bool>,
     pub(super) non_negative: Vec<usize>,
-    /// What each statistic has that no census or tie accounts for.
+    /// The part of each statistic that is the same in every network.
     pub(super) constants: Vec<f64>,
     pub(super) classes: Classes,
     /// The statistics that the patterns name, in order.
     pub(super) tabulated: Vec<usize>,
+    /// The covariates that have too many distinct values for a table, and are evaluated dyad by dyad.
     pub(super) direct: Vec<Covariate>,
     /// In the order of their bits among the forms.
     pub(super) censuses: Vec<Census>,
@@ -40,24 +39,7 @@ pub(crate) struct Layout {
     pub(super) custom: Vec<Custom>,
     /// For each statistic, whether one tie affects the odds of another through it.
     is_dependent: Vec<bool>,
-}
-
-/// A term that computes its own change, and the model's statistics that belong to it.
-#[derive(Clone, Debug)]
-pub(super) struct Custom {
-    pub(super) statistics: Range<usize>,
-    pub(super) changes: BoxedChanges,
-}
-
-impl Custom {
-    /// Calls `add` with the change, under the model's numbers for the statistics.
-    pub(super) fn for_each(&self, dyad: &Surroundings<'_>, mut add: impl FnMut(usize, f64)) {
-        self.changes.change(dyad, &mut |statistic, value| {
-            if statistic < self.statistics.len() {
-                add(self.statistics.start + statistic, value);
-            }
-        });
-    }
+    effects: OnceLock<Vec<Effects>>,
 }
 
 impl Layout {
@@ -72,15 +54,15 @@ impl Layout {
         let has_mutual = merged.covariates.iter().any(|covariate| covariate.is_mutual);
         let Folded { classes, order: outer, direct } =
             Classes::fold(network, &rules.blocks, merged.covariates);
-        let mut inner = vec![0; outer.len()];
-        outer.iter().zip(0..).for_each(|(&node, position)| inner[node as usize] = position);
-        let space = Space::new(network, rules, &outer, &inner);
-        let mut tabulated: Vec<usize> =
-            classes.patterns.iter().flatten().map(|entry| entry.0).collect();
-        tabulated.sort_unstable();
-        tabulated.dedup();
+        let numbering = Numbering::new(network, outer);
+        let space = Space::new(network, rules, &numbering.outer, &numbering.inner);
+        let mut is_tabulated = vec![false; merged.names.len()];
+        for &(statistic, _) in classes.patterns.iter().flatten() {
+            is_tabulated[statistic] = true;
+        }
+        let tabulated = (0..is_tabulated.len()).filter(|&at| is_tabulated[at]).collect();
         let flags = [
-            (DIRECTED, network.is_directed() || network.is_bipartite()),
+            (DIRECTED, numbering.has_arcs),
             (MUTUAL, has_mutual),
             (DIRECT, !direct.is_empty()),
             (CUSTOM, !merged.custom.is_empty()),
@@ -92,10 +74,9 @@ impl Layout {
             names: merged.names,
             parameters: merged.parameters,
             space,
-            outer,
-            inner,
+            numbering,
             forms: flags.chain(merged.censuses.iter().map(|census| census.kind.bit())).sum(),
-            whole_numbers: merged.whole_numbers,
+            is_whole: merged.is_whole,
             non_negative: merged.non_negative,
             constants: merged.constants,
             tabulated,
@@ -104,12 +85,13 @@ impl Layout {
             censuses: merged.censuses,
             custom: merged.custom,
             is_dependent: merged.is_dependent,
+            effects: OnceLock::new(),
         })
     }
 
     #[inline(always)]
     pub(crate) fn node_count(&self) -> usize {
-        self.outer.len()
+        self.numbering.outer.len()
     }
 
     /// Whether the engine holds the ties with a direction.
@@ -141,11 +123,16 @@ impl Layout {
         self.direct.iter().any(|covariate| covariate.statistics.contains(&statistic))
     }
 
-    /// A dyad in the caller's numbering, in the order in which a network stores it.
-    #[inline(always)]
-    pub(crate) fn outer_dyad(&self, i: usize, j: usize) -> (usize, usize) {
-        let (i, j) = (self.outer[i] as usize, self.outer[j] as usize);
-        if self.has_arcs() { (i, j) } else { (i.min(j), i.max(j)) }
+    /// Whether the statistic is a whole number, and so is rounded when read.
+    pub(crate) fn is_whole(&self, statistic: usize) -> bool {
+        self.is_whole[statistic]
+    }
+
+    /// How a new tie can move this statistic.
+    pub(crate) fn effects(&self, statistic: usize) -> Effects {
+        let Self { names, classes, direct, censuses, custom, .. } = self;
+        self.effects.get_or_init(|| Effects::of(names.len(), classes, direct, censuses, custom))
+            [statistic]
     }
 
     /// Calls `add` with the values at a dyad of the covariates that are not tabulated.
@@ -158,7 +145,7 @@ impl Layout {
         mut add: impl FnMut(usize, f64),
     ) {
         for covariate in self.direct.iter().filter(|covariate| returned || !covariate.is_mutual) {
-            let (i, j) = self.outer_dyad(i, j);
+            let (i, j) = self.numbering.outer_dyad(i, j);
             covariate.for_each(i, j, &mut add);
         }
     }

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::census::{Census, Kind, Legs};
 use super::classes::Covariate;
-use super::layout::Custom;
+use super::custom::Custom;
 use crate::parameters::Parameters;
 use crate::terms::{Count, Needs, Part, Partners, Side};
 use crate::{Error, Formula, Mode, Network};
@@ -13,7 +13,7 @@ use crate::{Error, Formula, Mode, Network};
 pub(super) struct Merged {
     pub(super) names: Vec<String>,
     pub(super) parameters: Parameters,
-    pub(super) whole_numbers: Vec<usize>,
+    pub(super) is_whole: Vec<bool>,
     pub(super) non_negative: Vec<usize>,
     pub(super) is_dependent: Vec<bool>,
     pub(super) constants: Vec<f64>,
@@ -35,11 +35,10 @@ impl Merged {
             for part in definition.parts {
                 merged.add(network, &name, statistics.clone(), part)?;
             }
-            merged.whole_numbers.extend(statistics.clone().filter(|_| definition.whole_numbers));
+            merged.is_whole.resize(statistics.end, definition.whole_numbers);
             merged.non_negative.extend(statistics.filter(|_| definition.non_negative));
             merged.names.extend(definition.names);
         }
-        merged.censuses.sort_by_key(|census| census.kind.bit());
         if merged.names.is_empty() { Err(Error::EmptyFormula) } else { Ok(merged) }
     }
 
@@ -93,17 +92,17 @@ impl Merged {
     }
 
     fn census(&mut self, kind: Kind, network: &Network) -> &mut Census {
-        let at = self.censuses.iter().position(|census| census.kind == kind).unwrap_or_else(|| {
+        let at = self.censuses.partition_point(|census| census.kind.bit() < kind.bit());
+        if self.censuses.get(at).is_none_or(|census| census.kind != kind) {
             let (things, highest) = extent(kind, network);
             let (sums, histograms) = (Vec::new(), Vec::new());
-            self.censuses.push(Census { kind, things, highest, sums, histograms });
-            self.censuses.len() - 1
-        });
+            self.censuses.insert(at, Census { kind, things, highest, sums, histograms });
+        }
         &mut self.censuses[at]
     }
 }
 
-/// The censuses that make up a count, each with the times that it sees one thing.
+/// The censuses that make up a count, each with the multiplicity of its nodes or dyads.
 fn kinds(count: Count, network: &Network) -> Vec<(Kind, f64)> {
     let legs = |partners| match partners {
         Partners::Undirected => Legs::Undirected,
@@ -144,9 +143,4 @@ fn extent(kind: Kind, network: &Network) -> (u64, usize) {
         (Kind::Dyadwise(legs), None) if legs.is_symmetric() => (pairs(nodes), thirds),
         (Kind::Dyadwise(_) | Kind::Edgewise(_), _) => (network.dyad_count(), thirds),
     }
-}
-
-/// The highest value that a count can have.
-pub(crate) fn highest(count: Count, network: &Network) -> usize {
-    kinds(count, network).into_iter().map(|(kind, _)| extent(kind, network).1).max().unwrap_or(0)
 }

@@ -1,17 +1,30 @@
 //! The machinery under a model: its merged terms, a graph that keeps their statistics, and sweeps.
 //!
-//! Nodes are renumbered here so that each class is a run of consecutive numbers. Only
-//! [`Layout`] and [`NetworkState`](crate::NetworkState) know the caller's numbers.
+//! It works in its own [numbering](crate::numbering) of the nodes. Each layer uses only those above it:
+//!
+//! | Layer | Modules |
+//! |---|---|
+//! | The ties | `storage`, `census`, `forms`, `adjacency`, `related` |
+//! | The model | `classes`, `custom`, `merge`, `effects`, `space`, `layout`, `bounds` |
+//! | The statistics | `change`, `exact_sum`, `graph`, `view`, `design`, `groups` |
+//! | The log-odds | `infinite`, `coefficients`, `weights` |
+//! | The samplers | `logistic`, `thinning`, `residuals`, `rewire`, `sweep`, `chain` |
 
 mod adjacency;
 mod bounds;
 mod census;
+mod chain;
 mod change;
 mod classes;
-mod clock;
+mod coefficients;
+mod custom;
 mod design;
+mod effects;
+mod exact_sum;
 mod forms;
 mod graph;
+mod groups;
+mod infinite;
 mod layout;
 mod logistic;
 mod merge;
@@ -19,16 +32,19 @@ mod related;
 mod residuals;
 mod rewire;
 mod space;
-pub(crate) mod storage;
+mod storage;
 mod sweep;
-mod sweeper;
+mod thinning;
+mod view;
 mod weights;
 
-pub(crate) use adjacency::{Lookup, Relation};
-pub(crate) use change::{ChangeVector, Dyad};
+pub(crate) use chain::{Chain, new_chain};
+pub(crate) use change::NetChange;
 pub(crate) use design::Design;
-pub(crate) use graph::Graph;
+pub(crate) use effects::ROUNDING;
+pub(crate) use groups::{Group, for_each_group};
 pub(crate) use layout::Layout;
-pub(crate) use merge::highest;
-pub(crate) use sweeper::{Scope, Sweeper};
-pub(crate) use weights::Weights;
+pub(crate) use sweep::Scope;
+
+/// Weights that suit a graph in any storage.
+pub(crate) type Weights = weights::Weights<storage::Growing>;

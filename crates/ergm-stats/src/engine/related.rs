@@ -1,8 +1,11 @@
-//! The dyads of a row whose ends are tied, or have a neighbour in common that the model sees.
+//! *Related* dyads: those whose ends are tied, or share a neighbour in a way that a term counts.
+//!
+//! A sparse network has few of them, and the log-odds of all other dyads have a simple bound.
 
-use super::adjacency::{Adjacency, Relation};
+use super::adjacency::Adjacency;
 use super::forms::{CUSTOM, CYCLIC, DIRECTED, EDGEWISE, Forms};
 use super::storage::{Frontier, Rows};
+use crate::dyad::Relation;
 
 /// Sets `frontier` to the nodes from `from` on that are related to `i`.
 #[inline(always)]
@@ -37,7 +40,7 @@ pub(super) fn gather<R: Rows>(
     }
 }
 
-/// Whether a tie of the row relates further nodes to it.
+/// Whether a new tie from a node can make further nodes related to it.
 #[inline(always)]
 pub(super) fn follows_ties(forms: impl Forms) -> bool {
     forms.has(EDGEWISE & !CYCLIC | CUSTOM)

@@ -1,22 +1,26 @@
-//! Control variates: sums over a sweep of each outcome less its probability, times what was known before.
+//! Control variates from the Gibbs updates of a sweep.
 //!
-//! Each has mean 0. The factors are the tabulated covariates, and a few pieces of the dependent terms'
-//! change, so together they explain most of what a sweep does to the statistics.
+//! The residual of an update is its outcome, 0 or 1, less its probability. Times any factor that is known
+//! before the update it has mean 0, and so has a sum of such products. The factors here are the tabulated
+//! covariates and a few parts of the dependent terms' change, which together explain most of what a sweep
+//! does to the statistics.
 
-use super::storage::Size;
+use super::coefficients::Coefficients;
+use super::layout::Layout;
 use super::weights::Score;
-use super::{Dyad, Layout, Weights};
+use crate::dyad::Dyad;
 
 /// The sums besides those by pattern.
 const EXTRAS: usize = 7;
+/// Where the two sums of `add_by_order` start, and where that of `add_distance` is.
 const ORDER: usize = 4;
-const CLOCK: usize = 6;
+const THINNING: usize = 6;
 
 #[derive(Clone, Debug, Default)]
 pub(super) struct Residuals {
     by_pattern: Vec<f64>,
     extras: [f64; EXTRAS],
-    /// For each pattern, the probability of a tie between unrelated nodes where that has no other part.
+    /// For each pattern, the probability of a tie between unrelated nodes if that is constant, and else 0.
     chances: Vec<f64>,
 }
 
@@ -28,18 +32,18 @@ impl Layout {
 }
 
 impl Residuals {
-    /// `constant` is what the dependent terms add to every unrelated dyad, if that is one number. All
-    /// dyads then count as unrelated and untied, until they are told.
+    /// `constant` is what the dependent terms add to every unrelated dyad, if that is one number. Every
+    /// dyad then starts with the residual of an unrelated one that stays untied, so skipped dyads cost nothing.
     pub(super) fn start(
         &mut self,
         layout: &Layout,
-        weights: &Weights<impl Size>,
+        coefficients: &Coefficients,
         constant: Option<f64>,
     ) {
         let chance =
             |log_odds: &f64| constant.map_or(0.0, |constant| probability(log_odds + constant));
         self.chances.clear();
-        self.chances.extend(weights.by_pattern.iter().map(chance));
+        self.chances.extend(coefficients.by_pattern.iter().map(chance));
         self.by_pattern.clear();
         self.by_pattern.extend(
             self.chances.iter().zip(&layout.classes.dyads).map(|(chance, dyads)| -chance * dyads),
@@ -70,30 +74,30 @@ impl Residuals {
         self.extras.iter_mut().zip(factors).for_each(|(sum, factor)| *sum += factor * residual);
     }
 
-    /// A residual at a triangle of which that many other ties are still to be updated in this sweep. Each
-    /// is a chance to undo it.
+    /// A residual at a dyad that closes a triangle, `later` of whose other ties this sweep has yet to update.
+    /// Each of those may open the triangle again, so the lasting effect depends on their number.
     #[inline(always)]
     pub(super) fn add_by_order(&mut self, later: usize, residual: f64) {
         self.extras[ORDER] += f64::from(later >= 1) * residual;
         self.extras[ORDER + 1] += f64::from(later >= 2) * residual;
     }
 
-    /// A dyad is updated in its own right, and not by the clock.
+    /// Takes back the starting residual of a dyad that gets a full update.
     #[inline(always)]
     pub(super) fn set_aside(&mut self, pattern: usize) {
         self.by_pattern[pattern] += self.chances[pattern];
     }
 
-    /// The clock makes a tie at this pattern, or would if the dyad were unrelated.
+    /// A Poisson point makes a tie at this pattern, or would if the dyad were unrelated.
     #[inline(always)]
-    pub(super) fn add_clock_tie(&mut self, pattern: usize) {
+    pub(super) fn add_thinned_tie(&mut self, pattern: usize) {
         self.by_pattern[pattern] += 1.0;
     }
 
-    /// The clock draws this distance, whose mean is 1.
+    /// A spacing of the Poisson process, whose mean is 1.
     #[inline(always)]
     pub(super) fn add_distance(&mut self, distance: f64) {
-        self.extras[CLOCK] += 1.0 - distance;
+        self.extras[THINNING] += 1.0 - distance;
     }
 
     pub(super) fn add_to(&self, layout: &Layout, controls: &mut [f64]) {

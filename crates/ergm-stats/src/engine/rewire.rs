@@ -8,11 +8,12 @@ use mcmc_core::Step;
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
 
-use super::adjacency::Relation;
 use super::forms::{CUSTOM, DIRECTED, EDGEWISE, Forms};
+use super::graph::Graph;
 use super::space::Pair;
 use super::storage::Rows;
-use super::{Graph, Weights};
+use super::weights::Weights;
+use crate::dyad::Relation;
 
 type Tie = (usize, usize);
 
@@ -34,9 +35,12 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
         movable: &'a mut Vec<Pair>,
         rng: G,
     ) -> Self {
-        let free = graph.all_ties().filter(|&(i, j)| graph.layout.space.is_free(i, j));
         movable.clear();
-        movable.extend(free.map(|(i, j)| (i as u32, j as u32)));
+        graph.for_each_tie(|i, j| {
+            if graph.layout.space.is_free(i, j) {
+                movable.push((i as u32, j as u32));
+            }
+        });
         Self { graph, weights, movable, rng }
     }
 
@@ -70,8 +74,20 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
         i != j && !self.graph.has_tie(i, j) && self.graph.layout.space.is_free(i, j)
     }
 
-    fn log_odds(&self, (i, j): Tie) -> f64 {
-        self.weights.log_odds(self.graph, i, j)
+    /// The change of the log density, in its finite part, if this tie is added or removed. That becomes part
+    /// of the move whose [`verdict`](Self::verdict) comes next.
+    fn log_ratio(&mut self, (i, j): Tie, is_added: bool) -> f64 {
+        let log_odds = self.weights.unchecked_log_odds(self.graph, i, j);
+        if self.weights.coefficients.infinite.is_checked() {
+            self.weights.coefficients.infinite.note(self.graph, i, j, is_added);
+        }
+        if is_added { log_odds } else { -log_odds }
+    }
+
+    /// What infinite coefficients add to the log ratio of the move.
+    fn verdict(&mut self) -> f64 {
+        let infinite = &mut self.weights.coefficients.infinite;
+        if infinite.is_checked() { infinite.verdict(&self.graph.layout) } else { 0.0 }
     }
 
     fn toggle(&mut self, (i, j): Tie) {
@@ -87,7 +103,8 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
         self.graph.layout.space.fits(&self.graph.ties, i, j, 0)
     }
 
-    /// Takes a tie away, and proposes another from the network without it.
+    /// Removes a tie and proposes another: a uniform dyad, or half the time the ends of a two-path if the
+    /// model counts closure.
     fn replace(&mut self) -> bool {
         let (slot, old) = self.pick();
         self.toggle(old);
@@ -100,7 +117,8 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
         };
         if let Some(new) = proposed.filter(|&new| self.is_open(new)) {
             let hastings = if closes_paths { self.chance(old) / self.chance(new) } else { 1.0 };
-            if self.accepts(self.log_odds(new) - self.log_odds(old) + hastings.ln()) {
+            let log_ratio = self.log_ratio(new, true) + self.log_ratio(old, false) + self.verdict();
+            if self.accepts(log_ratio + hastings.ln()) {
                 self.toggle(new);
                 if self.fits(old) && self.fits(new) {
                     self.movable[slot] = (new.0 as u32, new.1 as u32);
@@ -146,12 +164,12 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
         let ((slot, (i, j)), nodes) = (self.pick(), self.graph.layout.node_count());
         let other = self.rng.random_range(0..nodes);
         let new = if self.rng.random() { (i, other) } else { (other, j) };
-        self.graph.layout.space.is_dyad(new.0, new.1) && self.attempt([(slot, (i, j), new)])
+        self.graph.layout.space.is_dyad(new.0, new.1) && self.attempt(&[(slot, (i, j), new)])
     }
 
     fn switch(&mut self) -> bool {
         let ((first, (a, b)), (second, (c, d))) = (self.pick(), self.pick());
-        first != second && self.attempt([(first, (a, b), (a, d)), (second, (c, d), (c, b))])
+        first != second && self.attempt(&[(first, (a, b), (a, d)), (second, (c, d), (c, b))])
     }
 
     fn reverse_triangle(&mut self) -> bool {
@@ -162,24 +180,26 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
         let find =
             |i: usize, j: usize| self.movable.iter().position(|&tie| tie == (i as u32, j as u32));
         let (Some(second), Some(third)) = (find(b, c), find(c, a)) else { return false };
-        self.attempt([(slot, (a, b), (b, a)), (second, (b, c), (c, b)), (third, (c, a), (a, c))])
+        self.attempt(&[(slot, (a, b), (b, a)), (second, (b, c), (c, b)), (third, (c, a), (a, c))])
     }
 
     /// The Metropolis step that puts a new tie in the place of each old one.
-    fn attempt<const N: usize>(&mut self, moves: [(usize, Tie, Tie); N]) -> bool {
+    #[inline(never)]
+    fn attempt(&mut self, moves: &[(usize, Tie, Tie)]) -> bool {
         if !moves.iter().all(|&(_, _, new)| self.is_open(new)) {
             return false;
         }
         let mut log_ratio = 0.0;
-        for (_, old, new) in moves {
-            log_ratio -= self.log_odds(old);
+        for &(_, old, new) in moves {
+            log_ratio += self.log_ratio(old, false);
             self.toggle(old);
-            log_ratio += self.log_odds(new);
+            log_ratio += self.log_ratio(new, true);
             self.toggle(new);
         }
+        log_ratio += self.verdict();
         let is_accepted = moves.iter().all(|&(_, old, new)| self.fits(old) && self.fits(new))
             && self.accepts(log_ratio);
-        for (slot, old, new) in moves {
+        for &(slot, old, new) in moves {
             if is_accepted {
                 self.movable[slot] = (new.0 as u32, new.1 as u32);
             } else {

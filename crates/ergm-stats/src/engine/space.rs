@@ -5,10 +5,10 @@ use std::ops::RangeInclusive;
 use rand::{Rng, RngExt};
 use rustc_hash::FxHashSet;
 
-use super::adjacency::Adjacency;
-use super::storage::Rows;
 use crate::Network;
 use crate::constraints::Resolved;
+use crate::dyad::Lookup;
+use crate::ranks::sort_dyads;
 
 /// Two nodes in the engine's numbering.
 pub(crate) type Pair = (u32, u32);
@@ -65,7 +65,7 @@ impl Space {
                 .filter(|&(i, j)| space.is_free(i, j))
                 .map(|(i, j)| space.pair(i, j))
                 .collect();
-            pairs.sort_unstable();
+            sort_dyads(&mut pairs);
             pairs.dedup();
             pairs
         };
@@ -133,7 +133,7 @@ impl Space {
         !self.limits.is_empty()
     }
 
-    /// Whether toggles alone may fail to join the networks.
+    /// Whether a chain of single toggles may be reducible.
     pub(crate) fn needs_rewiring(&self) -> bool {
         self.keeps_tie_count || self.has_lower_limits
     }
@@ -146,7 +146,7 @@ impl Space {
             && self.listed.as_ref().is_none_or(|listed| listed.binary_search(&pair).is_ok())
     }
 
-    pub(super) fn is_missing(&self, i: usize, j: usize) -> bool {
+    pub(crate) fn is_missing(&self, i: usize, j: usize) -> bool {
         self.missing.binary_search(&self.pair(i, j)).is_ok()
     }
 
@@ -172,22 +172,37 @@ impl Space {
 
     /// Whether the ends of a tie from `i` to `j` are within their limits with `step` more ties.
     #[inline]
-    pub(super) fn fits(
-        &self,
-        ties: &Adjacency<impl Rows>,
-        i: usize,
-        j: usize,
-        step: isize,
-    ) -> bool {
+    pub(super) fn fits(&self, ties: &impl Lookup, i: usize, j: usize, step: isize) -> bool {
         let (Some([out, _]), Some([_, into])) = (self.limits.get(i), self.limits.get(j)) else {
             return true;
         };
         let (tail, head) = match self.shape {
-            Shape::Directed => (ties.out_degree(i), ties.in_degree(j)),
+            Shape::Directed => (ties.out_degree(i), ties.degree(j) - ties.out_degree(j)),
             _ => (ties.degree(i), ties.degree(j)),
         };
         out.contains(&tail.wrapping_add_signed(step))
             && into.contains(&head.wrapping_add_signed(step))
+    }
+
+    /// Whether every degree is within its limits.
+    pub(crate) fn admits_degrees(&self, ties: &dyn Lookup) -> bool {
+        self.limits.iter().enumerate().all(|(node, [out, into])| match self.shape {
+            Shape::Directed => {
+                let sent = ties.out_degree(node);
+                out.contains(&sent) && into.contains(&(ties.degree(node) - sent))
+            }
+            _ => out.contains(&ties.degree(node)),
+        })
+    }
+
+    /// The free dyads, in a time that is quadratic in the nodes unless they are listed.
+    pub(crate) fn for_each_free(&self, visit: &mut dyn FnMut(usize, usize)) {
+        match &self.listed {
+            Some(listed) => listed.iter().for_each(|&(i, j)| visit(i as usize, j as usize)),
+            None => {
+                self.dyads().filter(|&(i, j)| self.is_free(i, j)).for_each(|(i, j)| visit(i, j))
+            }
+        }
     }
 
     /// The number of dyads among which `random_dyad` chooses.
@@ -201,7 +216,7 @@ impl Space {
         }
     }
 
-    /// A uniform one of some dyads that include all the free ones.
+    /// A uniform draw from the listed dyads, or else from all dyads, free or not.
     pub(crate) fn random_dyad(&self, rng: &mut impl Rng) -> Option<(usize, usize)> {
         (self.proposals() > 0.0).then(|| match (&self.listed, self.shape) {
             (Some(listed), _) => {

@@ -1,4 +1,4 @@
-//! Skipping over the dyads that will almost surely stay untied.
+//! Poisson thinning: skipping over the dyads that will almost surely stay untied.
 //!
 //! Lay the dyads end to end, each as long as a bound on its odds, and drop a unit Poisson process on
 //! that line. The first point falls within `ln(1 + odds)` of a dyad's start with probability
@@ -8,12 +8,12 @@
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
 
-use super::storage::Size;
-use super::{Layout, Weights};
+use super::coefficients::Coefficients;
+use super::layout::Layout;
 
 /// Bounds on the odds from the dyad covariates alone, at one set of coefficients.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Hazards {
+pub(super) struct Thinning {
     by_pattern: Vec<f64>,
     /// For each pair of classes, row by row.
     cells: Vec<Cell>,
@@ -22,6 +22,7 @@ pub(super) struct Hazards {
     scratch: Vec<f64>,
 }
 
+/// The dyads from one node to all the nodes of one class.
 #[derive(Clone, Copy, Debug, Default)]
 struct Cell {
     odds: f64,
@@ -50,14 +51,20 @@ impl Arrival {
     }
 }
 
-impl Hazards {
+impl Thinning {
     /// A point costs about as much as three plain Gibbs updates.
     const MOST_POINTS_PER_DYAD: f64 = 0.3;
 
-    pub(super) fn update(&mut self, layout: &Layout, weights: &Weights<impl Size>) {
+    pub(super) fn update(&mut self, layout: &Layout, coefficients: &Coefficients) {
         let classes = &layout.classes;
         self.by_pattern.clear();
-        self.by_pattern.extend(weights.by_pattern.iter().map(|log_odds| log_odds.exp()));
+        self.by_pattern.extend(coefficients.by_pattern.iter().map(|log_odds| log_odds.exp()));
+        let infinite = &coefficients.infinite;
+        if infinite.is_checked() {
+            for (odds, pattern) in self.by_pattern.iter_mut().zip(&classes.patterns) {
+                *odds = infinite.bound_pattern(layout, pattern, *odds);
+            }
+        }
         self.cells.resize(classes.pattern_of_pair.len(), Cell::default());
         for a in 0..classes.count() {
             let mut later = 0.0;
@@ -74,11 +81,14 @@ impl Hazards {
         self.direct.resize(if layout.direct.is_empty() { 0 } else { layout.node_count() }, 0.0);
         for covariate in layout.direct.iter().filter(|covariate| !covariate.is_mutual) {
             self.scratch.resize(layout.node_count(), 0.0);
-            let coefficients = &weights.coefficients[covariate.statistics.clone()];
-            covariate.values.upper_bounds(coefficients, &mut self.scratch);
-            for (bound, &node) in self.direct.iter_mut().zip(&layout.outer) {
+            let finite = &coefficients.finite[covariate.statistics.clone()];
+            covariate.values.upper_bounds(finite, &mut self.scratch);
+            for (bound, &node) in self.direct.iter_mut().zip(&layout.numbering.outer) {
                 *bound += self.scratch[node as usize];
             }
+        }
+        if infinite.is_checked() {
+            infinite.bound_direct(layout, &mut self.direct, &mut self.scratch);
         }
     }
 
@@ -159,8 +169,8 @@ impl Hazards {
     }
 }
 
-/// The dyad from `from` on that has tabulated odds of `to_end` between its point and the row's end, and
-/// its cell.
+/// The dyad, from column `from` on, under a point that lies `to_end` before the row's end in units of the
+/// tabulated odds. Also the index of its cell.
 #[inline(always)]
 fn place(cells: &[Cell], from: usize, scale: f64, to_end: f64) -> (Arrival, usize) {
     let to_end = to_end.max(f64::from_bits(1));

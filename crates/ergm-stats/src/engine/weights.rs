@@ -1,35 +1,33 @@
 //! A model's coefficients, folded into tables of log-odds.
 
-use std::sync::OnceLock;
-
 use super::census::{Kind, Legs};
-use super::change::{Change, Dyad};
-use super::forms::{CUSTOM, Forms};
+use super::change::Change;
+use super::coefficients::Coefficients;
+use super::forms::{CUSTOM, Forms, INFINITE};
+use super::graph::Graph;
+use super::infinite::CERTAIN;
+use super::layout::Layout;
 use super::storage::{Rows, Size, Slots};
-use super::{Graph, Layout};
+use crate::dyad::Dyad;
 
-/// What each piece of a change adds to the log-odds of a tie, all terms together.
+/// What each term of a change adds to the log-odds of a tie, summed over the statistics.
 #[derive(Clone)]
 pub(crate) struct Weights<S: Size> {
-    pub(super) coefficients: Vec<f64>,
-    pub(super) by_pattern: Vec<f64>,
+    pub(super) coefficients: Coefficients,
     /// How many counts the tables below hold: one more than the highest degree so far.
     covered: usize,
     by_census: Vec<Table<S>>,
-    /// The bound of the terms that compute their own change, by the highest degree.
-    custom_bounds: Vec<f64>,
-    largest_degree_gain: OnceLock<f64>,
 }
 
-/// The log-odds of a tie, in parts.
+/// The log-odds of a tie, in the parts that the [control variates](super::residuals) use.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Score {
-    tabulated: f64,
+    pub(super) tabulated: f64,
     pub(super) first_census: f64,
     pub(super) rest: f64,
-    /// Its partners, over the edgewise censuses.
+    /// The tie's shared partners, summed over the edgewise censuses.
     pub(super) shared: usize,
-    /// Whether its ends may have a neighbour in common, as far as the model cares.
+    /// Whether an edgewise term found a neighbour that its ends have in common.
     pub(super) shares: bool,
 }
 
@@ -40,7 +38,7 @@ impl Score {
     }
 }
 
-/// By count.
+/// The log-odds from one census, by count.
 #[derive(Clone)]
 struct Table<S: Size> {
     new_tie: S::Of<f64>,
@@ -50,39 +48,24 @@ struct Table<S: Size> {
 }
 
 impl<S: Size> Weights<S> {
-    /// Stands in for an infinite coefficient, so that gains and losses of its statistic can cancel.
-    const HUGE: f64 = 1e8;
-
     pub(crate) fn new(layout: &Layout) -> Self {
         let empty = || Slots::with_room(0);
         let table = Table { new_tie: empty(), gain: empty(), largest: empty() };
         Self {
-            coefficients: Vec::new(),
-            by_pattern: Vec::new(),
+            coefficients: Coefficients::default(),
             covered: 0,
             by_census: vec![table; layout.censuses.len()],
-            custom_bounds: Vec::new(),
-            largest_degree_gain: OnceLock::new(),
         }
     }
 
-    /// Takes one coefficient for each statistic, none of them NaN. Returns whether they are new.
-    pub(crate) fn set(&mut self, layout: &Layout, coefficients: &[f64]) -> bool {
-        let finite =
-            |&value: &f64| if value.is_finite() { value } else { Self::HUGE.copysign(value) };
-        if self.coefficients.iter().copied().eq(coefficients.iter().map(finite)) {
-            return false;
+    /// Takes one coefficient for each statistic, none of them NaN, and whether moves will toggle several ties.
+    /// Returns whether they are new.
+    pub(crate) fn set(&mut self, layout: &Layout, coefficients: &[f64], rewires: bool) -> bool {
+        let is_new = self.coefficients.set(layout, coefficients, rewires);
+        if is_new {
+            self.covered = 0;
         }
-        self.coefficients.clear();
-        self.coefficients.extend(coefficients.iter().map(finite));
-        self.by_pattern.clear();
-        self.by_pattern.extend(layout.classes.patterns.iter().map(|pattern| {
-            pattern.iter().map(|&(at, value)| self.coefficients[at] * value).sum::<f64>()
-        }));
-        self.covered = 0;
-        self.custom_bounds.clear();
-        self.largest_degree_gain.take();
-        true
+        is_new
     }
 
     /// Fills the tables for every count that a graph with this highest degree can have.
@@ -93,12 +76,11 @@ impl<S: Size> Weights<S> {
         }
     }
 
+    #[inline(never)]
     fn cover_next(&mut self, layout: &Layout) {
-        let (count, coefficients) = (self.covered, &self.coefficients);
+        let count = self.covered;
         for (census, table) in layout.censuses.iter().zip(&mut self.by_census) {
-            let (mut new_tie, mut gain) = (0.0, 0.0);
-            census.for_each_value(count, |at, value| new_tie += coefficients[at] * value);
-            census.for_each_step(count, |at, value| gain += coefficients[at] * value);
+            let (new_tie, gain) = self.coefficients.at_count(census, count);
             let largest = count.checked_sub(1).map_or(gain, |below| table.largest[below].max(gain));
             let Table { new_tie: new_ties, gain: gains, largest: records } = table;
             for (column, value) in [(new_ties, new_tie), (gains, gain), (records, largest)] {
@@ -106,15 +88,13 @@ impl<S: Size> Weights<S> {
                 column[count] = value;
             }
         }
-        if layout.forms.has(CUSTOM) {
-            let bounds = layout.custom.iter().map(|term| {
-                term.changes.upper_bound(&coefficients[term.statistics.clone()], count)
-            });
-            self.custom_bounds.push(bounds.sum());
+        if layout.forms.has(CUSTOM) || self.coefficients.infinite.is_checked() {
+            self.coefficients.push_custom_bound(layout);
         }
         self.covered += 1;
     }
 
+    /// `start` is the verdict of any infinite coefficients that are [checked](super::infinite).
     /// Without `may_share`, the dyad's ends are taken to have no neighbour in common.
     #[inline(always)]
     pub(super) fn score(
@@ -123,20 +103,33 @@ impl<S: Size> Weights<S> {
         forms: impl Forms,
         dyad: Dyad,
         may_share: bool,
+        start: f64,
     ) -> Score {
         let score =
-            Score { tabulated: -0.0, first_census: -0.0, rest: -0.0, shared: 0, shares: false };
+            Score { tabulated: start, first_census: -0.0, rest: -0.0, shared: 0, shares: false };
         let mut sum = Scoring { weights: self, score };
         let shares = graph.tell(forms, dyad, may_share, &mut sum);
         Score { shares, ..sum.score }
     }
 
-    pub(crate) fn log_odds(&self, graph: &Graph<impl Rows>, i: usize, j: usize) -> f64 {
-        self.score(graph, graph.layout.forms, graph.dyad(i, j), true).log_odds()
+    /// The log-odds of a tie, without the infinite coefficients that are checked.
+    #[inline(never)]
+    pub(super) fn unchecked_log_odds(&self, graph: &Graph<impl Rows>, i: usize, j: usize) -> f64 {
+        self.score(graph, graph.layout.forms, graph.dyad(i, j), true, -0.0).log_odds()
     }
 
-    /// That of a dyad with one shared partner, from the other partners of the two ties to that. The model's
-    /// censuses are of edgewise partners, and then of degrees if any are given.
+    /// The log-odds of a tie, which are infinite if it is forced or forbidden.
+    #[inline]
+    pub(super) fn log_odds(&mut self, graph: &Graph<impl Rows>, i: usize, j: usize) -> f64 {
+        let mut log_odds = self.unchecked_log_odds(graph, i, j);
+        if self.coefficients.infinite.is_checked() {
+            log_odds += self.coefficients.infinite.log_odds(graph, i, j, graph.has_tie(i, j));
+        }
+        if log_odds.abs() > CERTAIN / 2.0 { f64::INFINITY.copysign(log_odds) } else { log_odds }
+    }
+
+    /// The score of a dyad with exactly one shared partner. `partners` counts the other partners of the two
+    /// ties to that node. Census 0 must be edgewise, and census 1 that of `degrees` if they are given.
     #[inline(always)]
     pub(super) fn closure(
         &self,
@@ -148,7 +141,7 @@ impl<S: Size> Weights<S> {
             self.by_census[census].gain[a] + self.by_census[census].gain[b]
         };
         Score {
-            tabulated: self.by_pattern[pattern],
+            tabulated: self.coefficients.by_pattern[pattern],
             first_census: self.by_census[0].new_tie[1] + gains(0, partners),
             rest: degrees.map_or(-0.0, |degrees| gains(1, degrees)),
             shared: 1,
@@ -156,20 +149,14 @@ impl<S: Size> Weights<S> {
         }
     }
 
-    /// For such a model, a bound in any network on what its censuses add to a dyad without shared partners.
-    pub(super) fn lonely_bound(&self, layout: &Layout, has_degrees: bool) -> f64 {
-        let gain = |degree| {
-            let mut gain = 0.0;
-            layout.censuses[1]
-                .for_each_step(degree, |at, value| gain += self.coefficients[at] * value);
-            gain
-        };
-        let largest = || {
-            *self.largest_degree_gain.get_or_init(|| {
-                (0..layout.node_count()).map(gain).fold(f64::NEG_INFINITY, f64::max)
-            })
-        };
-        self.by_census[0].new_tie[0] + if has_degrees { 2.0 * largest() } else { 0.0 }
+    /// For the models of [`closure`](Self::closure), a bound on what the censuses add to a dyad without
+    /// shared partners, in any network.
+    pub(super) fn partnerless_bound(&self, layout: &Layout, has_degrees: bool) -> f64 {
+        if self.coefficients.infinite.checks_censuses() {
+            return f64::INFINITY;
+        }
+        let gain = if has_degrees { self.coefficients.largest_gain(layout, 1) } else { 0.0 };
+        self.by_census[0].new_tie[0] + 2.0 * gain
     }
 
     /// A bound on the log-odds of an absent tie, in a model with the forms `FRIENDSHIP`.
@@ -180,9 +167,12 @@ impl<S: Size> Weights<S> {
             #[inline(always)]
             |legs| graph.ties.shared_partners(legs, i, j),
         );
-        let mutual =
-            if returned { self.by_pattern[graph.layout.classes.returned(pattern)] } else { 0.0 };
-        self.by_pattern[pattern]
+        let mutual = if returned {
+            self.coefficients.by_pattern[graph.layout.classes.returned(pattern)]
+        } else {
+            0.0
+        };
+        self.coefficients.by_pattern[pattern]
             + mutual
             + table.new_tie[own]
             + (out + into) as u32 as f64 * table.largest[graph.max_degree()]
@@ -198,12 +188,13 @@ impl<S: Size> Weights<S> {
         i: usize,
     ) -> f64 {
         let (ties, most) = (&graph.ties, graph.max_degree());
-        let mut bound = if forms.has(CUSTOM) { self.custom_bounds[most] } else { -0.0 };
+        let mut bound =
+            if forms.has(CUSTOM | INFINITE) { self.coefficients.custom_bounds[most] } else { -0.0 };
         forms.for_each_census(
             #[inline(always)]
             |census, kind| {
                 let Table { new_tie, gain, largest } = &self.by_census[census];
-                // The tie makes one more two-path for each of some ties at either end.
+                // The new tie forms a two-path with each of `own` ties at `i` and at most `other` at its head.
                 let paths = |own: usize, other: usize| {
                     own as f64 * largest[most] + other as f64 * largest[most].max(0.0)
                 };
@@ -239,12 +230,12 @@ impl<S: Size> Scoring<'_, S> {
 impl<S: Size> Change for Scoring<'_, S> {
     #[inline(always)]
     fn pattern(&mut self, pattern: usize) {
-        self.score.tabulated += self.weights.by_pattern[pattern];
+        self.score.tabulated += self.weights.coefficients.by_pattern[pattern];
     }
 
     #[inline(always)]
     fn value(&mut self, statistic: usize, value: f64) {
-        self.score.rest += self.weights.coefficients[statistic] * value;
+        self.score.rest += self.weights.coefficients.finite[statistic] * value;
     }
 
     #[inline(always)]

@@ -3,7 +3,7 @@
 use mcmc_core::Stream;
 use ndarray::{Array1, Array2};
 
-use super::Comparison;
+use super::assessment::Comparison;
 use crate::{Ergm, Mode, Network, NetworkState};
 
 /// The nodes and ties that the searches for distances may visit in one network.
@@ -13,13 +13,13 @@ const FEWEST_SOURCES: usize = 16;
 /// The counts of one network, by the name of their comparison.
 pub(super) type Tallies = Vec<(&'static str, Vec<f64>)>;
 
-pub(super) struct Survey<'a> {
+pub(super) struct Counter<'a> {
     model: &'a Ergm,
     /// The nodes from which distances are measured, the same in every network.
     sources: Vec<usize>,
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Counter<'a> {
     pub(super) fn new(model: &'a Ergm, mut rng: Stream) -> Self {
         let nodes = model.layout().node_count();
         let affordable = SEARCH_BUDGET / (1 + nodes + 2 * model.observed().tie_count());
@@ -112,6 +112,8 @@ impl<'a> Survey<'a> {
 
 /// For each node in ascending order, those to which it has a tie, or with `reversed` those from which.
 fn neighbours(network: &Network, reversed: bool) -> Vec<Vec<u32>> {
+    // The ties are sorted, so the lists fill in order. Without direction, a node is the head of its ties to
+    // lower nodes before it is the tail of any, and in a bipartite network it is only one of the two.
     let mut lists = vec![Vec::new(); network.node_count()];
     for (i, j) in network.ties().map(|(i, j)| if reversed { (j, i) } else { (i, j) }) {
         lists[i].push(j as u32);
@@ -119,7 +121,6 @@ fn neighbours(network: &Network, reversed: bool) -> Vec<Vec<u32>> {
             lists[j].push(i as u32);
         }
     }
-    lists.iter_mut().for_each(|list| list.sort_unstable());
     lists
 }
 

@@ -19,13 +19,12 @@ use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 pub use assessment::{Assessment, Comparison};
-use distributions::{Survey, Tallies};
+use distributions::{Counter, Tallies};
 use mcmc_core::diagnostics::settled_mixing_time;
 use mcmc_core::model::{Model, ModelKernel, PartlyObserved};
 use mcmc_core::runner::{Cancellation, Deadline, Progress};
 use mcmc_core::{Chain, Draws, Error, Runner, Stream};
 use ndarray::{ArrayView2, Axis, aview1};
-use rayon::prelude::*;
 
 use crate::parameters::to_vec;
 use crate::{Ergm, NetworkState};
@@ -115,13 +114,13 @@ impl GoodnessOfFit {
         let must_stop =
             || self.cancellation.is_cancelled() || deadline.is_some_and(|limit| limit.has_passed());
         let centre = draws.mean_axis(Axis(0)).unwrap_or_default().to_vec();
-        let (chains, warm_up, mixing_time) =
+        let (chains, warm_up, autocorrelation_time) =
             self.settle(model, &model.complete(&centre)?, must_stop)?;
         // After a change of parameter a chain must forget the last one, and not just the last network.
         let times = if draws.nrows() == 1 { 1.5 } else { 5.0 };
-        let spacing = (times * mixing_time.unwrap_or(100.0)).ceil() as usize;
+        let spacing = (times * autocorrelation_time.unwrap_or(100.0)).ceil() as usize;
 
-        let survey = Survey::new(model, Stream::new(self.seed, CHAINS as u64));
+        let counter = Counter::new(model, Stream::new(self.seed, CHAINS as u64));
         let follow = |(chain, mut state): (usize, NetworkState)| {
             let mut rng = Stream::new(self.seed, (CHAINS + 1 + chain) as u64);
             let (mut completion, mut pairs) = (model.observed().clone(), Vec::new());
@@ -135,33 +134,42 @@ impl GoodnessOfFit {
                     (0..sweeps).try_for_each(|_| {
                         model.advance_unobserved(&mut completion, theta, &mut rng).map(drop)
                     })?;
-                    completed = Some(survey.tally(&completion));
+                    completed = Some(counter.tally(&completion));
                 }
-                pairs.push((survey.tally(&state), completed));
+                pairs.push((counter.tally(&state), completed));
                 if must_stop() {
                     break;
                 }
             }
             Ok(pairs)
         };
-        let pairs =
-            chains.into_par_iter().enumerate().map(follow).collect::<Result<Vec<_>, Error>>()?;
-        let (simulated, completed): (Vec<Tallies>, Vec<_>) = pairs.into_iter().flatten().unzip();
-        let mut observed: Vec<Tallies> = completed.into_iter().flatten().collect();
+        let mut outcomes: [Result<_, Error>; CHAINS] = std::array::from_fn(|_| Ok(Vec::new()));
+        rayon::scope(|scope| {
+            for (chain, outcome) in chains.into_iter().enumerate().zip(&mut outcomes) {
+                scope.spawn(|_| *outcome = follow(chain));
+            }
+        });
+        let (mut simulated, mut observed): (Vec<Tallies>, _) = (Vec::new(), Vec::new());
+        for outcome in outcomes {
+            for (tallies, completed) in outcome? {
+                simulated.push(tallies);
+                observed.extend(completed);
+            }
+        }
         if observed.is_empty() {
-            observed.push(survey.tally(model.observed()));
+            observed.push(counter.tally(model.observed()));
         }
         Ok(Assessment {
-            is_complete: mixing_time.is_some() && simulated.len() == count,
-            comparisons: survey.compare(&observed, &simulated),
-            sampled_sources: survey.sampled_sources(),
+            is_complete: autocorrelation_time.is_some() && simulated.len() == count,
+            comparisons: counter.compare(&observed, &simulated),
+            sampled_sources: counter.sampled_sources(),
             warm_up,
             spacing,
         })
     }
 
     /// Doubles the warm-up until its second half is stationary. Returns the chains, their sweeps and
-    /// their mixing time.
+    /// their autocorrelation time.
     fn settle(
         &self,
         model: &Ergm,
@@ -173,8 +181,8 @@ impl GoodnessOfFit {
             Chain::new(kernel.clone(), model.observed().clone(), Stream::new(self.seed, index))
         };
         let mut chains: Vec<_> = (0..CHAINS as u64).map(chain).collect();
-        let (mut warm_up, mut mixing_time) = (0, None);
-        while mixing_time.is_none() && warm_up < LONGEST_WARM_UP && !must_stop() {
+        let (mut warm_up, mut autocorrelation_time) = (0, None);
+        while autocorrelation_time.is_none() && warm_up < LONGEST_WARM_UP && !must_stop() {
             let record = |state: &NetworkState, row: &mut Vec<f64>| row.extend(state.statistics());
             let mut runner = Runner::from_chains(chains).warm_up(0).record(record);
             let mut observer =
@@ -182,9 +190,13 @@ impl GoodnessOfFit {
             runner.run_observed(warm_up.max(16), &mut observer)?;
             let window;
             (chains, window) = runner.into_parts();
-            mixing_time = settled_mixing_time(&window).filter(|_| warm_up > 0);
+            autocorrelation_time = settled_mixing_time(&window).filter(|_| warm_up > 0);
             warm_up += window.len();
         }
-        Ok((chains.into_iter().map(|chain| chain.into_parts().1).collect(), warm_up, mixing_time))
+        Ok((
+            chains.into_iter().map(|chain| chain.into_parts().1).collect(),
+            warm_up,
+            autocorrelation_time,
+        ))
     }
 }

@@ -1,10 +1,9 @@
-//! Building a model, and checking that the data are possible under it.
+//! Building a model.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
-use super::{Ergm, is_at};
+use super::Ergm;
 use crate::engine::Layout;
-use crate::text::some_of;
 use crate::{Constraints, Error, Formula, Network, NetworkState, Storage};
 
 /// The settings of an [`Ergm`], from [`Ergm::builder`].
@@ -59,7 +58,7 @@ impl<'a> ErgmBuilder<'a> {
         let layout =
             Layout::new(self.network, self.formula, &self.constraints, self.offsets.as_deref())?;
         let layout = Arc::new(layout);
-        let observed = NetworkState::new(Arc::clone(&layout), self.network, self.storage)?;
+        let observed = NetworkState::new(&layout, self.network, self.storage)?;
         if let Some(at) = observed.statistics().iter().position(|value| !value.is_finite()) {
             return Err(Error::term(&layout.names[at], "the statistic is not finite"));
         }
@@ -67,40 +66,13 @@ impl<'a> ErgmBuilder<'a> {
             let least = if layout.is_dyad_independent() { 1 << 28 } else { 500_000 };
             (20 * self.network.tie_count() as u64).max(32 * layout.node_count() as u64).max(least)
         });
-        let (design, bounds, barriers) = (OnceLock::new(), OnceLock::new(), OnceLock::new());
-        let model = Ergm { observed, tie_limit, design, bounds, barriers };
+        let (design, bounds, units) = Default::default();
+        let mut model = Ergm { observed, tie_limit, optima: Vec::new(), design, bounds, units };
         for (at, statistic) in layout.parameters.plain() {
-            if let Some(limit) = layout.parameters.fixed[at].filter(|value| value.is_infinite()) {
-                check_limit(&model, self.network, statistic, limit)?;
+            if let Some(offset) = layout.parameters.fixed[at].filter(|value| value.is_infinite()) {
+                model.check_offset(statistic, offset)?;
             }
         }
         Ok(model)
     }
-}
-
-/// Checks that an infinite coefficient of this statistic does not rule out the data.
-fn check_limit(model: &Ergm, network: &Network, statistic: usize, limit: f64) -> Result<(), Error> {
-    let (state, layout) = (model.observed(), model.layout());
-    let mut forbidden = Vec::new();
-    for (i, j) in network.ties() {
-        let is_free = layout.space.is_free(layout.inner[i] as usize, layout.inner[j] as usize);
-        if is_free && state.change(i, j)?[statistic] * limit.signum() < -1e-9 {
-            forbidden.push(network.describe(i, j));
-        }
-    }
-    let (range, value) = (&model.ranges()[statistic], state.statistics()[statistic]);
-    let end = if limit < 0.0 { *range.start() } else { *range.end() };
-    let problem = if !forbidden.is_empty() {
-        format!("a coefficient of {limit} forbids these ties of the data: {}", some_of(&forbidden))
-    } else if end.is_finite()
-        && !is_at(value, end)
-        && (layout.is_dependent(statistic) || !layout.space.is_restricted())
-    {
-        format!(
-            "a coefficient of {limit} needs the statistic to be {end}, and in the data it is {value}"
-        )
-    } else {
-        return Ok(());
-    };
-    Err(Error::term(&layout.names[statistic], problem))
 }

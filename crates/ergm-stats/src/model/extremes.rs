@@ -5,10 +5,11 @@ use mcmc_core::Stream;
 use super::{Ergm, is_at};
 use crate::NetworkState;
 use crate::engine::Scope;
+use crate::ranks::sorted;
 
 impl Ergm {
-    /// Up to that many nodes are all tied in the densest state, which takes a time cubic in them. A
-    /// larger network gets a clique of the second number.
+    /// The most nodes for which the densest state is built in full, which takes cubic time, and the size of
+    /// the clique that a larger network gets in its place.
     pub(super) fn dense_sizes(&self) -> (usize, usize) {
         if self.layout().has_custom_terms() { (40, 24) } else { (256, 100) }
     }
@@ -40,7 +41,8 @@ impl Ergm {
             words[1] = format!("the data with a clique of {clique} nodes");
         }
         let mut extremes: Vec<_> = words.into_iter().zip([sparse, dense]).collect();
-        // An infinite coefficient throws a chain out of a state that it forbids, and past any phase there.
+        // A statistic at an end of its range gets an infinite coefficient. A chain leaves a state that this
+        // forbids at once, and would miss a phase near it, so add states that it allows.
         for (at, name) in ["sparse", "dense"].into_iter().enumerate() {
             let kept = self.ends_left_by(&extremes[at].1);
             if let Some(&first) = kept.iter().find(|&&statistic| layout.is_dependent(statistic)) {
@@ -74,11 +76,11 @@ impl Ergm {
             return self.observed.emptied();
         }
         let mut state = self.observed.clone();
-        self.observed.inner_ties().into_iter().for_each(|(i, j)| state.toggle_keeping(i, j, kept));
+        self.observed.chain.ties().into_iter().for_each(|(i, j)| state.toggle_keeping(i, j, kept));
         if kept.is_empty() { state } else { self.cooled(state.clone(), kept).unwrap_or(state) }
     }
 
-    /// Thinning tie by tie leaves hubs, around which a dense phase grows back. Annealing finds fewer ties.
+    /// Removing ties one by one leaves hubs, around which a dense phase grows back. Annealing finds fewer ties.
     fn cooled(&self, mut state: NetworkState, kept: &[usize]) -> Option<NetworkState> {
         const STEPS: u32 = 60;
         let (layout, mut rng) = (self.layout(), Stream::new(0, 0));
@@ -110,13 +112,13 @@ impl Ergm {
         most_ties: usize,
     ) -> NetworkState {
         let layout = self.layout();
-        let mut members: Vec<usize> =
+        let members: Vec<usize> =
             (0..members).map(|member| member * layout.node_count() / members).collect();
-        members.sort_by_key(|&node| layout.outer[node].reverse_bits());
+        let members = sorted(&members, |&node| layout.numbering.outer[node].reverse_bits().into());
         for (later, &b) in members.iter().enumerate() {
             for (i, j) in members[..later].iter().flat_map(|&a| [(a, b), (b, a)]) {
                 if layout.space.is_dyad(i, j)
-                    && !state.has_inner_tie(i, j)
+                    && !state.chain.has_tie(i, j)
                     && state.tie_count() < most_ties
                 {
                     state.toggle_keeping(i, j, kept);

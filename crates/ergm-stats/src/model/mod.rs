@@ -1,8 +1,11 @@
 //! A network and a formula, as a model that estimators can fit.
 
+mod anchor;
 mod builder;
 mod extremes;
+mod offsets;
 mod pseudo;
+mod scales;
 mod tunnel;
 
 use std::ops::RangeInclusive;
@@ -15,7 +18,7 @@ use mcmc_core::model::{
 };
 use mcmc_core::{Step, Stream};
 
-use crate::engine::{Design, Layout, Scope};
+use crate::engine::{Design, Layout, ROUNDING, Scope};
 use crate::samplers::CountingTies;
 use crate::{Error, Formula, Network, NetworkState, TieNoTie};
 
@@ -24,14 +27,17 @@ use crate::{Error, Formula, Network, NetworkState, TieNoTie};
 pub struct Ergm {
     observed: NetworkState,
     pub(crate) tie_limit: u64,
+    /// Each statistic with an infinite offset that cannot reach the end of its range: its index, its
+    /// coefficient and the best value that it can have.
+    optima: Vec<(usize, f64, f64)>,
     design: OnceLock<Design>,
     bounds: OnceLock<Vec<RangeInclusive<f64>>>,
-    barriers: OnceLock<Vec<bool>>,
+    units: OnceLock<Vec<f64>>,
 }
 
 /// Whether a statistic is at this end of its range, but for rounding.
 fn is_at(value: f64, end: f64) -> bool {
-    end.is_finite() && (value - end).abs() <= 1e-12 * end.abs()
+    end.is_finite() && (value - end).abs() <= ROUNDING * end.abs()
 }
 
 impl Ergm {
@@ -155,28 +161,10 @@ impl Model for Ergm {
     }
 
     /// `theta` without its dependent terms, and with the intercept that then suits the data. With the
-    /// number of ties fixed it has no terms at all. With bounded degrees there is none.
+    /// number of ties fixed it has no finite terms at all. With bounded degrees there is none. An infinite
+    /// coefficient of a dyad-independent statistic stays.
     fn anchor(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
-        let (layout, mut anchor) = (self.layout(), theta.to_vec());
-        let (space, parameters) = (&layout.space, &layout.parameters);
-        if space.has_degree_limits() || parameters.check(theta).is_err() {
-            return None;
-        }
-        let is_dropped = |&(_, at): &(usize, usize)| {
-            space.keeps_tie_count
-                || layout.is_dependent(at)
-                || (layout.samples_dyads() && layout.is_direct(at))
-        };
-        let dropped = parameters.plain().filter(is_dropped).map(|(at, _)| at);
-        dropped.chain(parameters.weighted()).for_each(|at| anchor[at] = 0.0);
-        if !space.keeps_tie_count {
-            return self.fit_intercept(&mut anchor).map(|value| (anchor, value));
-        }
-        let movable = self.observed.inner_ties().into_iter().filter(|&(i, j)| space.is_free(i, j));
-        let dyads = space.free_count() as f64;
-        let factors =
-            (0..movable.count()).map(|tie| ((tie + 1) as f64 / (dyads - tie as f64)).ln());
-        Some((anchor, factors.sum()))
+        self.independent_anchor(theta)
     }
 
     fn extreme_states(&self) -> Vec<(String, NetworkState)> {
@@ -253,13 +241,12 @@ impl ExponentialFamily for Ergm {
             return ranges;
         }
         let mut filled = self.observed.clone();
-        let mut change = vec![0.0; ranges.len()];
         for (i, j) in layout.space.missing.iter().map(|&(i, j)| (i as usize, j as usize)) {
-            filled.write_change(i, j, &mut change);
-            filled.toggle_inner(i, j);
+            let change = filled.inner_change(i, j);
+            filled.chain.toggle(i, j);
             for (at, &value) in change.iter().enumerate() {
                 ranges[at] = match layout.is_dependent(at) {
-                    true if value != 0.0 || self.is_barrier(at) => {
+                    true if value != 0.0 || !layout.effects(at).is_monotone() => {
                         f64::NEG_INFINITY..=f64::INFINITY
                     }
                     true => continue,

@@ -4,10 +4,10 @@ use std::borrow::Borrow;
 
 use mcmc_core::Error;
 use mcmc_core::model::{Curve, Expansion, PseudoLikelihood};
-use ndarray::{Array2, Axis};
+use ndarray::Array2;
 
 use super::Ergm;
-use crate::engine::Weights;
+use crate::engine::{Design, Weights};
 use crate::parameters::to_vec;
 
 impl PseudoLikelihood for Ergm {
@@ -20,7 +20,7 @@ impl PseudoLikelihood for Ergm {
         let design = match self.design.get() {
             Some(design) => design,
             None => {
-                let design = self.observed.design()?;
+                let design = Design::new(&*self.observed.chain)?;
                 self.design.get_or_init(|| design)
             }
         };
@@ -30,13 +30,8 @@ impl PseudoLikelihood for Ergm {
         }
         let value =
             if layout.parameters.check(theta).is_ok() { at.value } else { f64::NEG_INFINITY };
-        let jacobian = layout.parameters.jacobian(theta).select(Axis(0), &design.columns);
-        let information = jacobian.t().dot(&at.information).dot(&jacobian);
-        Ok(Expansion::new(
-            value,
-            at.gradient.dot(&jacobian),
-            information.as_standard_layout().into_owned(),
-        ))
+        let jacobian = layout.parameters.jacobian(theta);
+        Ok(chain_rule(value, &at, &jacobian, &design.columns))
     }
 
     fn is_likelihood(&self) -> bool {
@@ -47,6 +42,28 @@ impl PseudoLikelihood for Ergm {
         let words = "The pseudo-likelihood rests on all the ties and a sample of the untied dyads.";
         self.layout().samples_dyads().then(|| words.into())
     }
+}
+
+/// The expansion in the parameters, from that in the coefficients of the statistics in `columns`.
+///
+/// The products are written out because ndarray's would round according to the processor's instructions.
+fn chain_rule(value: f64, at: &Expansion, jacobian: &Array2<f64>, columns: &[usize]) -> Expansion {
+    let count = jacobian.ncols();
+    let mut entries = Vec::new();
+    for (column, &statistic) in columns.iter().enumerate() {
+        for parameter in (0..count).filter(|&parameter| jacobian[[statistic, parameter]] != 0.0) {
+            entries.push((column, parameter, jacobian[[statistic, parameter]]));
+        }
+    }
+    let (mut gradient, mut information) = (vec![0.0; count], Array2::zeros((count, count)));
+    for &(column, a, slope) in &entries {
+        gradient[a] += at.gradient[column] * slope;
+        for &(other, b, other_slope) in entries.iter().filter(|entry| entry.1 <= a) {
+            information[[a, b]] += slope * at.information[[column, other]] * other_slope;
+            information[[b, a]] = information[[a, b]];
+        }
+    }
+    Expansion::new(value, gradient.into(), information)
 }
 
 impl Ergm {
@@ -81,7 +98,7 @@ impl Ergm {
             .square_matrix(f64::NAN)
             .map_err(|error| Error::Limit(error.to_string()))?;
         for (i, j) in layout.space.dyads() {
-            let (tail, head) = layout.outer_dyad(i, j);
+            let (tail, head) = layout.numbering.outer_dyad(i, j);
             matrix[[tail, head]] = probability(i, j);
             if !layout.nodes.is_directed() {
                 matrix[[head, tail]] = matrix[[tail, head]];
@@ -93,10 +110,10 @@ impl Ergm {
     fn probabilities(&self, theta: &[f64]) -> Result<impl FnMut(usize, usize) -> f64, Error> {
         let (state, layout) = (&self.observed, self.layout());
         let mut weights = Weights::new(layout);
-        weights.set(layout, &self.coefficients(&self.complete(theta)?)?);
-        Ok(move |i, j| match state.allows(i, j) && !layout.space.keeps_tie_count {
-            true => 1.0 / (1.0 + (-state.log_odds(&mut weights, i, j)).exp()),
-            false => state.has_inner_tie(i, j).into(),
+        weights.set(layout, &self.coefficients(&self.complete(theta)?)?, false);
+        Ok(move |i, j| match state.chain.allows(i, j) && !layout.space.keeps_tie_count {
+            true => 1.0 / (1.0 + (-state.chain.log_odds(&mut weights, i, j)).exp()),
+            false => state.chain.has_tie(i, j).into(),
         })
     }
 

@@ -1,28 +1,33 @@
 //! Sampling where infinite coefficients leave networks that single toggles cannot join.
 //!
-//! With no node of degree 2 allowed, none can get from degree 1 to 3. So such coefficients are made
-//! finite, and a step lasts until the network is an allowed one again. A chain that is watched only
-//! on a subset has its law restricted to that subset.
+//! If degree 2 is forbidden, no node can get from degree 1 to 3. So such coefficients are made finite, and
+//! a step lasts until the network is an allowed one again. This is exact: a Markov chain that is observed
+//! only while it is in a subset keeps its stationary law, restricted to that subset.
 
 use mcmc_core::{Error, Step, Stream};
 
-use super::{Ergm, is_at};
+use super::Ergm;
 use crate::NetworkState;
 use crate::engine::Scope;
 
 const MOST_SWEEPS: usize = 10_000;
 
 impl Ergm {
-    pub(super) fn is_barrier(&self, statistic: usize) -> bool {
-        self.barriers.get_or_init(|| self.layout().barriers())[statistic]
+    fn optimum(&self, statistic: usize, coefficient: f64) -> Option<f64> {
+        let known = self.optima.iter().find(|each| (each.0, each.1) == (statistic, coefficient));
+        known.map(|each| each.2)
     }
 
-    /// The dependent statistics whose infinite coefficients may split the networks, alone or together.
+    /// The statistics whose infinite coefficients may make the chain reducible, alone or together.
     pub(super) fn barriers(&self, coefficients: &[f64]) -> impl Iterator<Item = usize> {
         let layout = self.layout();
         let infinite = (0..coefficients.len()).filter(|&at| coefficients[at].is_infinite());
         let has_company = infinite.clone().count() > 1 || layout.space.couples();
-        infinite.filter(move |&at| layout.is_dependent(at) && (has_company || self.is_barrier(at)))
+        infinite.filter(move |&at| match layout.is_dependent(at) {
+            true => has_company || !layout.effects(at).is_monotone(),
+            // Bounds on degrees keep this covariate from the end of its range, so it must fall to move on.
+            false => self.optimum(at, coefficients[at]).is_some(),
+        })
     }
 
     pub(super) fn tunnel(
@@ -32,24 +37,29 @@ impl Ergm {
         coefficients: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, Error> {
-        // At this height, about one node or dyad in the network is over a barrier at any time.
-        let height = |at: usize| self.layout().contributors(at).max(2.0).ln();
+        // With a coefficient of this size, about one node or dyad breaks the rule at any time.
+        let height = |at: usize| self.layout().contributors(at).max(2.0).ln() / self.unit(at);
         let (mut lowered, mut report) = (coefficients.to_vec(), Step::default());
         let (barriers, data): (Vec<usize>, _) =
             (self.barriers(coefficients).collect(), self.observed.statistics());
         barriers.iter().for_each(|&at| lowered[at] = height(at).copysign(coefficients[at]));
+        // Nodes at their largest degree exchange partners much sooner than they lose and regain them.
+        let space = &self.layout().space;
+        let rewires = space.has_degree_limits()
+            && !space.needs_rewiring()
+            && !matches!(scope, Scope::Missing);
         for _ in 0..MOST_SWEEPS {
+            if rewires {
+                report += state.sweep(&mut Scope::Rewiring, &lowered, self.tie_limit, rng)?;
+            }
             report += state.sweep(scope, &lowered, self.tie_limit, rng)?;
             let statistics = state.statistics();
             let is_at_end = |&at: &usize| {
-                let range = &self.ranges()[at];
-                let end = if coefficients[at] < 0.0 { *range.start() } else { *range.end() };
-                // Where the range does not tell the end, the data do.
-                if end.is_finite() {
-                    is_at(statistics[at], end)
-                } else {
-                    (statistics[at] - data[at]) * coefficients[at].signum() >= 0.0
-                }
+                let sign = coefficients[at].signum();
+                // Where neither the offsets nor the range tell the optimum, the data do.
+                let end = Some(self.end_of_range(at, sign)).filter(|end| end.is_finite());
+                let optimum = self.optimum(at, coefficients[at]).or(end).unwrap_or(data[at]);
+                !self.is_beyond(at, sign, optimum, statistics[at], state.tie_count())
             };
             if barriers.iter().all(is_at_end) {
                 return Ok(report);

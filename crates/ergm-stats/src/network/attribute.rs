@@ -2,6 +2,7 @@
 
 use std::cmp::Ordering;
 
+use crate::ranks::{pair, ranks};
 use crate::text::r_number;
 
 /// One value for each node. `None` is a missing value, which is an error only in a term that uses it.
@@ -54,20 +55,20 @@ impl Attribute {
             Self::Numeric(values) => {
                 // Adding 0 makes the two zeros one level.
                 let values: Vec<f64> = values.iter().flatten().map(|value| value + 0.0).collect();
-                let (codes, numbers) = encode(&values, f64::total_cmp);
+                let (codes, numbers) = encode(&values);
                 let names = numbers.iter().copied().map(r_number).collect();
                 Factor { codes, names, numbers: Some(numbers) }
             }
             Self::Text(values) => {
                 let values: Vec<&str> = values.iter().flatten().map(String::as_str).collect();
-                let (codes, names) = encode(&values, |a, b| alphabetical(a, b));
+                let (codes, names) = encode_text(&values);
                 Factor { codes, names: names.into_iter().map(Into::into).collect(), numbers: None }
             }
             Self::Logical(values) => {
-                let values: Vec<bool> = values.iter().flatten().copied().collect();
-                let (codes, levels) = encode(&values, bool::cmp);
-                let names = levels.iter().map(|level| level.to_string().to_uppercase()).collect();
-                Factor { codes, names, numbers: Some(levels.into_iter().map(f64::from).collect()) }
+                let values: Vec<f64> = values.iter().flatten().map(|&value| value.into()).collect();
+                let (codes, numbers) = encode(&values);
+                let name = |&number: &f64| if number == 0.0 { "FALSE" } else { "TRUE" }.into();
+                Factor { codes, names: numbers.iter().map(name).collect(), numbers: Some(numbers) }
             }
         }
     }
@@ -85,28 +86,39 @@ pub(crate) struct Factor {
 impl Factor {
     /// The combinations that occur of this factor's levels and another's.
     pub(crate) fn crossed(&self, other: &Self) -> Self {
-        let pairs: Vec<(u32, u32)> =
-            std::iter::zip(&self.codes, &other.codes).map(|(&a, &b)| (a, b)).collect();
-        let (codes, levels) = encode(&pairs, Ord::cmp);
-        let name =
-            |(a, b): (u32, u32)| format!("{}.{}", self.names[a as usize], other.names[b as usize]);
+        let keys: Vec<u64> =
+            std::iter::zip(&self.codes, &other.codes).map(|(&a, &b)| pair(a, b)).collect();
+        let (codes, levels) = ranks(&keys);
+        let name = |node: usize| {
+            let [a, b] = [self, other].map(|factor| &factor.names[factor.codes[node] as usize]);
+            format!("{a}.{b}")
+        };
         Self { codes, names: levels.into_iter().map(name).collect(), numbers: None }
     }
 }
 
-/// Each value's rank among the distinct values, and those in order.
-pub(crate) fn encode<T: Copy>(
-    values: &[T],
-    order: impl Fn(&T, &T) -> Ordering,
-) -> (Vec<u32>, Vec<T>) {
+/// Each number's rank among the distinct numbers, and those in order.
+pub(crate) fn encode(values: &[f64]) -> (Vec<u32>, Vec<f64>) {
+    // These keys have the order of `f64::total_cmp`.
+    let key = |value: &f64| {
+        if value.is_sign_negative() { !value.to_bits() } else { value.to_bits() | 1 << 63 }
+    };
+    let (codes, firsts) = ranks(&values.iter().map(key).collect::<Vec<_>>());
+    (codes, firsts.into_iter().map(|at| values[at]).collect())
+}
+
+/// The same for text, in alphabetical order.
+fn encode_text<'a>(values: &[&'a str]) -> (Vec<u32>, Vec<&'a str>) {
     let mut levels = values.to_vec();
-    levels.sort_unstable_by(&order);
-    levels.dedup_by(|a, b| order(a, b).is_eq());
-    let rank = |value| levels.partition_point(|level| order(level, value).is_lt()) as u32;
+    levels.sort_unstable_by(|a, b| alphabetical(a, b));
+    levels.dedup();
+    let rank =
+        |value: &&str| levels.partition_point(|level| alphabetical(level, value).is_lt()) as u32;
     (values.iter().map(rank).collect(), levels)
 }
 
 /// R's usual order: by letter whatever the case, then lower case first.
+#[inline(never)]
 fn alphabetical(a: &str, b: &str) -> Ordering {
     fn folded(text: &str) -> impl Iterator<Item = char> {
         text.chars().flat_map(char::to_lowercase)

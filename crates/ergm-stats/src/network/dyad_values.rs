@@ -5,6 +5,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Mode, Network};
 use crate::Error;
+use crate::ranks::sort_dyads;
 
 /// A number for each dyad.
 #[derive(Clone, Debug, PartialEq)]
@@ -67,10 +68,9 @@ impl DyadTable {
 
     /// The dyads whose value is not 0, in ascending order.
     pub(crate) fn dyads(&self) -> Vec<(usize, usize)> {
-        let mut dyads: Vec<_> =
-            self.values.keys().map(|&(i, j)| (i as usize, j as usize)).collect();
-        dyads.sort_unstable();
-        dyads
+        let mut dyads: Vec<(u32, u32)> = self.values.keys().copied().collect();
+        sort_dyads(&mut dyads);
+        dyads.into_iter().map(|(i, j)| (i as usize, j as usize)).collect()
     }
 }
 

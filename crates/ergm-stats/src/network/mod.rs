@@ -15,6 +15,7 @@ pub(crate) use dyad_values::DyadTable;
 pub use dyad_values::DyadValues;
 
 use crate::Error;
+use crate::ranks::sort_dyads;
 use crate::text::{hint, nearest};
 
 /// Nodes numbered from 0, with attributes, and the ties between them.
@@ -151,7 +152,7 @@ impl Network {
 
     /// The ties are distinct, and each is as `dyad` gives it.
     pub(crate) fn with_valid_ties(&self, mut ties: Vec<(u32, u32)>) -> Self {
-        ties.sort_unstable();
+        sort_dyads(&mut ties);
         Self { nodes: Arc::clone(&self.nodes), ties, missing: Vec::new() }
     }
 
@@ -161,7 +162,7 @@ impl Network {
     ) -> Result<Vec<(u32, u32)>, Error> {
         let mut dyads =
             dyads.into_iter().map(|(i, j)| self.dyad(i, j)).collect::<Result<Vec<_>, _>>()?;
-        dyads.sort_unstable();
+        sort_dyads(&mut dyads);
         dyads.dedup();
         Ok(dyads)
     }

@@ -3,7 +3,8 @@
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 
-use crate::engine::{Dyad, Layout, Lookup, Relation};
+use crate::dyad::{Dyad, Lookup, Relation};
+use crate::numbering::Numbering;
 
 /// Statistics that are neither a [`DyadCovariate`](super::DyadCovariate) nor a sum over a
 /// [`Count`](super::Count). Each chain has its own copy, which may keep a cache.
@@ -41,19 +42,19 @@ pub trait ChangeStatistics: fmt::Debug + Send + Sync {
 /// A number that is no node has no ties.
 #[derive(Clone, Copy)]
 pub struct Surroundings<'a> {
-    layout: &'a Layout,
+    numbering: &'a Numbering,
     ties: &'a dyn Lookup,
     dyad: Dyad,
 }
 
 impl<'a> Surroundings<'a> {
-    pub(crate) fn new(layout: &'a Layout, ties: &'a dyn Lookup, dyad: Dyad) -> Self {
-        Self { layout, ties, dyad }
+    pub(crate) fn new(numbering: &'a Numbering, ties: &'a dyn Lookup, dyad: Dyad) -> Self {
+        Self { numbering, ties, dyad }
     }
 
     /// The dyad's nodes, in the order of [`Network::ties`](crate::Network::ties).
     pub fn ends(&self) -> (usize, usize) {
-        self.layout.outer_dyad(self.dyad.i, self.dyad.j)
+        self.numbering.outer_dyad(self.dyad.i, self.dyad.j)
     }
 
     /// Whether the dyad is tied now. The other methods hide that tie, but a cache counts it.
@@ -63,7 +64,7 @@ impl<'a> Surroundings<'a> {
 
     /// The number of nodes.
     pub fn node_count(&self) -> usize {
-        self.layout.node_count()
+        self.numbering.outer.len()
     }
 
     /// Whether there is a tie from `i` to `j`, or between them.
@@ -81,7 +82,7 @@ impl<'a> Surroundings<'a> {
 
     /// A node's ties to others. Without direction, that is all its ties.
     pub fn out_degree(&self, node: usize) -> usize {
-        match self.inner(node).filter(|_| self.layout.nodes.is_directed()) {
+        match self.inner(node).filter(|_| self.numbering.is_directed) {
             Some(node) => {
                 self.ties.out_degree(node) - usize::from(self.dyad.tied && node == self.dyad.i)
             }
@@ -91,7 +92,7 @@ impl<'a> Surroundings<'a> {
 
     /// A node's ties from others. Without direction, that is all its ties.
     pub fn in_degree(&self, node: usize) -> usize {
-        self.degree(node) - if self.layout.nodes.is_directed() { self.out_degree(node) } else { 0 }
+        self.degree(node) - if self.numbering.is_directed { self.out_degree(node) } else { 0 }
     }
 
     /// The nodes to which `node` has a tie, in no stated order.
@@ -105,14 +106,14 @@ impl<'a> Surroundings<'a> {
     }
 
     fn inner(&self, node: usize) -> Option<usize> {
-        self.layout.inner.get(node).map(|&node| node as usize)
+        self.numbering.inner.get(node).map(|&node| node as usize)
     }
 
     /// Where the engine keeps the ties that the caller thinks of as `wanted`.
     fn relation(&self, node: usize, wanted: Relation) -> Relation {
-        match self.layout.nodes.mode_sizes() {
-            Some([first, _]) if node >= first => Relation::In,
-            None if self.layout.has_arcs() => wanted,
+        match self.numbering.first_mode {
+            Some(first) if node >= first => Relation::In,
+            None if self.numbering.has_arcs => wanted,
             _ => Relation::Out,
         }
     }
@@ -120,7 +121,7 @@ impl<'a> Surroundings<'a> {
     fn is_hidden(&self, relation: Relation, node: usize, other: usize) -> bool {
         let (own, Dyad { i, j, .. }) = ((node, other), self.dyad);
         (own == (i, j) && relation == Relation::Out)
-            || (own == (j, i) && (relation == Relation::In || !self.layout.has_arcs()))
+            || (own == (j, i) && (relation == Relation::In || !self.numbering.has_arcs))
     }
 
     fn related(self, node: usize, wanted: Relation) -> impl Iterator<Item = usize> + use<'a> {
@@ -131,7 +132,7 @@ impl<'a> Surroundings<'a> {
             };
             std::iter::successors(next(0), move |&last| next(last + 1))
                 .filter(move |&other| !self.is_hidden(relation, node, other))
-                .map(move |other| self.layout.outer[other] as usize)
+                .map(move |other| self.numbering.outer[other] as usize)
         })
     }
 }

@@ -83,6 +83,28 @@ impl Needs {
 }
 
 impl Count {
+    /// The highest value that it can have.
+    pub(super) fn highest(self, network: &Network) -> usize {
+        let nodes = network.node_count();
+        let Some([first, second]) = network.mode_sizes() else {
+            return match self {
+                Self::Degree(Side::Both) if network.is_directed() => 2 * nodes.saturating_sub(1),
+                Self::Degree(_) => nodes.saturating_sub(1),
+                _ => nodes.saturating_sub(2),
+            };
+        };
+        match self {
+            Self::Degree(Side::Mode(mode)) | Self::DyadwisePartners(Partners::OfMode(mode)) => {
+                if mode == Mode::First {
+                    second
+                } else {
+                    first
+                }
+            }
+            _ => first.max(second),
+        }
+    }
+
     pub(crate) fn needs(self) -> Needs {
         match self {
             Self::Degree(side) => side.needs(),

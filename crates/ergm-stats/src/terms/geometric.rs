@@ -1,7 +1,6 @@
 //! Geometric weights (Snijders, Pattison, Robins and Handcock 2006; Hunter and Handcock 2006).
 
 use super::{Count, Definition, Part};
-use crate::engine::highest;
 use crate::text::r_number;
 use crate::{Error, Network};
 
@@ -51,7 +50,7 @@ impl Decay {
                 Definition::new([name]).signed_sums(0, counts, move |count| weight(decay, count))
             );
         }
-        let bars = counts.iter().map(|&(count, _)| highest(count, network)).fold(1, usize::max);
+        let bars = counts.iter().map(|&(count, _)| count.highest(network)).fold(1, usize::max);
         let mut definition =
             Definition::new((1..=bars).map(|count| format!("{}#{count}", names.bars)));
         definition

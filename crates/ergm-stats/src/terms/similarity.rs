@@ -187,7 +187,7 @@ impl Term for AbsDiffCat {
         let rounded = |gap: f64| format!("{:.11e}", gap.abs()).parse().unwrap_or(gap);
         let gaps: Vec<f64> =
             numbers.iter().flat_map(|a| numbers.iter().map(move |b| rounded(a - b))).collect();
-        let (ranks, distances) = crate::network::encode(&gaps, f64::total_cmp);
+        let (ranks, distances) = crate::network::encode(&gaps);
         let levels: Vec<String> = distances.into_iter().skip(1).map(r_number).collect();
         let chosen = self.levels.select("absdiffcat", &levels)?;
         let names = chosen.names(&format!("absdiff.{}", self.attribute));

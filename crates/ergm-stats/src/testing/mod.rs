@@ -87,11 +87,11 @@ fn try_others(state: &NetworkState, rng: &mut Stream) -> Result<(), Error> {
 
 fn pick(state: &NetworkState, rng: &mut Stream) -> Option<(usize, usize)> {
     let (i, j) = if state.tie_count() > 0 && rng.random() {
-        state.random_tie(rng)
+        state.chain.random_tie(rng)
     } else {
         state.layout().space.random_dyad(rng)?
     };
-    Some(state.layout().outer_dyad(i, j))
+    Some(state.layout().numbering.outer_dyad(i, j))
 }
 
 /// Rounding errors are judged against `sizes`.

@@ -1,6 +1,7 @@
 //! One bit for each dyad, in rows of any width: the form for dense networks.
 
-use super::{Frontier, Growing, PairCounts, Rows};
+use super::rows::{Frontier, PairCounts, Rows};
+use super::slots::Growing;
 
 #[derive(Clone, Debug)]
 pub(crate) struct BitRows {

@@ -11,14 +11,15 @@ const SHORT: usize = LANES - 1;
 const BEYOND: i32 = i32::MAX;
 const LAST_LANE: [i32; 8] = [0, 0, 0, 0, 0, 0, 0, -1];
 
-/// Of a longer row it holds the length only, and its methods give `None`.
+/// Up to seven members and their number. Of a longer row it holds the length only, and its methods give
+/// `None`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Head(i32x8);
 
 impl Head {
     pub(super) fn of(members: &[u32]) -> Self {
         let mut lanes = from_fn(|at| members.get(at).map_or(BEYOND, |&member| member as i32));
-        // Counted down from the padding, it equals neither that nor a member.
+        // The length is stored below the padding and above every node, so no comparison matches it.
         lanes[SHORT] = BEYOND - 1 - members.len() as i32;
         Self(i32x8::from(lanes))
     }
@@ -38,7 +39,7 @@ impl Head {
         (self.length() <= SHORT).then(|| self.0.simd_eq(i32x8::splat(node as i32)).any())
     }
 
-    /// The members from `node` on and then anything, and how many those are.
+    /// The members from `node` on, padded with arbitrary values, and their number.
     #[inline(always)]
     pub(super) fn starting_at(&self, node: u32) -> Option<([u32; LANES], usize)> {
         let passed =
@@ -78,8 +79,8 @@ impl Head {
     }
 }
 
-/// Whether two rows have a member in common, if the longer fills from one to three vectors. Each step of a
-/// merge would wait for the one before.
+/// Whether two rows have a member in common, if the longer fills from one to three vectors. The comparisons
+/// run in parallel, where each step of a merge depends on the one before.
 #[inline(always)]
 pub(super) fn meet_by_vectors(short: &[u32], long: &[u32]) -> Option<bool> {
     let last = long.len().checked_sub(LANES).filter(|&last| last <= 2 * LANES)?;

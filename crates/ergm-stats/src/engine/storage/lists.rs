@@ -6,7 +6,8 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::head::{self, Head};
-use super::{Frontier, Growing, PairCounts, Rows};
+use super::rows::{Frontier, PairCounts, Rows};
+use super::slots::Growing;
 
 #[derive(Clone, Debug)]
 pub(crate) struct SortedLists {
@@ -136,7 +137,7 @@ impl Rows for SortedLists {
             let pair = |&node: &u32| (row as u64) << 32 | u64::from(node);
             match self.heads[row].starting_at(from) {
                 Some((padded, count)) => {
-                    // Writing a fixed number and taking some back needs no branch.
+                    // Writing all eight lanes and then truncating needs no branch on the length.
                     let end = pairs.len() + count;
                     pairs.extend(padded.map(|node| pair(&node)));
                     pairs.truncate(end);

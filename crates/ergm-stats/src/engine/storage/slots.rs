@@ -16,7 +16,7 @@ pub(crate) trait Slots<T>:
     fn make_room(&mut self, length: usize);
 }
 
-/// Vectors.
+/// Vectors, which grow as needed.
 #[derive(Clone, Debug)]
 pub(crate) struct Growing;
 

@@ -4,8 +4,8 @@
 
 use std::hint::select_unpredictable;
 
+use super::rows::{Frontier, PairCounts, Rows};
 use super::slots::{AtMost, Masked};
-use super::{Frontier, PairCounts, Rows};
 
 /// `N` rows of `W` words, where `N` is `64 W`. With ties in both directions, degrees stay below `D`.
 #[derive(Clone, Debug)]

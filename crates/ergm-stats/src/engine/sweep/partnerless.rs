@@ -1,45 +1,44 @@
-//! The first pass over a large undirected network with edgewise terms: the *lonely* dyads, whose ends
-//! share no partner. The [second](super::wedges) takes the others.
+//! The first pass over a large undirected network with edgewise terms: the dyads whose ends share no
+//! partner. The [second](super::wedges) takes the others.
 //!
-//! Whether a dyad is lonely does not depend on its own tie, so each pass is a Gibbs sampler. With one
-//! bound for the whole pass, the clock's points do not depend on the network. So the points and the ties
-//! of many rows are listed first, in loops that hardly branch, and then taken in order.
+//! Whether a dyad has a shared partner does not depend on its own tie, so each pass is a Gibbs sampler. With
+//! one bound for the whole pass, the Poisson points do not depend on the network. So the points and the ties
+//! of many rows are listed first, in loops that hardly branch, and then merged in order.
 
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
 use rand::Rng;
 
-use super::{IRREGULAR, Pass, ROWS_AT_ONCE};
-use crate::engine::Dyad;
-use crate::engine::adjacency::Relation::Out;
-use crate::engine::clock::Arrival;
+use super::pass::{IRREGULAR, Pass, ROWS_AT_ONCE, TooManyTies};
+use crate::dyad::Dyad;
+use crate::dyad::Relation::Out;
 use crate::engine::forms::{DEGREE, DIRECT, Forms};
 use crate::engine::storage::Rows;
-use crate::engine::sweeper::TooManyTies;
+use crate::engine::thinning::Arrival;
 
-/// Dyads in ascending order, each with its row in the high half and its column in the low one.
+/// Dyads in ascending order, each as `row << 32 | column`.
 #[derive(Clone, Debug, Default)]
-pub(in crate::engine) struct Agenda {
+pub(super) struct Agenda {
     ties: Vec<u64>,
-    /// Each with its offset.
+    /// Poisson points, each with its distance from the start of its dyad.
     points: Vec<(u64, f64)>,
 }
 
 const END: u64 = u64::MAX;
 
 impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
-    /// Takes a bound that holds for any lonely dyad of any network, if that leaves few enough points.
+    /// Adopts one bound for all dyads without a shared partner, if that gives few enough points to pay.
     #[inline(always)]
-    pub(super) fn bound_all_lonely(&mut self) -> bool {
-        let (layout, hazards) = (self.layout, &self.sweeper.hazards);
-        let mut bound = self.sweeper.weights.lonely_bound(layout, self.forms.has(DEGREE));
+    pub(super) fn bound_partnerless(&mut self) -> bool {
+        let (layout, thinning) = (self.layout, &self.work.thinning);
+        let mut bound = self.work.weights.partnerless_bound(layout, self.forms.has(DEGREE));
         if self.forms.has(DIRECT) {
             bound += (0..layout.node_count())
-                .map(|node| hazards.direct_bound(node))
+                .map(|node| thinning.direct_bound(node))
                 .fold(f64::NEG_INFINITY, f64::max);
         }
-        let points = bound.exp() * hazards.total(layout);
+        let points = bound.exp() * thinning.total(layout);
         let pays = points <= 32.0 * layout.node_count() as f64;
         if pays {
             self.bound = (bound, bound.exp());
@@ -48,9 +47,8 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
     }
 
     #[inline(always)]
-    pub(super) fn update_lonely(&mut self) -> Result<(), TooManyTies> {
-        let (classes, mut agenda) =
-            (&self.layout.classes, std::mem::take(&mut self.sweeper.agenda));
+    pub(super) fn update_partnerless(&mut self, agenda: &mut Agenda) -> Result<(), TooManyTies> {
+        let classes = &self.layout.classes;
         self.distance = self.next_distance();
         for class in 0..classes.count() {
             self.patterns = classes.patterns_of_class(class);
@@ -64,33 +62,33 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
                 self.warm(agenda.points.iter().map(|point| point.0));
                 agenda.points.push((END, 0.0));
                 agenda.ties.push(END);
-                self.follow(&agenda);
+                self.follow(agenda);
                 self.check_ties()?;
             }
         }
-        self.sweeper.agenda = agenda;
         Ok(())
     }
 
-    /// Each row starts with the first node of its class, so that all are equally long.
+    /// Lists the Poisson points in these rows. Each row is taken to start at the first node of its class, so
+    /// that all are equally long, and the points before its diagonal are dropped.
     #[inline(always)]
     fn list_points(&mut self, class: usize, rows: Range<usize>, points: &mut Vec<(u64, f64)>) {
         let (layout, scale) = (self.layout, self.bound.1);
-        let length = self.sweeper.hazards.row_length(layout, class) * scale;
+        let length = self.work.thinning.row_length(layout, class) * scale;
         let (whole, mut last) = (length * rows.len() as f64, END);
         points.clear();
         while self.distance < whole {
             let passed = ((self.distance / length) as u32).min(rows.len() as u32 - 1);
             let within = (self.distance - f64::from(passed) * length).max(0.0);
-            let (i, hazards) = (rows.start + passed as usize, &self.sweeper.hazards);
-            let (arrival, other_class) = hazards.place_in_row(layout, class, scale, within);
+            let (i, thinning) = (rows.start + passed as usize, &self.work.thinning);
+            let (arrival, other_class) = thinning.place_in_row(layout, class, scale, within);
             let key = (i as u64) << 32 | arrival.node as u64;
             let mut counts = (arrival.node > i) & (key != last);
             if !self.forms.has(IRREGULAR) {
                 let pattern = self.patterns[other_class] as usize;
-                counts &= arrival.makes_tie(hazards.odds(pattern) * scale);
+                counts &= arrival.makes_tie(thinning.odds(pattern) * scale);
                 if self.options.is_controlled && counts {
-                    self.sweeper.residuals.add_clock_tie(pattern);
+                    self.work.residuals.add_thinned_tie(pattern);
                 }
             }
             points.push((key, arrival.offset));
@@ -117,9 +115,9 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
             if self.graph.ties.rows(Out).meet(i, j) {
                 continue;
             }
-            if self.forms.has(IRREGULAR) {
+            if const { F::KNOWN.is_none() } || self.forms.has(IRREGULAR) {
                 _ = if tied {
-                    self.update(i, j)
+                    self.update(i, j, false)
                 } else {
                     self.update_unrelated(i, Arrival { node: j, offset })
                 };

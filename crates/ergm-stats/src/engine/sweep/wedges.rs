@@ -1,38 +1,39 @@
-//! The second pass over a large undirected network with edgewise terms, after the [first](super::lonely).
+//! The second pass over a large undirected network with edgewise terms, after the [first](super::partnerless).
 //!
-//! It goes through the nodes, and updates the pairs of neighbours whose lowest shared partner each is.
-//! Those updates leave the node's own ties alone, so its neighbours are looked up once, and most pairs
+//! Each dyad with a shared partner is updated once, when the pass is at its lowest-numbered partner.
+//! Those updates leave that node's own ties alone, so its neighbours are looked up once, and most pairs
 //! need no search for other partners.
 
 use rand::Rng;
 
-use super::{CACHED_NODES, Pass, ROWS_AT_ONCE};
-use crate::engine::Dyad;
-use crate::engine::adjacency::Relation::Out;
-use crate::engine::forms::{DEGREE, DIRECT, Forms, RESTRICTED};
+use super::pass::{CACHED_NODES, Pass, ROWS_AT_ONCE, TooManyTies};
+use crate::dyad::Dyad;
+use crate::dyad::Relation::Out;
+use crate::engine::forms::{DEGREE, Forms};
 use crate::engine::residuals::probability;
 use crate::engine::storage::Rows;
-use crate::engine::sweeper::TooManyTies;
 
 /// With up to this many neighbours, comparing each pair is quicker than marking.
 const FEW: usize = 5;
 
 /// The neighbours of one node.
 #[derive(Clone, Debug, Default)]
-pub(in crate::engine) struct Star {
+pub(super) struct Star {
     ends: Vec<End>,
-    /// For each node, `base` plus the place of an end that it is or is tied to. Less than `base` if none.
+    /// For each node, `base` plus the index of an end that equals it or is tied to it. Raising `base`
+    /// clears all marks at once.
     marks: Vec<u32>,
     base: u32,
     /// The ties of the next few nodes.
     ahead: Vec<u64>,
 }
 
+/// One neighbour.
 #[derive(Clone, Copy, Debug)]
 struct End {
     node: u32,
     class: u32,
-    /// Those of its tie to the middle.
+    /// The shared partners of its tie to the middle node.
     partners: u32,
     /// Whether it may have a tie to another end, or a second partner in common with one.
     is_entangled: bool,
@@ -66,8 +67,7 @@ impl Star {
 
 impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
     #[inline(always)]
-    pub(super) fn update_wedges(&mut self) -> Result<(), TooManyTies> {
-        let mut star = std::mem::take(&mut self.sweeper.star);
+    pub(super) fn update_wedges(&mut self, star: &mut Star) -> Result<(), TooManyTies> {
         let nodes = self.layout.node_count();
         for middle in 0..nodes {
             if middle % ROWS_AT_ONCE == 0 && nodes > CACHED_NODES {
@@ -80,12 +80,11 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
                 self.warm(star.ahead.iter().copied());
             }
             if self.graph.ties.degree(middle) >= 2 {
-                self.gather(middle, &mut star);
+                self.gather(middle, star);
                 self.update_around(middle, &mut star.ends);
                 self.check_ties()?;
             }
         }
-        self.sweeper.star = star;
         Ok(())
     }
 
@@ -114,7 +113,7 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
     fn update_around(&mut self, middle: usize, ends: &mut [End]) {
         let pairs = ends.len() * (ends.len() - 1) / 2;
         self.report.proposed += pairs as u64;
-        // One loop over all pairs has one end to mispredict.
+        // A flat loop has one exit to mispredict, where nested loops have one for each end.
         let (mut a, mut b) = (0, 1);
         for _ in 0..pairs {
             if self.update_pair(middle, ends[a], ends[b]) {
@@ -136,7 +135,8 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
         let (i, j, rows) = (first.node as usize, second.node as usize, self.graph.ties.rows(Out));
         self.patterns = self.layout.classes.patterns_of_class(first.class as usize);
         let is_entangled = first.is_entangled & second.is_entangled;
-        if self.forms.has(DIRECT | RESTRICTED) || (is_entangled && !rows.meet_once(i, j)) {
+        // The tables alone give the log-odds only for the forms that are compiled separately.
+        if const { F::KNOWN.is_none() } || (is_entangled && !rows.meet_once(i, j)) {
             return self.update_if_lowest(i, j, middle);
         }
         let (tied, pattern) =
@@ -145,18 +145,18 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
         let degrees =
             self.forms.has(DEGREE).then(|| [i, j].map(|end| without(self.graph.ties.degree(end))));
         let partners = [first, second].map(|end| without(end.partners as usize));
-        let score = self.sweeper.weights.closure(pattern, partners, degrees);
+        let score = self.work.weights.closure(pattern, partners, degrees);
         let is_tie = self.logistic.happens(score.log_odds(), self.rng.next_u64());
         let chance = if self.options.is_controlled { probability(score.log_odds()) } else { 0.0 };
         if self.options.is_controlled {
             let later = usize::from(i > middle) + usize::from(j > middle);
-            self.sweeper.residuals.add_by_order(later, f64::from(is_tie) - chance);
+            self.work.residuals.add_by_order(later, f64::from(is_tie) - chance);
         }
         self.conclude(Dyad { i, j, tied, returned: false, pattern }, score, is_tie, || chance)
     }
 
     #[inline(always)]
     fn update_if_lowest(&mut self, i: usize, j: usize, middle: usize) -> bool {
-        self.graph.ties.common((Out, i), (Out, j)).next() == Some(middle) && self.update(i, j)
+        self.graph.ties.common((Out, i), (Out, j)).next() == Some(middle) && self.update(i, j, true)
     }
 }

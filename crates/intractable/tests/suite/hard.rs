@@ -1,90 +1,16 @@
 //! Boundaries, collinearity and second phases, against exact answers.
 
-use std::collections::BTreeMap;
-
+use crate::calibration::judge::{Comparison, Verdict};
+use crate::common::findings::{Findings, require, seeds};
+use crate::common::tolerance::Tolerance;
 use crate::common::{Exact, Outcome, assert_meets, small_network};
+use crate::oracle::{Case, Counted, Term};
 use ergm_stats::{Ergm, Network};
 use intractable::posterior::{Bayes, DoubleMetropolis};
 use intractable::{Fit, MaximumLikelihood, Mple, Samcmc, Status, Warning, WarningCode};
-use mcmc_core::Stream;
-use rand::RngExt;
-use rand::seq::IndexedRandom;
 
 fn has(warnings: &[Warning], code: WarningCode) -> bool {
     warnings.iter().any(|warning| warning.code == code)
-}
-
-fn random_model(rng: &mut Stream) -> Outcome<Ergm> {
-    const TERMS: [&str; 10] = [
-        "triangle",
-        "kstar(2)",
-        "kstar(3)",
-        "degree(0)",
-        "degree(2)",
-        "nodematch('team')",
-        "nodecov('age')",
-        "gwesp(0.5, fixed=TRUE)",
-        "gwdegree(0.7, fixed=TRUE)",
-        "gwdsp(0.5, fixed=TRUE)",
-    ];
-    let (nodes, density) = (rng.random_range(4..=6), rng.random_range(0.15..0.8));
-    let ties: Vec<_> = (0..nodes)
-        .flat_map(|i| (0..i).map(move |j| (i, j)))
-        .filter(|_| rng.random_bool(density))
-        .collect();
-    let network = Network::undirected(nodes, ties)?
-        .with_attribute("team", (0..nodes).map(|node| ["a", "b"][node % 2]).collect::<Vec<_>>())?
-        .with_attribute(
-            "age",
-            (0..nodes).map(|_| f64::from(rng.random_range(-1..3))).collect::<Vec<_>>(),
-        )?;
-    let count = rng.random_range(1..=2);
-    let terms: Vec<&str> =
-        std::iter::once("edges").chain(TERMS.sample(rng, count).copied()).collect();
-    Ok(Ergm::parse(&network, &terms.join(" + "))?)
-}
-
-/// Checks a fit's status and numbers against the truth, and returns the kind of case.
-fn judge(fit: &Fit, exact: &Exact) -> &'static str {
-    let estimate = fit.estimate.to_vec();
-    let (free, held): (Vec<usize>, Vec<usize>) =
-        (0..estimate.len()).partition(|&at| !estimate[at].is_infinite());
-    assert!(held.iter().all(|&at| exact.is_extreme(at, estimate[at])), "{fit}");
-    assert_eq!(has(&fit.warnings, WarningCode::InfiniteCoefficient), !held.is_empty());
-    let face = exact.on_face(&estimate);
-    if free.is_empty() {
-        return "infinite";
-    }
-    if face.is_collinear() {
-        assert_eq!(fit.status, Status::Collinear, "{fit}");
-        return "collinear";
-    }
-    let Some((truth, se)) = face.mle() else {
-        assert_eq!(fit.status, Status::NoFiniteMle, "{fit}");
-        return "boundary";
-    };
-    if matches!(fit.status, Status::NotConverged | Status::Degenerate) {
-        return "gave up";
-    }
-    assert_eq!(fit.status, Status::Converged, "{fit}\nexact: {truth:?}");
-    for ((&at, truth), se) in free.iter().zip(&truth).zip(se) {
-        assert!((estimate[at] - truth).abs() <= 4.5 * 0.025 * se, "{fit}\nexact: {truth} ({se})");
-    }
-    if held.is_empty() { "interior" } else { "infinite" }
-}
-
-#[test]
-fn random_models_get_the_true_estimate_or_the_true_reason() -> Outcome {
-    let mut kinds = BTreeMap::new();
-    for seed in 0..1000 {
-        let model = random_model(&mut Stream::new(seed, 0))?;
-        let fit = MaximumLikelihood::default().seed(seed).fit(&model)?;
-        println!("seed {seed}");
-        *kinds.entry(judge(&fit, &Exact::of_network(&model)?)).or_insert(0) += 1;
-    }
-    assert!(kinds.remove("gave up").unwrap_or(0) <= 5, "more than 1 fit in 200 gave up");
-    assert!(kinds.len() == 4 && kinds.values().all(|&count| count >= 5), "{kinds:?}");
-    Ok(())
 }
 
 /// The Florentine business ties (Padgett 1994), as a model with a nearly complete second phase.
@@ -176,12 +102,28 @@ fn a_pseudo_likelihood_without_a_maximum_does_not_stop_the_fit() -> Outcome {
 fn a_phase_that_an_infinite_coefficient_cuts_off_from_the_extremes_is_found() -> Outcome {
     // Without isolates, nearly all the mass at the local solution lies on three separate ties.
     let ties = (0..6).flat_map(|i| (0..i).map(move |j| (i, j))).filter(|&(i, j)| i != 3 || j > 1);
-    let model =
-        Ergm::parse(&Network::undirected(6, ties)?, "edges + degree(0) + gwesp(0.5, fixed=TRUE)")?;
-    let exact = Exact::of_network(&model)?;
-    for seed in 0..3 {
-        judge(&MaximumLikelihood::default().seed(seed).fit(&model)?, &exact);
+    let terms = [Term::Edges, Term::Degree(0), Term::Geometric(Counted::EdgewisePartners, 0.5)];
+    let case = Case::undirected(6, &ties.collect::<Vec<_>>(), &terms);
+    let (model, likelihood, mut findings) = (case.model()?, case.likelihood(), Findings::default());
+    for seed in seeds(3) {
+        let fit = MaximumLikelihood::default().seed(seed).fit(&model)?;
+        // Three seeds, each with two estimates and their standard errors.
+        let comparison = Comparison::new(&case, &likelihood, &fit, Tolerance::for_comparisons(12))?;
+        let check = comparison.judge().and_then(|verdict| {
+            let names_it =
+                has(&fit.warnings, WarningCode::SecondPhase) || fit.status == Status::Degenerate;
+            require(
+                verdict != Verdict::GaveUp || names_it,
+                "it gave up, and did not find the phase",
+            )
+        });
+        findings.note(
+            format_args!("seed {seed}"),
+            check,
+            format_args!("{fit}\n{}", comparison.truth),
+        );
     }
+    findings.assert_none();
     Ok(())
 }
 

@@ -59,25 +59,6 @@ fn every_start_reaches_the_exact_estimate() -> Outcome {
     Ok(())
 }
 
-#[test]
-fn the_reported_monte_carlo_error_is_the_real_one() -> Outcome {
-    let model = small_network(DEPENDENT)?;
-    let (estimate, _) = Exact::of_network(&model)?.mle().unwrap();
-    let mut squares = [0.0; 2];
-    for seed in 0..100 {
-        let fits = [
-            MaximumLikelihood::default().seed(seed).fit(&model)?,
-            Samcmc::default().seed(seed).fit(&model)?,
-        ];
-        for (sum, fit) in squares.iter_mut().zip(fits) {
-            *sum += ((fit.estimate[2] - estimate[2]) / fit.mcse[2]).powi(2);
-        }
-    }
-    // The central 99.99 percent of a chi-square with 100 degrees of freedom.
-    assert!(squares.iter().all(|sum| (54.0..165.0).contains(sum)), "{squares:?}");
-    Ok(())
-}
-
 /// Counts with `g(y) = rate ^ y / y!`, and no abilities at all.
 struct BarePoisson(Vec<f64>);
 

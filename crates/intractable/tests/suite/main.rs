@@ -1,12 +1,16 @@
 //! The tests of the public interface, as one program, so that the generic code is compiled once.
 
+mod calibration;
 mod checkpoints;
 mod common;
 mod estimators;
+mod fields;
 mod hard;
 mod likelihood;
 mod marginal;
 mod networks;
+mod oracle;
 mod pinned;
 mod posterior;
 mod stored;
+mod users_models;

@@ -1,4 +1,4 @@
-//! GIMH and marginal MCMH on a random-effects model, against quadrature.
+//! A random-effects model with its posterior by quadrature, and marginal MCMH on it.
 
 use crate::common::{Moments, Outcome, assert_posterior_meets, weighted_moments};
 use intractable::Error;
@@ -12,7 +12,7 @@ const COUNTS: [f64; 6] = [0.0, 2.0, 1.0, 5.0, 3.0, 9.0];
 const SPREAD: f64 = 0.6;
 
 /// Each count is Poisson with the log mean `mu + SPREAD * effect`. The effects and `mu` are N(0, 1).
-struct PoissonLogNormal;
+pub(crate) struct PoissonLogNormal;
 
 fn log_term(count: f64, effect: f64, mu: f64) -> f64 {
     let log_mean = mu + SPREAD * effect;
@@ -64,7 +64,7 @@ impl LatentModel for PoissonLogNormal {
     }
 }
 
-fn by_quadrature() -> Moments {
+pub(crate) fn by_quadrature() -> Moments {
     let nodes = || (-400..=400).map(|node| f64::from(node) / 50.0);
     weighted_moments(nodes().map(|mu| vec![mu]), |theta| {
         let integral = |&count: &f64| {
@@ -72,12 +72,6 @@ fn by_quadrature() -> Moments {
         };
         COUNTS.iter().map(integral).sum::<f64>() - theta[0].powi(2) / 2.0
     })
-}
-
-#[test]
-fn gimh_meets_quadrature() -> Outcome {
-    assert_posterior_meets(&Marginal::gimh().sample(&PoissonLogNormal)?, &by_quadrature());
-    Ok(())
 }
 
 #[test]

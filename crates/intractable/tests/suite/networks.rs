@@ -1,4 +1,4 @@
-//! Missing dyads, curved terms, offsets and constraints, against exact enumeration.
+//! Missing dyads, offsets and constraints, against exact enumeration.
 
 use crate::common::{
     Exact, Outcome, assert_meets, assert_posterior_meets, small_network, weighted_moments,
@@ -87,24 +87,6 @@ fn missing_dyads_give_the_posterior_of_the_rest() -> Outcome {
     assert_posterior_meets(&Bayes::default().prior(prior.clone()).sample(&model)?, &exact);
     assert_posterior_meets(&Bayes::new(Mcmh::default()).prior(prior).sample(&model)?, &exact);
     assert!(matches!(Bayes::new(Bsamc::default()).sample(&model), Err(Error::Unsupported(_))));
-    Ok(())
-}
-
-#[test]
-fn a_curved_fit_meets_the_exact_maximum() -> Outcome {
-    let ties =
-        [(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (4, 5), (3, 5), (1, 3), (5, 6), (0, 6), (4, 6)];
-    let model = Ergm::parse(&Network::undirected(7, ties)?, "edges + gwesp(0.5)")?;
-    let (family, curve) = (Exact::of_network(&model)?, model.curve().unwrap());
-    let exact = score(&[-1.0, 0.8, 0.3], |theta| {
-        let (slopes, (gap, covariance)) =
-            (curve.jacobian(theta), family.moments(&curve.natural(theta)));
-        let jacobian = DMatrix::from_fn(slopes.nrows(), 3, |row, column| slopes[[row, column]]);
-        (jacobian.transpose() * gap, jacobian.transpose() * covariance * jacobian)
-    })?;
-    let fit = MaximumLikelihood::default().log_likelihood(true).fit(&model)?;
-    assert_meets(&fit, &exact);
-    assert_likelihood(&fit, family.log_likelihood(&curve.natural(&exact.0)));
     Ok(())
 }
 

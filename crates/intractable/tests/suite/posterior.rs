@@ -7,9 +7,7 @@ use crate::common::{
 };
 use ergm_stats::Ergm;
 use intractable::posterior::moves::ExchangeMove;
-use intractable::posterior::{
-    Bayes, Bsamc, DoubleMetropolis, Exchange, Mcmh, McmhVariant, Moller, Prior,
-};
+use intractable::posterior::{Bayes, Bsamc, DoubleMetropolis, Exchange, Mcmh, McmhVariant, Prior};
 use intractable::{Error, Status, WarningCode};
 use lattice_models::Autologistic;
 use mcmc_core::diagnostics::Summary;
@@ -28,7 +26,7 @@ const VARIANTS: [McmhVariant; 5] = [
     McmhVariant::Midpoint,
 ];
 
-fn network() -> Outcome<(Ergm, Prior, Moments)> {
+pub(crate) fn network() -> Outcome<(Ergm, Prior, Moments)> {
     let model = small_network("edges + gwesp(0.5, fixed=TRUE)")?;
     let log_prior = |theta: &[f64]| -(theta[0].powi(2) + theta[1].powi(2)) / 8.0;
     let exact = Exact::of_network(&model)?.posterior([-9.0; 2], [9.0; 2], log_prior);
@@ -36,7 +34,7 @@ fn network() -> Outcome<(Ergm, Prior, Moments)> {
 }
 
 /// With the model's own prior.
-fn lattice() -> Outcome<(Autologistic, Moments)> {
+pub(crate) fn lattice() -> Outcome<(Autologistic, Moments)> {
     let model = small_lattice()?;
     let exact = Exact::of_lattice(&model).posterior([-1.0, 0.0], [1.0, 1.0], |_| 0.0);
     Ok((model, exact))
@@ -65,30 +63,15 @@ fn assert_chain_methods_meet(
 }
 
 #[test]
-fn every_method_meets_the_posterior_of_a_network() -> Outcome {
+fn the_chain_methods_meet_the_posterior_of_a_network() -> Outcome {
     let (model, prior, exact) = network()?;
     assert_chain_methods_meet(&model, &prior, &exact)
 }
 
 #[test]
-fn every_method_meets_the_posterior_of_a_lattice() -> Outcome {
+fn the_chain_methods_meet_the_posterior_of_a_lattice() -> Outcome {
     let (model, exact) = lattice()?;
-    assert_posterior_meets(&Bayes::new(Exchange::default()).sample(&model)?, &exact);
-    assert_posterior_meets(&Bayes::new(Moller::default()).sample(&model)?, &exact);
     assert_chain_methods_meet(&model, &Prior::default(), &exact)
-}
-
-#[test]
-fn the_defaults_monte_carlo_error_is_the_real_one() -> Outcome {
-    let (model, prior, exact) = network()?;
-    let mut squares = 0.0;
-    for seed in 0..40 {
-        let posterior = Bayes::default().seed(seed).prior(prior.clone()).sample(&model)?;
-        squares += ((posterior.mean()[1] - exact[1].0) / posterior.mcse()[1]).powi(2);
-    }
-    // The central 99.9 percent of a chi-square on 40 degrees of freedom.
-    assert!((16.9..76.1).contains(&squares), "{squares}");
-    Ok(())
 }
 
 #[test]

@@ -1,5 +1,10 @@
 //! Exact answers, by listing every state.
 
+pub(crate) mod estimator;
+pub(crate) mod findings;
+pub(crate) mod simulated;
+pub(crate) mod tolerance;
+
 use std::collections::BTreeMap;
 
 use ergm_stats::{Ergm, Network, NetworkState};
@@ -101,12 +106,6 @@ impl Exact {
         (mean, covariance)
     }
 
-    /// Whether some combination of the statistics never varies.
-    pub(crate) fn is_collinear(&self) -> bool {
-        let (_, covariance) = self.moments(&vec![0.0; self.gaps[0].0.len()]);
-        covariance.symmetric_eigenvalues().min() < 1e-9
-    }
-
     /// The family on the states that have the data's value of each statistic with an infinite coefficient.
     pub(crate) fn on_face(&self, theta: &[f64]) -> Self {
         let (free, held): (Vec<usize>, Vec<usize>) =
@@ -114,11 +113,6 @@ impl Exact {
         let on_face =
             self.gaps.iter().filter(|(gap, _)| held.iter().all(|&at| gap[at].abs() < 1e-9));
         Self { gaps: on_face.map(|(gap, count)| (gap.select_rows(&free), *count)).collect() }
-    }
-
-    /// Whether no state has a statistic beyond the data's, on the side of this sign.
-    pub(crate) fn is_extreme(&self, statistic: usize, sign: f64) -> bool {
-        self.gaps.iter().all(|(gap, _)| gap[statistic] * sign.signum() < 1e-9)
     }
 
     /// The estimate and its standard errors, if they are finite.

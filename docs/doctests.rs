@@ -19,6 +19,9 @@ mod adding_a_model {}
 #[doc = include_str!("choosing-a-method.md")]
 mod choosing_a_method {}
 
+#[doc = include_str!("algorithms.md")]
+mod algorithms {}
+
 #[doc = include_str!("degeneracy.md")]
 mod degeneracy {}
 

@@ -1,6 +1,6 @@
 //! The `fit` subcommand.
 
-use intractable::{Exact, Fit, MaximumLikelihood, Mcmle, Mple, Samcmc, Ssa};
+use intractable::{Exact, Fit, MaximumLikelihood, Mcmle, Mple, Round, Samcmc, Ssa};
 use intractable_io::Plot;
 use serde_json::{Value, json};
 
@@ -47,6 +47,11 @@ pub(crate) fn run(
         },
     }?;
     report.take_warnings(&mut fit.warnings);
+    if options.rounds {
+        for (number, round) in (1..).zip(&fit.rounds) {
+            report.text(format_args!("Round {number}. {round}"));
+        }
+    }
     report.text(&fit).seed(watch.seed).status(fit.status, fit.message.as_deref());
     add_estimate(report, &fit)?;
     report.plot(options.plot.as_deref(), || match &fit.trajectory {
@@ -76,7 +81,8 @@ fn add_estimate(report: &mut Report, fit: &Fit) -> Result<(), Error> {
         .field("se", numbers(&fit.se()))
         .field("mcse", numbers(&fit.mcse))
         .field("covariance", rows(&fit.covariance))
-        .field("confidence_95", rows(&fit.confidence_intervals(0.95)?));
+        .field("confidence_95", rows(&fit.confidence_intervals(0.95)?))
+        .field("rounds", fit.rounds.iter().map(round).collect::<Value>());
     if let Some(trajectory) = &fit.trajectory {
         let truncations = trajectory.truncations.iter();
         report.field(
@@ -87,4 +93,13 @@ fn add_estimate(report: &mut Report, fit: &Fit) -> Result<(), Error> {
         );
     }
     Ok(())
+}
+
+fn round(round: &Round) -> Value {
+    json!({
+        "parameters": numbers(&round.parameters),
+        "effective_size": number(round.effective_size),
+        "pareto_k": round.pareto_k.map(number),
+        "decision": round.decision.as_str(),
+    })
 }

@@ -20,7 +20,7 @@ use std::time::Duration;
 
 pub use assessment::{Assessment, Comparison};
 use distributions::{Counter, Tallies};
-use mcmc_core::diagnostics::settled_mixing_time;
+use mcmc_core::diagnostics::settled_autocorrelation_time;
 use mcmc_core::model::{Model, ModelKernel, PartlyObserved};
 use mcmc_core::runner::{Cancellation, Deadline, Progress};
 use mcmc_core::{Chain, Draws, Error, Runner, Stream};
@@ -190,7 +190,7 @@ impl GoodnessOfFit {
             runner.run_observed(warm_up.max(16), &mut observer)?;
             let window;
             (chains, window) = runner.into_parts();
-            autocorrelation_time = settled_mixing_time(&window).filter(|_| warm_up > 0);
+            autocorrelation_time = settled_autocorrelation_time(&window).filter(|_| warm_up > 0);
             warm_up += window.len();
         }
         Ok((

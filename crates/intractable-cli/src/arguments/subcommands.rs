@@ -29,6 +29,9 @@ pub(crate) struct Fit {
     /// Also report the log-likelihood, AIC and BIC
     #[arg(long)]
     pub(crate) loglik: bool,
+    /// Also list the rounds of simulation, and what the fit decided after each
+    #[arg(long)]
+    pub(crate) rounds: bool,
     /// Draw the trajectory of samcmc or ssa to this SVG file
     #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
     pub(crate) plot: Option<PathBuf>,

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use mcmc_core::diagnostics::{ess_bulk, mean, settled_mixing_time, standard_deviation};
+use mcmc_core::diagnostics::{ess_bulk, mean, settled_autocorrelation_time, standard_deviation};
 use mcmc_core::model::ExponentialFamily;
 use mcmc_core::table::{self, Table};
 use mcmc_core::{Chain, Draws, Error, Kernel, Runner, Step, Stream};
@@ -122,7 +122,7 @@ impl Simulation {
             );
             let window;
             (running, window) = runner.into_parts();
-            time = settled_mixing_time(&window)
+            time = settled_autocorrelation_time(&window)
                 .filter(|_| warm_up > 0)
                 .map(|draws| draws * spacing as f64);
             warm_up += window.len() * spacing;

@@ -22,6 +22,11 @@ impl Goal {
         (rounds::CONFIRMING_SHARE * self.draws).max(self.pilot)
     }
 
+    /// Those of the largest round on the way to a maximum.
+    pub(crate) fn largest_search(self) -> f64 {
+        rounds::LARGEST_SEARCH * self.draws.max(self.pilot)
+    }
+
     /// How many times as many draws it takes to bring this relative error within the precision.
     pub(crate) fn shortfall(self, relative_error: f64) -> f64 {
         self.draws * relative_error.powi(2)

@@ -70,7 +70,7 @@ pub(crate) fn has_heavy_tail(pareto_k: Option<f64>, largest_weight: f64) -> bool
 }
 
 pub(crate) fn decide(goal: Goal, round: &Diagnostics) -> Next {
-    let largest = rounds::LARGEST_SEARCH * goal.draws.max(goal.pilot);
+    let largest = goal.largest_search();
     let is_confirmed = round.test.is_some_and(|test| {
         test.contradiction <= 1.0 && test.worth >= rounds::TESTED_SHARE * goal.draws
     }) && round.fresh_size >= round.planned / 2.0;

@@ -20,5 +20,6 @@ pub use rhat::{RHAT_LIMIT, rhat, rhat_basic};
 pub use sample::{mean, standard_deviation};
 // For the sibling crates alone.
 #[doc(hidden)]
-pub use settled::settled_mixing_time;
+#[allow(deprecated)]
+pub use settled::{settled_autocorrelation_time, settled_mixing_time};
 pub use summary::{Summary, VariableSummary};

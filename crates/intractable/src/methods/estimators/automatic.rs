@@ -74,7 +74,7 @@ impl Method for MaximumLikelihood {
             Ok(pilot) => pilot,
             Err(cause) => return Outcome::new(NAME, Err(cause.into())),
         };
-        let far = FarStates::of(problem);
+        let (far, guard) = (FarStates::of(problem), pilot.guard.clone());
         let (local, finding) = match far.can_be_spanned {
             true => until_suspicion(chains, &far, &pilot, task, log),
             false => until_evidence(chains, &far, pilot, task, log),
@@ -83,11 +83,17 @@ impl Method for MaximumLikelihood {
         let outcome = match finding {
             Some(finding) if far.can_be_spanned => {
                 let start = local.theta().unwrap_or(&problem.safe);
-                across_phases(
-                    chains,
-                    AcrossPhases::new(problem, &far, finding, start, task.goal),
-                    log,
-                )
+                let across = AcrossPhases::new(problem, &far, finding, start, task.goal);
+                let outcome = across_phases(chains, across, log);
+                // Multicanonical draws vary even where the model's have ceased to.
+                let mut rounds = Rounds::new(problem, start, task.goal, guard);
+                match outcome.theta().map(|theta| rounds.check_level(chains, theta)) {
+                    Some(Err(cause @ (Stop::NoFiniteMle(_) | Stop::Collinear(_)))) => {
+                        outcome.stopped_by(cause)
+                    }
+                    Some(Err(cause)) if outcome.estimate.is_ok() => outcome.stopped_by(cause),
+                    _ => outcome,
+                }
             }
             Some(finding) => local.stopped_by(Stop::SecondPhase(finding.strays)),
             None => local,

@@ -197,16 +197,14 @@ impl<'a> Rounds<'a> {
     fn hints_at_second_phase(&self, chains: &Chains<'_>, start: &[f64], theta: &[f64]) -> bool {
         let travelled = self.guard.metric.step_length(&matrix::difference(theta, start));
         chains.autocorrelation_time > tuning::SUSPECT_TIME
-            || (self.problem.family == Family::Linear && travelled > tuning::SUSPECT_DISTANCE)
+            || (has_maximum(self.problem) && travelled > tuning::SUSPECT_DISTANCE)
     }
 
-    /// Why the draws are pinned to the data's value. With complete data, a linear family is known to have a
-    /// maximum, so that only the draws are at fault.
-    fn pinned_cause(&self, theta: &[f64]) -> Stop {
+    /// Why the draws of this batch are pinned to the data's value.
+    fn pinned_cause(&self, batch: Option<&Stored>, theta: &[f64]) -> Stop {
         let problem = self.problem;
-        let direction = self.pool.batches().last().and_then(|last| last.pinned_direction(problem));
-        let has_maximum = problem.family == Family::Linear && !problem.abilities.is_partly_observed;
-        let Some(direction) = direction.filter(|_| !has_maximum) else {
+        let direction = batch.and_then(|batch| batch.pinned_direction(problem));
+        let Some(direction) = direction.filter(|_| !has_maximum(problem)) else {
             return Stop::SingularCovariance;
         };
         let travel =
@@ -216,6 +214,36 @@ impl<'a> Rounds<'a> {
             along => Stop::NoFiniteMle(matrix::scaled(&direction, along.signum())),
         }
     }
+
+    /// Stops if the likelihood has levelled off at `theta`, where another stage ended: if even the largest round
+    /// there has some combination of the statistics at the data's value throughout.
+    pub(crate) fn check_level(
+        &mut self,
+        chains: &mut Chains<'a>,
+        theta: &[f64],
+    ) -> Result<(), Stop> {
+        if has_maximum(self.problem) {
+            return Ok(());
+        }
+        chains.return_to_data();
+        let (at, mut planned) = (Position::new(self.problem, theta), self.goal.pilot);
+        loop {
+            let batch = match self.draw(chains, &at, planned) {
+                Ok(batch) if batch.pinned_direction(self.problem).is_some() => batch,
+                Err(cause) if !cause.is_departure() => return Err(cause),
+                _ => return Ok(()),
+            };
+            if planned >= self.goal.largest_search() {
+                return Err(self.pinned_cause(Some(&batch), theta));
+            }
+            planned = (tuning::MOST_GROWTH * planned).min(self.goal.largest_search());
+        }
+    }
+}
+
+/// With complete data, a linear family that has passed the [check](super::existence) has one.
+fn has_maximum(problem: &Problem<'_>) -> bool {
+    problem.family == Family::Linear && !problem.abilities.is_partly_observed
 }
 
 impl<'a> Refinement<'a> for Rounds<'a> {
@@ -252,7 +280,7 @@ impl<'a> Refinement<'a> for Rounds<'a> {
                     (at, planned) = (to, effective_draws);
                     continue;
                 }
-                Next::Pinned => self.pinned_cause(&to.estimate.theta),
+                Next::Pinned => self.pinned_cause(self.pool.batches().last(), &to.estimate.theta),
                 Next::Flat => Stop::Flat(least_determined_shape(self.problem, &to.estimate)),
                 Next::Unsettled => Stop::IterationCap("search for the maximum"),
             };

@@ -176,7 +176,7 @@ pub(crate) mod rounds {
     pub(crate) const SUSPECT_TIME: f64 = 60.0;
     /// The same for the distance from where the approach settled, in standard errors.
     pub(crate) const SUSPECT_DISTANCE: f64 = 15.0;
-    /// The approaches that the default makes before it asks why they fail. One may just have ended badly.
+    /// The attempts that a method makes before it asks why they fail. One may just have ended badly.
     pub(crate) const MOST_ATTEMPTS: usize = 3;
     /// The times that MCMLE halves its distance from the safe parameter, which brings any sane start close to it.
     pub(crate) const MOST_RETREATS: usize = 12;

@@ -278,6 +278,19 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// Whether the infinite coefficients allow this state: no statistic of theirs is worse than the data's.
+    pub(crate) fn is_possible(&self, state: &State<'_>) -> bool {
+        if !self.has_infinite_coefficients() || self.family == Family::Expanded {
+            return true;
+        }
+        let (whole, mut statistics) = (self.whole(&self.safe), self.observed.clone());
+        let natural = self.model.curve().map_or_else(|| whole.to_vec(), |own| own.natural(&whole));
+        state.statistics(&mut statistics);
+        natural.iter().zip(statistics.iter().zip(&self.observed)).all(|(natural, (own, data))| {
+            !natural.is_infinite() || natural.signum() * (own - data) >= -1e-12 * data.abs()
+        })
+    }
+
     /// The opposite of `state`, if it has one that is sure to be possible.
     pub(crate) fn complement<'s>(&self, state: &State<'s>) -> Option<State<'s>> {
         let is_safe = !self.has_infinite_coefficients() && !self.abilities.is_partly_observed;

@@ -12,6 +12,7 @@ use intractable::{Error, Progress, Stage, Status, WarningCode};
 use mcmc_core::model::Model;
 use mcmc_core::runner::Cancellation;
 
+use crate::common::estimator::warns;
 use crate::common::{Exact, Outcome, assert_posterior_meets, small_lattice, small_network};
 use crate::stored;
 
@@ -87,7 +88,7 @@ fn checkpoints_of_the_first_format_resume_with_nothing_lost() -> Outcome {
         let bytes = std::fs::read(path)?;
         let (resumed, again) = stored::run(name, Some(Checkpoint::from_bytes(&bytes)?), NEVER)?;
         assert_eq!(resumed.status, Status::Converged);
-        assert_eq!(resumed.warnings.len(), usize::from(name == "bridged"), "{resumed}");
+        assert_eq!(warns(&resumed.warnings, "second_phase"), name == "bridged", "{resumed}");
         // The stored runs had ended, so anything that is made anew was not found.
         assert_eq!(again.to_bytes()?.len(), bytes.len(), "{name}");
         let straight = stored::run(name, None, NEVER)?.0;

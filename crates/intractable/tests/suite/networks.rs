@@ -1,5 +1,6 @@
 //! Missing dyads, offsets and constraints, against exact enumeration.
 
+use crate::common::tolerance::Tolerance;
 use crate::common::{
     Exact, Outcome, assert_meets, assert_posterior_meets, small_network, weighted_moments,
 };
@@ -125,15 +126,22 @@ fn the_monte_carlo_error_with_control_variates_is_the_real_one() -> Outcome {
     )?;
     // The method that uses none, with a tenth of the variance.
     let reference = Samcmc::default().precision(0.008).fit(&model)?;
-    let mut squares = 0.0;
+    let mut runs = Vec::new();
     for seed in 0..40 {
         let fit = MaximumLikelihood::default().seed(seed).fit(&model)?;
         assert_meets(&fit, &(reference.estimate.to_vec(), reference.se().to_vec()));
-        squares += (fit.estimate[1] - reference.estimate[1]).powi(2)
-            / (fit.mcse[1].powi(2) + reference.mcse[1].powi(2));
+        runs.push((fit.estimate[1], fit.mcse[1]));
     }
-    // The central 99.9 percent of a chi-square on 40 degrees of freedom.
-    assert!((16.9..76.1).contains(&squares), "{squares}");
+    // All runs share the reference's error, so their spread is taken around their own mean.
+    let (count, tolerance) = (runs.len() as f64, Tolerance::for_comparisons(2));
+    let mean = runs.iter().map(|(estimate, _)| estimate).sum::<f64>() / count;
+    let squares: f64 = runs.iter().map(|(estimate, mcse)| ((estimate - mean) / mcse).powi(2)).sum();
+    let (spread, [least, most]) =
+        ((squares / (count - 1.0)).sqrt(), tolerance.root_mean_square(runs.len() - 1));
+    assert!((least..most).contains(&spread), "{spread}");
+    let error = runs.iter().map(|(_, mcse)| mcse * mcse).sum::<f64>().sqrt() / count;
+    let bias = (mean - reference.estimate[1]) / error.hypot(reference.mcse[1]);
+    assert!(bias.abs() < tolerance.errors(), "{bias}");
     Ok(())
 }
 

@@ -23,7 +23,7 @@ use crate::methods::stages::valley::Phase;
 use crate::simulation::chains::Chains;
 use crate::simulation::erased::Erased;
 use crate::stop::Stop;
-use crate::tuning::{exact, rounds, runs};
+use crate::tuning::{exact, runs};
 
 const NAME: &str = "auto";
 
@@ -88,9 +88,9 @@ impl Method for MaximumLikelihood {
                 // Multicanonical draws vary even where the model's have ceased to.
                 let mut rounds = Rounds::new(problem, start, task.goal, guard);
                 match outcome.theta().map(|theta| rounds.check_level(chains, theta)) {
-                    Some(Err(cause @ (Stop::NoFiniteMle(_) | Stop::Collinear(_)))) => {
-                        outcome.stopped_by(cause)
-                    }
+                    Some(Err(
+                        cause @ (Stop::NoFiniteMle(_) | Stop::Collinear(_) | Stop::Flat(_)),
+                    )) => outcome.stopped_by(cause),
                     Some(Err(cause)) if outcome.estimate.is_ok() => outcome.stopped_by(cause),
                     _ => outcome,
                 }
@@ -142,17 +142,9 @@ fn until_evidence<'a>(
 ) -> (Staged<Estimate>, Option<Finding>) {
     let mut start = task.start.as_deref();
     let mut local = until_contained(chains, far, pilot, &mut |chains, pilot| {
-        let mut outcome = Err(Stop::Divergence.into());
-        for _ in 0..rounds::MOST_ATTEMPTS {
-            let theta = approach(chains, pilot, start.take())?;
-            let mut rounds = Rounds::new(chains.problem, &theta, task.goal, pilot.guard.clone());
-            outcome = highest_maximum(&mut rounds, chains, &theta, log);
-            if !outcome.as_ref().is_err_and(|stopped| stopped.cause.is_setback()) {
-                break;
-            }
-            chains.return_to_data();
-        }
-        outcome
+        let theta = approach(chains, pilot, start.take())?;
+        let mut rounds = Rounds::new(chains.problem, &theta, task.goal, pilot.guard.clone());
+        highest_maximum(&mut rounds, chains, &theta, log)
     });
     let finding = look(chains, far, &mut local).filter(Finding::is_evidence);
     (local, finding)

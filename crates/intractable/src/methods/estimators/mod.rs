@@ -11,6 +11,7 @@ mod pipeline;
 mod report;
 mod samcmc;
 mod ssa;
+mod trajectories;
 
 pub use automatic::MaximumLikelihood;
 pub use exact::Exact;

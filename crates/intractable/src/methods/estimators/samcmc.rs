@@ -4,10 +4,11 @@ use mcmc_core::model::Model;
 use mcmc_core::{Error, Gain, Step, Stream};
 use rand::RngExt;
 
-use super::averaging::{self, Averaged, Course, Rough, Rule, Trajectories};
+use super::averaging;
 use super::local::in_one_phase;
 use super::method::{Method, Outcome, Settings, Task, estimator_methods};
 use super::pipeline;
+use super::trajectories::{Averaged, Course, Rough, Rule, Trajectories};
 use crate::fit::Fit;
 use crate::likelihood::solution::relative_error;
 use crate::methods::stages::estimate::{Estimate, Log, OrBest, Staged, Stopped};

@@ -4,9 +4,10 @@ use mcmc_core::kernel::accept;
 use mcmc_core::model::Model;
 use mcmc_core::{Error, Step, Stream};
 
-use super::averaging::{self, Course, Rough, Rule, Trajectories};
+use super::averaging;
 use super::method::{Method, Outcome, Settings, Task, estimator_methods};
 use super::pipeline;
+use super::trajectories::{Course, Rough, Rule, Trajectories};
 use crate::fit::Fit;
 use crate::methods::stages::estimate::Log;
 use crate::numeric::matrix;

@@ -15,10 +15,10 @@ use crate::simulation::guard::Guard;
 use crate::simulation::point::{Chain, Point};
 use crate::simulation::scores::Scores;
 use crate::stop::Stop;
-use crate::tuning::{guard, probe as tuning};
+use crate::tuning::{guard, probe as tuning, rounds};
 
-/// Makes an `attempt` until its chains stay near the data. Each time that they do not, a second phase ends the
-/// run, and without one the guard widens.
+/// Makes an `attempt` until it meets no setback. When a few in a row have, a second phase ends the run. Without
+/// one the guard widens, if it was the guard that stopped them.
 pub(crate) fn until_contained<'a>(
     chains: &mut Chains<'a>,
     far: &FarStates<'a>,
@@ -26,13 +26,20 @@ pub(crate) fn until_contained<'a>(
     attempt: &mut dyn FnMut(&mut Chains<'a>, &Pilot) -> Staged<Estimate>,
 ) -> Staged<Estimate> {
     for widenings in 0.. {
-        let stopped = match attempt(chains, &pilot) {
-            Err(stopped) if stopped.cause.is_departure() => stopped,
-            outcome => return outcome,
-        };
-        let theta = stopped.theta().unwrap_or(&pilot.start).to_vec();
+        let mut stopped = Stopped::from(Stop::Divergence);
+        for _ in 0..rounds::MOST_ATTEMPTS {
+            stopped = match attempt(chains, &pilot) {
+                Err(stopped) if stopped.cause.is_setback() => stopped,
+                outcome => return outcome,
+            };
+            chains.return_to_data();
+        }
+        // After any other setback, the search may have ended far from where chains suit the data.
+        let theta = stopped.theta().filter(|_| stopped.cause.is_departure());
+        let theta = theta.unwrap_or(&pilot.start).to_vec();
         let cause = match find_hysteresis(chains, far, &theta, &pilot.guard) {
             Ok(Some(finding)) => Stop::SecondPhase(finding.strays),
+            Ok(None) if !stopped.cause.is_departure() => return Err(stopped),
             Ok(None) if widenings == guard::MOST_WIDENINGS => stopped.cause,
             Ok(None) => {
                 pilot.guard.widen();

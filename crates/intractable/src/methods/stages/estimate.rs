@@ -90,6 +90,12 @@ impl<T, E: Into<Stopped>> OrBest<T> for Result<T, E> {
 pub(crate) struct Log(pub(crate) Vec<Round>);
 
 impl Log {
+    /// An estimate that further rounds improve on was only a start.
+    fn reopen(&mut self) {
+        let accepted = self.0.iter_mut().filter(|round| round.decision == Decision::Accept);
+        accepted.for_each(|round| round.decision = Decision::Extend);
+    }
+
     pub(crate) fn push(
         &mut self,
         problem: &Problem<'_>,
@@ -97,6 +103,9 @@ impl Log {
         (effective_size, pareto_k): (f64, Option<f64>),
         decision: Decision,
     ) {
+        if decision != Decision::Compare {
+            self.reopen();
+        }
         let parameters = problem.whole(theta).into_owned().into();
         self.0.push(Round { parameters, effective_size, pareto_k, decision });
     }

@@ -77,16 +77,12 @@ fn check_linear(chains: &mut Chains<'_>) -> Result<(), Stop> {
     {
         return Ok(());
     }
-    let mut visited = Visited {
-        scores: BTreeSet::from([vec![0; size]]),
-        extremes: problem.model.extreme_states(),
-    };
+    let mut extremes = problem.model.extreme_states();
+    extremes.retain(|(_, state)| problem.is_possible(state));
+    let mut visited = Visited { scores: BTreeSet::from([vec![0; size]]), extremes };
     let sweeps = tuning::FIRST_SWEEPS + tuning::FIRST_SWEEPS_PER_PARAMETER * size;
     let first = visited.search(chains, std::slice::from_ref(safe), sweeps)?;
-    // Without local moves, there may be infinite coefficients that forbid the extreme states.
-    if problem.abilities.moves_per_sweep.is_some() {
-        visited.lean_towards_extremes(problem)?;
-    }
+    visited.lean_towards_extremes(problem)?;
     let (scores, near) =
         (visited.scores(), near.unwrap_or_else(|| matrix::filled(size, size, 0.0)));
     let spread =
@@ -115,10 +111,12 @@ fn check_linear(chains: &mut Chains<'_>) -> Result<(), Stop> {
             return Err(Stop::NoFiniteMle(tried));
         }
         let direction = matrix::scaled(&direction, ruler.step_length(&direction).recip());
-        let rung = |power| {
-            problem.step_within(safe, &matrix::scaled(&direction, tuning::RUNG_RATIO.powi(power)))
-        };
+        let rung = |power| matrix::moved(safe, tuning::RUNG_RATIO.powi(power), &direction);
         let mut ladder: Vec<_> = tuning::RUNGS.map(rung).collect();
+        // A rise that meets an edge of the domain ends there.
+        if !ladder.iter().all(|theta| problem.admits(theta)) {
+            break;
+        }
         // Up the ladder a chain anneals. Down it, it first climbs greedily from where it starts.
         for _ in 0..tuning::PASSES {
             visited.search(chains, &ladder, tuning::SWEEPS_PER_RUNG)?;

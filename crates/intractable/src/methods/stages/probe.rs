@@ -288,7 +288,8 @@ impl Trial<'_, '_> {
             }
         }
         let stay = Span::of(path[path.len() / 2..].iter().map(|&(_, order)| order));
-        Ok(End { sweeps: path.len(), stay: (!self.is_negligible(&chain.state)).then_some(stay) })
+        let has_mass = self.problem.is_possible(&chain.state) && !self.is_negligible(&chain.state);
+        Ok(End { sweeps: path.len(), stay: has_mass.then_some(stay) })
     }
 
     /// By Jensen's inequality, a phase's log share is at most its mean gain over its complement.

@@ -79,7 +79,12 @@ pub(crate) fn highest_maximum<'a>(
             }
             Some(rival) if !is_last && rival.gain > tuning::TIE => {
                 chains.return_to_data();
-                estimate = refinement.converge(chains, &rival.theta, log)?;
+                // A search that fails there may end anywhere.
+                estimate = refinement.converge(chains, &rival.theta, log).map_err(|stopped| {
+                    let best = stopped.best.filter(|best| best.has_errors());
+                    let best = best.map_or(estimate.clone(), |best| *best);
+                    Stopped::new(stopped.cause, Estimate { weak: vec![rival.shape], ..best })
+                })?;
             }
             _ => break,
         }

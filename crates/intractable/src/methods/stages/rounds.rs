@@ -207,6 +207,11 @@ impl<'a> Rounds<'a> {
         let Some(direction) = direction.filter(|_| !has_maximum(problem)) else {
             return Stop::SingularCovariance;
         };
+        if problem.has_shapes() && !problem.abilities.is_partly_observed {
+            // There was a maximum with the shapes at their start.
+            let at = Estimate::bare(theta.to_vec());
+            return Stop::Flat(least_determined_shape(problem, &at));
+        }
         let travel =
             matrix::apply(self.guard.metric.matrix(), &matrix::difference(theta, &problem.safe));
         match matrix::dot(&direction, &travel) {

@@ -21,6 +21,8 @@ pub(crate) enum Verdict {
     /// Flat, or rising with the decay.
     NotIdentified,
     GaveUp,
+    /// The same where the likelihood is not concave, and has no maximum inside the domain to find.
+    GaveUpWithoutMaximum,
 }
 
 /// A fit beside the truth, both on the face of its infinite coefficients and in the oracle's units.
@@ -124,7 +126,11 @@ impl<'a> Comparison<'a> {
 
     fn judge_unfinished(&self) -> Check<Verdict> {
         let is_surely_unbounded = !self.may_be(Shape::Interior) && !self.may_be(Shape::Flat);
-        require(self.face.is_curved() || !is_surely_unbounded, "no finite maximum, and not said")?;
+        // Only for a concave likelihood can that be known before the search.
+        require(
+            !self.face.is_concave() || !is_surely_unbounded,
+            "no finite maximum, and not said",
+        )?;
         let is_unidentified = [Shape::GreatestDecay, Shape::Flat, Shape::AtInfinity]
             .into_iter()
             .any(|shape| self.may_be(shape));
@@ -132,7 +138,11 @@ impl<'a> Comparison<'a> {
         let is_high = self.estimate.theta.iter().all(|value| value.is_finite())
             && self.supremum - self.log_likelihood() <= self.tolerance.loss_between_maxima();
         let is_true = is_unidentified && says_so && is_high;
-        Ok(if is_true { Verdict::NotIdentified } else { Verdict::GaveUp })
+        Ok(match self.truth.highest().shape {
+            _ if is_true => Verdict::NotIdentified,
+            shape if shape == Shape::Interior || self.face.is_concave() => Verdict::GaveUp,
+            _ => Verdict::GaveUpWithoutMaximum,
+        })
     }
 
     fn judge_estimate(&self) -> Check<Verdict> {
@@ -181,8 +191,11 @@ impl<'a> Comparison<'a> {
         // An interior estimate has every other kind of maximum for a rival.
         let is_interior = self.truth.highest().shape == Shape::Interior;
         let lead = if is_interior { self.truth.lead() } else { 0.0 };
+        // The warning is about the decay, and a ridge to infinite coefficients may lie between its trial values.
+        let may_be_ridge = is_interior && self.truth.has(Shape::AtInfinity, WEAK_LEAD);
         require(
-            (lead - WEAK_LEAD).abs() <= self.tolerance.loss_between_maxima()
+            may_be_ridge
+                || (lead - WEAK_LEAD).abs() <= self.tolerance.loss_between_maxima()
                 || self.warns("weakly_identified") == (lead < WEAK_LEAD),
             format_args!("the warning weakly_identified does not match a lead of {lead}"),
         )

@@ -17,6 +17,8 @@ const PLAIN_MODELS: u64 = 1000;
 const MOST_GIVE_UPS: u64 = 5;
 /// The rate allowed where the likelihood is not concave. It is a demand, and not a measurement.
 const NONCONCAVE_GIVE_UP_RATE: f64 = 1.0 / 100.0;
+/// The same for models that have no maximum to find. To say `not_converged` of them is true, if unhelpful.
+const GIVE_UP_RATE_WITHOUT_MAXIMUM: f64 = 1.0 / 20.0;
 
 fn fit_models(kind: Kind, count: u64, findings: &mut Findings) -> Outcome<Series> {
     // The estimates and standard errors of up to four parameters.
@@ -59,6 +61,9 @@ fn fit_models(kind: Kind, count: u64, findings: &mut Findings) -> Outcome<Series
         findings.note(run, verdict.map(drop), details);
     }
     println!("{kind:?} models: {verdicts:?}");
+    let limit = Tolerance::for_comparisons(1).give_ups(GIVE_UP_RATE_WITHOUT_MAXIMUM, count);
+    let is_rare = verdicts.get(&Verdict::GaveUpWithoutMaximum).is_none_or(|&found| found <= limit);
+    findings.note(&series.name, require(is_rare, "too many runs without a maximum gave up"), "");
     if count == PLAIN_MODELS && chosen_seed().is_none() {
         let expected = [
             Verdict::Interior,

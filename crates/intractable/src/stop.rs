@@ -12,6 +12,8 @@ pub(crate) enum Stop {
     Exhausted(Limit),
     /// A chain went past its divergence guard.
     Divergence,
+    /// There is a hint of a second phase, which the caller asked to hear of.
+    Suspicion,
     /// The model refused to go on, for this reason.
     ModelLimit(String),
     /// The draws do not vary in every direction.
@@ -68,7 +70,13 @@ impl Stop {
     /// Whether the search went astray, so that another way to the answer may yet succeed.
     pub(crate) fn is_setback(&self) -> bool {
         self.is_departure()
-            || matches!(self, Self::SingularCovariance | Self::PoorOverlap | Self::IterationCap(_))
+            || matches!(
+                self,
+                Self::Suspicion
+                    | Self::SingularCovariance
+                    | Self::PoorOverlap
+                    | Self::IterationCap(_)
+            )
     }
 
     /// The status and its message, given the parameters' names and the model's advice on degeneracy.
@@ -86,7 +94,7 @@ impl Stop {
         let message = match self {
             Self::Failed(error) => return Err(error),
             Self::Exhausted(limit) => limit.message().into(),
-            Self::Divergence => "The chains kept leaving the data, though no second phase was found. \
+            Self::Divergence | Self::Suspicion => "The chains kept leaving the data, though no second phase was found. \
                                  Try another start, or a simpler model."
                 .into(),
             Self::ModelLimit(reason) => format!("The run stopped early: {reason}."),
@@ -111,9 +119,9 @@ impl Stop {
                 describe(&direction, names)
             ),
             Self::NoFiniteMle(direction) => format!(
-                "There is no finite estimate: the data have the largest possible {}, so the fit improves \
-                 without end in that direction. Drop a term of it, or use a posterior.",
-                describe(&direction, names)
+                "There is no finite estimate: the data have the {}, so the fit improves without end in \
+                 that direction. Drop a term of it, or use a posterior.",
+                extreme(&direction, names)
             ),
             Self::SecondPhase(starts) => format!(
                 "The model is degenerate. {}, and its share of the mass could not be measured. Any \
@@ -144,6 +152,15 @@ impl Limit {
 /// The evidence of a second phase, as the start of a sentence.
 pub(crate) fn second_phase(starts: &[String]) -> String {
     format!("Chains started from {} end in a second phase, far from the data", starts.join(" or "))
+}
+
+/// The end of a combination's range in words, such as `smallest possible edges`.
+fn extreme(direction: &[f64], names: &[String]) -> String {
+    if direction.iter().any(|&weight| weight > 0.0) {
+        return format!("largest possible {}", describe(direction, names));
+    }
+    let opposite: Vec<f64> = direction.iter().map(|weight| -weight).collect();
+    format!("smallest possible {}", describe(&opposite, names))
 }
 
 /// A combination of parameters in words, such as `kstar1 - 2 edges`.
@@ -187,5 +204,6 @@ mod tests {
             assert_eq!(status(stop), Status::NotConverged);
         }
         assert_eq!(describe(&[-1.0, 0.5], &names), "kstar1 - 2 edges");
+        assert_eq!(extreme(&[-1.0, 0.0], &names), "smallest possible edges");
     }
 }

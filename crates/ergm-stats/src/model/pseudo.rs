@@ -124,7 +124,9 @@ impl Ergm {
         if let Some((at, value)) = self.intercept() {
             for _ in 0..60 {
                 let step = value * expansion.gradient[at] / expansion.information[[at, at]];
-                if step.is_nan() || step.abs() < 0.05 {
+                // Within half a tie is near enough, and stays finite where the data have no tie or no gap.
+                let excess = expansion.gradient[at] / value;
+                if step.is_nan() || step.abs() < 0.05 || excess.abs() < 0.5 {
                     break;
                 }
                 theta[at] += step.clamp(-1.0, 1.0) / value;

@@ -49,10 +49,7 @@ impl Mixture {
             let step =
                 curvature.map_or(misfits, |at| at.solve(&matrix::difference(&counts, &credits)));
             let mut trials = (0..30).map(|halvings| {
-                Trial::new(
-                    log_densities,
-                    matrix::moved(&trial.log_scales, 0.5_f64.powi(halvings), &step),
-                )
+                trial.moved(log_densities, &matrix::scaled(&step, 0.5_f64.powi(halvings)))
             });
             let floor = loss(&trial);
             trial = trials.find(|next| loss(next) <= floor + 1e-12 * floor.abs())?;
@@ -76,16 +73,32 @@ impl Mixture {
 impl Trial {
     fn new(log_densities: &Matrix, log_scales: Vec<f64>) -> Self {
         let mut responsibilities = log_densities.clone();
-        let normalize = |draw: usize| {
+        let log_density = |draw: usize| {
             let row = matrix::row_mut(&mut responsibilities, draw);
             matrix::add_scaled(row, 1.0, &log_scales);
             let largest = maximum(row);
             row.iter_mut().for_each(|value| *value = (*value - largest).exp());
-            let sum: f64 = row.iter().sum();
-            row.iter_mut().for_each(|value| *value /= sum);
-            largest + sum.ln()
+            largest + normalize(row).ln()
         };
-        let log_densities = (0..log_densities.nrows()).map(normalize).collect();
+        let log_densities = (0..log_densities.nrows()).map(log_density).collect();
+        Self { log_scales, responsibilities, log_densities }
+    }
+
+    /// After a step of the `log c_k`. A short one only rescales the responsibilities, which takes no `exp` for
+    /// each draw. After a long one, those that were rounded to 0 could matter.
+    fn moved(&self, log_densities: &Matrix, step: &[f64]) -> Self {
+        let log_scales = matrix::moved(&self.log_scales, 1.0, step);
+        if worst(step.iter().map(|step| step.abs())) > 5.0 {
+            return Self::new(log_densities, log_scales);
+        }
+        let factors: Vec<f64> = step.iter().map(|step| step.exp()).collect();
+        let mut responsibilities = self.responsibilities.clone();
+        let log_density = |(draw, log_density): (usize, &f64)| {
+            let row = matrix::row_mut(&mut responsibilities, draw);
+            row.iter_mut().zip(&factors).for_each(|(value, factor)| *value *= factor);
+            log_density + normalize(row).ln()
+        };
+        let log_densities = self.log_densities.iter().enumerate().map(log_density).collect();
         Self { log_scales, responsibilities, log_densities }
     }
 
@@ -98,6 +111,13 @@ impl Trial {
         let held: Vec<bool> = (0..size).map(|component| component == 0).collect();
         Metric::holding(&curvature, &held, Metric::strict)
     }
+}
+
+/// Scales the values to add up to 1, and returns their sum before.
+fn normalize(values: &mut [f64]) -> f64 {
+    let sum: f64 = values.iter().sum();
+    values.iter_mut().for_each(|value| *value *= sum.recip());
+    sum
 }
 
 /// Each constant from the one before, by the mean log density ratio over the draws of both.

@@ -41,6 +41,13 @@ impl<'a> Chains<'a> {
         self.members.iter_mut().for_each(Chain::return_to_data);
     }
 
+    /// The same after a setback. What was measured before may be the time between phases, which would make
+    /// later probes too patient.
+    pub(crate) fn restart(&mut self) {
+        self.return_to_data();
+        self.autocorrelation_time = self.autocorrelation_time.min(2.0 * runs::FIRST_TIME);
+    }
+
     /// That many effective draws, after `warm_up` autocorrelation times.
     pub(crate) fn plan(&self, effective_draws: f64, warm_up: f64) -> Plan {
         Plan::for_effective_draws(effective_draws, self.autocorrelation_time, warm_up, self.count)

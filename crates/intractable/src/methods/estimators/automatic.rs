@@ -23,7 +23,7 @@ use crate::methods::stages::valley::Phase;
 use crate::simulation::chains::Chains;
 use crate::simulation::erased::Erased;
 use crate::stop::Stop;
-use crate::tuning::{exact, runs};
+use crate::tuning::exact;
 
 const NAME: &str = "auto";
 
@@ -74,10 +74,10 @@ impl Method for MaximumLikelihood {
             Ok(pilot) => pilot,
             Err(cause) => return Outcome::new(NAME, Err(cause.into())),
         };
-        let (far, guard) = (FarStates::of(problem), pilot.guard.clone());
+        let far = FarStates::of(problem);
         let (local, finding) = match far.can_be_spanned {
             true => until_suspicion(chains, &far, &pilot, task, log),
-            false => until_evidence(chains, &far, pilot, task, log),
+            false => until_evidence(chains, &far, pilot.clone(), task, log),
         };
         let local = Outcome::new(NAME, local);
         let outcome = match finding {
@@ -86,7 +86,7 @@ impl Method for MaximumLikelihood {
                 let across = AcrossPhases::new(problem, &far, finding, start, task.goal);
                 let outcome = across_phases(chains, across, log);
                 // Multicanonical draws vary even where the model's have ceased to.
-                let mut rounds = Rounds::new(problem, start, task.goal, guard);
+                let mut rounds = Rounds::new(problem, start, task.goal, &pilot);
                 match outcome.theta().map(|theta| rounds.check_level(chains, theta)) {
                     Some(Err(
                         cause @ (Stop::NoFiniteMle(_) | Stop::Collinear(_) | Stop::Flat(_)),
@@ -120,13 +120,12 @@ fn until_suspicion<'a>(
     // Chains that change phase now and then would never reach the precision, so look first.
     let mut finding = look(chains, far, &mut local);
     if let (Ok(Estimate { theta, .. }), None) = (&local, &finding) {
-        let mut rounds = Rounds::new(chains.problem, theta, task.goal, pilot.guard.clone()).wary();
+        let mut rounds = Rounds::new(chains.problem, theta, task.goal, &pilot.clone().wary());
         local = highest_maximum(&mut rounds, chains, theta, log);
         finding = look(chains, far, &mut local);
     }
     if local.as_ref().is_err_and(|stopped| stopped.cause.is_setback()) {
-        // What was measured may be the time between phases, which would make later probes too patient.
-        chains.autocorrelation_time = chains.autocorrelation_time.min(2.0 * runs::FIRST_TIME);
+        chains.restart();
         finding = Some(far.suspicion());
     }
     (local, finding)
@@ -143,7 +142,7 @@ fn until_evidence<'a>(
     let mut start = task.start.as_deref();
     let mut local = until_contained(chains, far, pilot, &mut |chains, pilot| {
         let theta = approach(chains, pilot, start.take())?;
-        let mut rounds = Rounds::new(chains.problem, &theta, task.goal, pilot.guard.clone());
+        let mut rounds = Rounds::new(chains.problem, &theta, task.goal, pilot);
         highest_maximum(&mut rounds, chains, &theta, log)
     });
     let finding = look(chains, far, &mut local).filter(Finding::is_evidence);

@@ -30,8 +30,7 @@ pub(super) fn solve<'a>(
         let start = approach(chains, pilot, None)?;
         let draws =
             if chains.problem.has_shapes() { task.goal.confirming() } else { task.goal.pilot };
-        let mut rounds =
-            Rounds::new(chains.problem, &start, Goal { draws, ..task.goal }, pilot.guard.clone());
+        let mut rounds = Rounds::new(chains.problem, &start, Goal { draws, ..task.goal }, pilot);
         let rough = highest_maximum(&mut rounds, chains, &start, log)?;
         let is_regular = rough.edges.is_empty() && rough.weak.is_empty();
         let Some(covariance) = Metric::strict(&rough.covariance).filter(|_| is_regular) else {

@@ -7,7 +7,7 @@ use super::local::in_one_phase;
 use super::method::{Method, Outcome, Settings, Task, estimator_methods};
 use super::pipeline;
 use crate::fit::Fit;
-use crate::methods::stages::estimate::{Estimate, Log, Staged};
+use crate::methods::stages::estimate::{Estimate, Log, Staged, Stopped};
 use crate::methods::stages::pilot::Pilot;
 use crate::methods::stages::profile::highest_maximum;
 use crate::methods::stages::rounds::Rounds;
@@ -53,15 +53,16 @@ fn iterate(chains: &mut Chains<'_>, pilot: &Pilot, task: &Task, log: &mut Log) -
     let (problem, mut outcome) = (chains.problem, Err(Stop::Divergence.into()));
     let mut theta = task.start.clone().unwrap_or_else(|| pilot.start.clone());
     for _ in 0..MOST_RETREATS {
-        let mut rounds = Rounds::new(problem, &theta, task.goal, pilot.guard.clone());
+        let mut rounds = Rounds::new(problem, &theta, task.goal, pilot).starting_anywhere();
         outcome = highest_maximum(&mut rounds, chains, &theta, log);
         match &outcome {
+            Err(Stopped { cause: Stop::Suspicion, .. }) => break,
             Err(stopped) if stopped.cause.is_setback() => {
                 theta = problem.towards(stopped.theta().unwrap_or(&theta), 0.5)
             }
             _ => break,
         }
-        chains.return_to_data();
+        chains.restart();
     }
     outcome
 }

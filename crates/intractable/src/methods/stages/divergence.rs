@@ -4,6 +4,8 @@
 //! Hysteresis tells them apart: with two phases there is a parameter at which chains from the data have settled,
 //! and one from far away does not join them.
 
+use std::iter::repeat_n;
+
 use mcmc_core::Error;
 
 use super::estimate::{Estimate, Staged, Stopped};
@@ -17,7 +19,7 @@ use crate::simulation::scores::Scores;
 use crate::stop::Stop;
 use crate::tuning::{guard, probe as tuning, rounds};
 
-/// Makes an `attempt` until it meets no setback. When a few in a row have, a second phase ends the run. Without
+/// Makes an `attempt` until it meets no setback. After a suspicion or a few setbacks, a second phase ends the run. Without
 /// one the guard widens, if it was the guard that stopped them.
 pub(crate) fn until_contained<'a>(
     chains: &mut Chains<'a>,
@@ -25,32 +27,40 @@ pub(crate) fn until_contained<'a>(
     mut pilot: Pilot,
     attempt: &mut dyn FnMut(&mut Chains<'a>, &Pilot) -> Staged<Estimate>,
 ) -> Staged<Estimate> {
-    for widenings in 0.. {
-        let mut stopped = Stopped::from(Stop::Divergence);
-        for _ in 0..rounds::MOST_ATTEMPTS {
-            stopped = match attempt(chains, &pilot) {
-                Err(stopped) if stopped.cause.is_setback() => stopped,
-                outcome => return outcome,
-            };
-            chains.return_to_data();
+    let (mut attempts, mut widenings) = (0, 0);
+    pilot.is_wary = far.can_be_spanned;
+    loop {
+        let stopped = match attempt(chains, &pilot) {
+            Err(stopped) if stopped.cause.is_setback() => stopped,
+            outcome => return outcome,
+        };
+        chains.restart();
+        attempts += 1;
+        let is_suspect = matches!(stopped.cause, Stop::Suspicion);
+        if !is_suspect && attempts < rounds::MOST_ATTEMPTS {
+            continue;
         }
         // After any other setback, the search may have ended far from where chains suit the data.
-        let theta = stopped.theta().filter(|_| stopped.cause.is_departure());
+        let theta = stopped.theta().filter(|_| is_suspect || stopped.cause.is_departure());
         let theta = theta.unwrap_or(&pilot.start).to_vec();
-        let cause = match find_hysteresis(chains, far, &theta, &pilot.guard) {
+        let found = find_hysteresis(chains, far, &theta, &pilot.guard);
+        chains.return_to_data();
+        let cause = match found {
             Ok(Some(finding)) => Stop::SecondPhase(finding.strays),
-            Ok(None) if !stopped.cause.is_departure() => return Err(stopped),
-            Ok(None) if widenings == guard::MOST_WIDENINGS => stopped.cause,
-            Ok(None) => {
-                pilot.guard.widen();
-                chains.return_to_data();
+            Ok(None) if is_suspect => {
+                (pilot.is_wary, attempts) = (false, 0);
                 continue;
             }
+            Ok(None) if stopped.cause.is_departure() && widenings < guard::MOST_WIDENINGS => {
+                pilot.guard.widen();
+                (widenings, attempts) = (widenings + 1, 0);
+                continue;
+            }
+            Ok(None) => return Err(stopped),
             Err(cause) => cause,
         };
         return Err(Stopped::new(cause, Estimate::bare(theta)));
     }
-    Err(Stop::Divergence.into())
 }
 
 /// Retreats from `theta` towards the safe parameter until chains from the data settle, and probes there.
@@ -62,12 +72,18 @@ pub(crate) fn find_hysteresis<'a>(
 ) -> Result<Option<Finding>, Stop> {
     chains.budget.begin(Stage::Probing, None);
     let escaped = if far.states.is_empty() { Some(escape(chains, theta)?) } else { None };
-    for share in tuning::RETREATS {
+    // Both phases of a small model are short-lived, so that any one look may miss them. Looks are cheap there.
+    let looks = if far.can_be_spanned { tuning::TRIALS } else { 1 };
+    let mut misses = 0;
+    for share in tuning::RETREATS.into_iter().flat_map(|share| repeat_n(share, looks)) {
         let theta = chains.problem.towards(theta, share);
-        if let Some(home) = settle(chains, &theta, guard)? {
-            let finding =
-                escaped.as_ref().unwrap_or(far).probe_around(chains, &theta, &home, &|_| true)?;
-            return Ok(finding.filter(Finding::is_evidence));
+        let Some(home) = settle(chains, &theta, guard)? else { continue };
+        match escaped.as_ref().unwrap_or(far).probe_around(chains, &theta, &home, &|_| true)? {
+            Some(finding) if finding.is_evidence() => return Ok(Some(finding)),
+            // The chains have settled in the other phase, within the guard.
+            Some(_) => chains.restart(),
+            None if misses + 1 == looks => break,
+            None => misses += 1,
         }
     }
     Ok(None)

@@ -23,11 +23,17 @@ pub(crate) struct Pilot {
     pub(crate) start: Vec<f64>,
     /// Its metric is a first guess at the [response](response) of one sweep. It ignores the shapes.
     pub(crate) guard: Guard,
+    /// Whether rounds stop at the first hint of a second phase. A small model's may lie within the guard.
+    pub(crate) is_wary: bool,
     /// The length beyond which a score is shortened before a step is taken on it.
     pub(super) longest_score: f64,
 }
 
 impl Pilot {
+    pub(crate) fn wary(self) -> Self {
+        Self { is_wary: true, ..self }
+    }
+
     /// Sweeps at the safe parameter, and leaves the chains at the data.
     pub(crate) fn run(chains: &mut Chains<'_>) -> Result<Self, Stop> {
         let (problem, size) = (chains.problem, chains.problem.dimension());
@@ -48,6 +54,7 @@ impl Pilot {
         Ok(Self {
             start: problem.towards(&start, 1.0),
             guard: Guard { metric, radius: (guard::NOISES * noise).max(guard::SCALES * scale) },
+            is_wary: false,
             longest_score: (pilot::LONGEST_NOISES * noise).max(pilot::LONGEST_SCALES * scale),
         })
     }

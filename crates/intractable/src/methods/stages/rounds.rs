@@ -4,6 +4,7 @@
 //! part in choosing it, and then joins the pool whose likelihood gives the next one.
 
 use super::estimate::{Estimate, Log, OrBest, Staged, Stopped};
+use super::pilot::Pilot;
 use super::profile::{Refinement, climb_in_turn};
 use crate::likelihood::climb::{Climb, Reach, Trust};
 use crate::likelihood::importance::{Evaluation, Likelihood};
@@ -31,8 +32,10 @@ pub(crate) struct Rounds<'a> {
     goal: Goal,
     pub(crate) guard: Guard,
     pool: Pool,
-    /// Whether to stop at the first hint of a second phase, because the caller can sample across phases.
+    /// Whether to stop at the first hint of a second phase.
     is_wary: bool,
+    /// Whether chains have settled at the start, so that a long way from it is such a hint.
+    starts_near: bool,
 }
 
 /// What one round leaves to the next.
@@ -51,19 +54,21 @@ struct Position {
 }
 
 impl<'a> Rounds<'a> {
-    pub(crate) fn new(problem: &'a Problem<'a>, start: &[f64], goal: Goal, guard: Guard) -> Self {
+    pub(crate) fn new(problem: &'a Problem<'a>, start: &[f64], goal: Goal, pilot: &Pilot) -> Self {
         Self {
             problem,
             region: Region::new(problem, start),
             goal,
-            guard,
+            guard: pilot.guard.clone(),
             pool: Pool::default(),
-            is_wary: false,
+            is_wary: pilot.is_wary,
+            starts_near: true,
         }
     }
 
-    pub(crate) fn wary(self) -> Self {
-        Self { is_wary: true, ..self }
+    /// For a start that no [approach](super::approach) has led to.
+    pub(crate) fn starting_anywhere(self) -> Self {
+        Self { starts_near: false, ..self }
     }
 
     /// With the same draws, for another precision.
@@ -197,7 +202,9 @@ impl<'a> Rounds<'a> {
     fn hints_at_second_phase(&self, chains: &Chains<'_>, start: &[f64], theta: &[f64]) -> bool {
         let travelled = self.guard.metric.step_length(&matrix::difference(theta, start));
         chains.autocorrelation_time > tuning::SUSPECT_TIME
-            || (has_maximum(self.problem) && travelled > tuning::SUSPECT_DISTANCE)
+            || (self.starts_near
+                && has_maximum(self.problem)
+                && travelled > tuning::SUSPECT_DISTANCE)
     }
 
     /// Why the draws of this batch are pinned to the data's value.
@@ -278,7 +285,8 @@ impl<'a> Refinement<'a> for Rounds<'a> {
             );
             let cause = match next {
                 _ if is_suspect => {
-                    return Err(Stopped::new(Stop::Divergence, Estimate::bare(start.to_vec())));
+                    let theta = if self.starts_near { start } else { &at.estimate.theta };
+                    return Err(Stopped::new(Stop::Suspicion, Estimate::bare(theta.to_vec())));
                 }
                 Next::Accept => return Ok(to.estimate),
                 Next::Draw(effective_draws) => {

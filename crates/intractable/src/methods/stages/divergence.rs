@@ -43,7 +43,10 @@ pub(crate) fn until_contained<'a>(
         // After any other setback, the search may have ended far from where chains suit the data.
         let theta = stopped.theta().filter(|_| is_suspect || stopped.cause.is_departure());
         let theta = theta.unwrap_or(&pilot.start).to_vec();
-        let found = find_hysteresis(chains, far, &theta, &pilot.guard);
+        let mut found = find_hysteresis(chains, far, &theta, &pilot.guard);
+        if far.can_be_spanned && matches!(found, Ok(None)) && theta != pilot.start {
+            found = find_hysteresis(chains, far, &pilot.start, &pilot.guard);
+        }
         chains.return_to_data();
         let cause = match found {
             Ok(Some(finding)) => Stop::SecondPhase(finding.strays),

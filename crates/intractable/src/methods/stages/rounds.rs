@@ -34,7 +34,8 @@ pub(crate) struct Rounds<'a> {
     pool: Pool,
     /// Whether to stop at the first hint of a second phase.
     is_wary: bool,
-    /// Whether chains have settled at the start, so that a long way from it is such a hint.
+    /// Whether chains have settled at the start, so that a long way from it is such a hint. Otherwise only a
+    /// long step is.
     starts_near: bool,
 }
 
@@ -198,13 +199,11 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// Chains that mix very slowly, or a likelihood that goes on rising far from the start.
+    /// Chains that mix very slowly, or a likelihood that goes on rising far from `start`.
     fn hints_at_second_phase(&self, chains: &Chains<'_>, start: &[f64], theta: &[f64]) -> bool {
         let travelled = self.guard.metric.step_length(&matrix::difference(theta, start));
         chains.autocorrelation_time > tuning::SUSPECT_TIME
-            || (self.starts_near
-                && has_maximum(self.problem)
-                && travelled > tuning::SUSPECT_DISTANCE)
+            || (has_maximum(self.problem) && travelled > tuning::SUSPECT_DISTANCE)
     }
 
     /// Why the draws of this batch are pinned to the data's value.
@@ -269,8 +268,9 @@ impl<'a> Refinement<'a> for Rounds<'a> {
         loop {
             let fresh = self.draw(chains, &at, planned).or_best(&at.estimate)?;
             let (to, round) = self.digest(&at, fresh, planned).or_best(&at.estimate)?;
+            let origin = if self.starts_near { start } else { &at.estimate.theta };
             let is_suspect =
-                self.is_wary && self.hints_at_second_phase(chains, start, &to.estimate.theta);
+                self.is_wary && self.hints_at_second_phase(chains, origin, &to.estimate.theta);
             let next = decide(self.goal, &round);
             let decision = match next {
                 Next::Accept if !is_suspect => Decision::Accept,
@@ -285,8 +285,7 @@ impl<'a> Refinement<'a> for Rounds<'a> {
             );
             let cause = match next {
                 _ if is_suspect => {
-                    let theta = if self.starts_near { start } else { &at.estimate.theta };
-                    return Err(Stopped::new(Stop::Suspicion, Estimate::bare(theta.to_vec())));
+                    return Err(Stopped::new(Stop::Suspicion, Estimate::bare(origin.to_vec())));
                 }
                 Next::Accept => return Ok(to.estimate),
                 Next::Draw(effective_draws) => {

@@ -176,6 +176,8 @@ pub(crate) mod rounds {
     pub(crate) const SUSPECT_TIME: f64 = 60.0;
     /// The same for the distance from where the approach settled, in standard errors.
     pub(crate) const SUSPECT_DISTANCE: f64 = 15.0;
+    /// The same for rounds without a maximum. From where the approach settled, one or two should reach it.
+    pub(crate) const SUSPECT_SETBACKS: usize = 6;
     /// The attempts that a method makes before it asks why they fail. One may just have ended badly.
     pub(crate) const MOST_ATTEMPTS: usize = 3;
     /// The times that MCMLE halves its distance from the safe parameter, which brings any sane start close to it.
@@ -195,7 +197,7 @@ pub(crate) mod control_variates {
     pub(crate) const LEAST_MEMORY: f64 = 0.2;
 }
 
-/// The profile likelihood of a shape. All but the last are differences of log-likelihood.
+/// The profile likelihood of a shape. All but the last two are differences of log-likelihood.
 pub(crate) mod profile {
     /// A value within this of the maximum is in the 95 percent likelihood-ratio interval.
     pub(crate) const SUPPORTED: f64 = 1.92;
@@ -207,6 +209,9 @@ pub(crate) mod profile {
     pub(crate) const LAST_TIE: f64 = 0.1;
     /// Enough to go to a rival maximum and back, and once more.
     pub(crate) const MOST_COMPARISONS: usize = 4;
+    /// Where a fit starts again if it fails at its first shapes, as shares of the way through their trial values.
+    /// The middle ones are the mildest: for a decay, 0.25 and 0.
+    pub(crate) const OTHER_STARTS: [f64; 2] = [0.5, 0.4];
 }
 
 /// Exact likelihoods.
@@ -255,9 +260,10 @@ pub(crate) mod probe {
     pub(crate) const HOME_WARM_UP: f64 = 2.0;
     /// Home reaches this many interquartile ranges beyond the quartiles: 3.4 standard deviations from the mean.
     pub(crate) const HOME_MARGIN: f64 = 2.0;
-    /// The times within which a chain must come home, shared among the trials. Within one phase, it is there
-    /// after the log of its distance.
+    /// The times within which a chain must come home. Within one phase, it is there after the log of its distance.
     pub(crate) const PATIENCE: f64 = 100.0;
+    /// The same for one of several trials, or where chains have left the data already. Far sweeps are dear.
+    pub(crate) const SHORT_PATIENCE: f64 = 25.0;
     /// The trials of a model whose phases can be spanned. Half of them must stay away.
     pub(crate) const TRIALS: usize = 4;
     /// A chain whose distance falls below this share in a quarter of its time is still on its way.

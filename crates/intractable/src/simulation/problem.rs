@@ -97,6 +97,13 @@ impl<'a> Problem<'a> {
         Self::with_fixed(self.model, fixed)
     }
 
+    /// Puts each shape of the safe parameter this share of the way through its trial values.
+    pub(crate) fn start_shapes_at(&mut self, share: f64) {
+        for (value, trials) in self.safe.iter_mut().zip(&self.trial_values) {
+            *value = trials.get((share * trials.len() as f64) as usize).copied().unwrap_or(*value);
+        }
+    }
+
     pub(crate) fn dimension(&self) -> usize {
         self.free.len()
     }

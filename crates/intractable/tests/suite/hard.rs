@@ -151,3 +151,27 @@ fn the_units_of_a_covariate_change_only_its_coefficient() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_curved_fit_that_starts_in_a_dense_phase_is_not_called_flat() -> Outcome {
+    let network = florentine()?.observed().to_network();
+    let model = Ergm::parse(&network, "edges + gwdegree(0.5)")?;
+    let fits = [1, 2].map(|seed| MaximumLikelihood::default().seed(seed).fit(&model));
+    let [first, second] = fits;
+    let (first, second) = (first?, second?);
+    assert_eq!([first.status, second.status], [Status::Converged; 2], "{first}\n{second}");
+    let errors = (first.mcse.pow2() + second.mcse.pow2()).sqrt();
+    let limit = Tolerance::for_comparisons(3).errors();
+    assert!(((&first.estimate - &second.estimate) / errors).iter().all(|z| z.abs() < limit));
+    Ok(())
+}
+
+#[test]
+fn a_pseudo_likelihood_that_rises_without_end_under_an_offset_is_named() -> Outcome {
+    let network = Network::undirected(4, [(0, 2), (1, 3)])?;
+    let formula = "offset(degree(0)) + edges".parse()?;
+    let model = Ergm::builder(&network, &formula).offsets([f64::NEG_INFINITY]).build()?;
+    assert_eq!(Mple::default().fit(&model)?.status, Status::NoFiniteMle);
+    assert_eq!(MaximumLikelihood::default().fit(&model)?.status, Status::NoFiniteMle);
+    Ok(())
+}

@@ -17,7 +17,7 @@ use crate::simulation::erased::{AnyModel, Update};
 use crate::simulation::problem::{Family, Problem};
 use crate::stop::Stop;
 use crate::stopping::goal::Goal;
-use crate::tuning::{existence, precision};
+use crate::tuning::{existence, precision, profile};
 
 pub(super) fn fit(
     method: &dyn Method,
@@ -30,20 +30,29 @@ pub(super) fn fit(
     let (mut budget, mut rng) =
         (Budget::new(control, precision.powi(-2)), Stream::new(control.seed, 0));
     let (mut limits, mut log) = (infinite_coefficients(&problem), Log::default());
-    // With missing data, a coefficient may turn out to be infinite only in the course of the fit.
+    let (mut other_starts, mut shapes_start) = (profile::OTHER_STARTS.into_iter(), None);
     loop {
         if limits.iter().any(Option::is_some) {
-            problem = problem.fixing(&limits)?;
+            problem = problem.fixing(&std::mem::take(&mut limits))?;
         }
-        let start = start.as_deref().map(|start| problem.free_start(start)).transpose()?;
+        shapes_start.into_iter().for_each(|share| problem.start_shapes_at(share));
+        let start = start.as_deref().filter(|_| shapes_start.is_none());
+        let start = start.map(|start| problem.free_start(start)).transpose()?;
         let task = Task { start, goal: Goal::new(precision, problem.dimension()) };
         let mut chains = Chains::new(&problem, control.chains, budget, rng);
         let mut outcome = match problem.dimension() {
             0 => Outcome::new(method.name(), Ok(Estimate::bare(Vec::new()))),
             _ => method.solve(&mut chains, &task, &mut log),
         };
+        // With missing data, a coefficient may turn out to be infinite only in the course of the fit.
         if let Some(found) = late_infinite_coefficient(&mut chains, &outcome) {
             (limits, budget, rng) = (found, chains.budget, chains.rng);
+            continue;
+        }
+        if failed_at_first_shapes(&problem, &task, &outcome)
+            && let Some(share) = other_starts.next()
+        {
+            (shapes_start, budget, rng) = (Some(share), chains.budget, chains.rng);
             continue;
         }
         outcome.estimate = outcome.estimate.and_then(|estimate| refuse_plateau(&problem, estimate));
@@ -62,6 +71,19 @@ pub(super) fn fit(
             ..fit
         });
     }
+}
+
+/// Whether a search went astray before it had moved the shapes, which may merely have been a poor start.
+fn failed_at_first_shapes(problem: &Problem<'_>, task: &Task, outcome: &Outcome<'_>) -> bool {
+    let Err(stopped) = &outcome.estimate else { return false };
+    let is_unmoved = |theta: &[f64]| {
+        let mut starts = [Some(&problem.safe), task.start.as_ref()].into_iter().flatten();
+        let shapes = problem.shapes();
+        starts.any(|start| (0..theta.len()).all(|at| !shapes[at] || theta[at] == start[at]))
+    };
+    problem.has_shapes()
+        && (stopped.cause.is_setback() || matches!(stopped.cause, Stop::SecondPhase(_)))
+        && stopped.theta().is_none_or(is_unmoved)
 }
 
 /// For a likelihood of partly observed data that rises without end in one coefficient, the values to fix. The

@@ -81,7 +81,8 @@ pub(crate) fn find_hysteresis<'a>(
     for share in tuning::RETREATS.into_iter().flat_map(|share| repeat_n(share, looks)) {
         let theta = chains.problem.towards(theta, share);
         let Some(home) = settle(chains, &theta, guard)? else { continue };
-        match escaped.as_ref().unwrap_or(far).probe_around(chains, &theta, &home, &|_| true)? {
+        let far = escaped.as_ref().unwrap_or(far);
+        match far.probe_around(chains, (&theta, &home), tuning::SHORT_PATIENCE, &|_| true)? {
             Some(finding) if finding.is_evidence() => return Ok(Some(finding)),
             // The chains have settled in the other phase, within the guard.
             Some(_) => chains.restart(),

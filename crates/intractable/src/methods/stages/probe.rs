@@ -94,7 +94,7 @@ impl<'a> FarStates<'a> {
             plan.draws /= 3;
         }
         match Scores::draw(chains, theta, plan, None) {
-            Ok(home) => self.probe_around(chains, theta, &home, chosen),
+            Ok(home) => self.probe_around(chains, (theta, &home), self.patience(), chosen),
             Err(Stop::ModelLimit(_)) => {
                 Ok(Some(Finding { strays: vec!["the data".into()], ..self.suspicion() }))
             }
@@ -102,12 +102,18 @@ impl<'a> FarStates<'a> {
         }
     }
 
+    /// The autocorrelation times of a trial. Where multicanonical draws can settle a doubt, several short trials
+    /// raise it. Elsewhere one long one decides.
+    fn patience(&self) -> f64 {
+        if self.can_be_spanned { tuning::SHORT_PATIENCE } else { tuning::PATIENCE }
+    }
+
     /// The same, given the draws at home.
     pub(super) fn probe_around(
         &self,
         chains: &mut Chains<'a>,
-        theta: &[f64],
-        draws: &Scores,
+        (theta, draws): (&[f64], &Scores),
+        patience: f64,
         chosen: &dyn Fn(usize) -> bool,
     ) -> Result<Option<Finding>, Stop> {
         let (problem, time, data) =
@@ -117,9 +123,8 @@ impl<'a> FarStates<'a> {
             is_open: self.can_be_spanned && has_left(draws, data, time),
             orders: Span::of(draws.orders.iter().copied().chain([data])),
         };
-        // Where multicanonical draws can settle a doubt, several short trials raise it. Elsewhere one long one decides.
         let count = if self.can_be_spanned { tuning::TRIALS } else { 1 };
-        let sweeps = (tuning::PATIENCE * (time + 1.0)) as usize / count;
+        let sweeps = (patience * (time + 1.0)) as usize;
         let (home, point) = (Home::of(draws), Point::for_scores(problem, theta, None)?);
         for (_, (words, state)) in self.states.iter().enumerate().filter(|&(at, _)| chosen(at)) {
             let streams: Vec<Stream> = (0..count).map(|_| chains.rng.fork()).collect();

@@ -67,7 +67,12 @@ pub(crate) fn highest_maximum<'a>(
     start: &[f64],
     log: &mut Log,
 ) -> Staged<Estimate> {
-    let mut estimate = refinement.converge(chains, start, log)?;
+    let mut estimate = refinement.converge(chains, start, log).map_err(|mut stopped| {
+        if let Some(best) = &mut stopped.best {
+            best.weak.extend(refinement.region().shape_at_limit(&best.theta));
+        }
+        stopped
+    })?;
     for comparisons in 1.. {
         let Comparison { weak, rival } =
             compare(refinement, chains, &estimate.theta, log).or_best(&estimate)?;

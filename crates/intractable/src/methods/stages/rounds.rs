@@ -171,7 +171,7 @@ impl<'a> Rounds<'a> {
             pareto_k: climb.end.pareto_k(),
             largest_weight: climb.end.largest_weight(),
             setbacks,
-            may_be_flat: problem.has_shapes(),
+            may_be_flat: problem.has_shapes() && !is_holding_shapes,
         };
         let solution = solution.map(|(worth, solution)| (solution, worth));
         let position = Position {
@@ -199,24 +199,25 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    /// Chains that mix very slowly, or a likelihood that goes on rising far from `start`.
-    fn hints_at_second_phase(&self, chains: &Chains<'_>, start: &[f64], theta: &[f64]) -> bool {
-        let travelled = self.guard.metric.step_length(&matrix::difference(theta, start));
+    /// Chains that mix very slowly, or a concave likelihood that goes on rising far from `start` or for long.
+    fn hints_at_second_phase(&self, chains: &Chains<'_>, start: &[f64], at: &Position) -> bool {
+        let travel = matrix::difference(&at.estimate.theta, start);
+        let goes_on = self.guard.metric.step_length(&travel) > tuning::SUSPECT_DISTANCE
+            || (self.starts_near && at.setbacks > tuning::SUSPECT_SETBACKS);
         chains.autocorrelation_time > tuning::SUSPECT_TIME
-            || (has_maximum(self.problem) && travelled > tuning::SUSPECT_DISTANCE)
+            || (at.has_maximum(self.problem) && goes_on)
     }
 
     /// Why the draws of this batch are pinned to the data's value.
-    fn pinned_cause(&self, batch: Option<&Stored>, theta: &[f64]) -> Stop {
-        let problem = self.problem;
+    fn pinned_cause(&self, batch: Option<&Stored>, at: &Position) -> Stop {
+        let (problem, theta) = (self.problem, &at.estimate.theta);
         let direction = batch.and_then(|batch| batch.pinned_direction(problem));
-        let Some(direction) = direction.filter(|_| !has_maximum(problem)) else {
+        let Some(direction) = direction.filter(|_| !at.has_maximum(problem)) else {
             return Stop::SingularCovariance;
         };
         if problem.has_shapes() && !problem.abilities.is_partly_observed {
             // There was a maximum with the shapes at their start.
-            let at = Estimate::bare(theta.to_vec());
-            return Stop::Flat(least_determined_shape(problem, &at));
+            return Stop::Flat(least_determined_shape(problem, &at.estimate));
         }
         let travel =
             matrix::apply(self.guard.metric.matrix(), &matrix::difference(theta, &problem.safe));
@@ -233,11 +234,12 @@ impl<'a> Rounds<'a> {
         chains: &mut Chains<'a>,
         theta: &[f64],
     ) -> Result<(), Stop> {
-        if has_maximum(self.problem) {
+        let at = Position { is_holding_shapes: false, ..Position::new(self.problem, theta) };
+        if at.has_maximum(self.problem) {
             return Ok(());
         }
         chains.return_to_data();
-        let (at, mut planned) = (Position::new(self.problem, theta), self.goal.pilot);
+        let mut planned = self.goal.pilot;
         loop {
             let batch = match self.draw(chains, &at, planned) {
                 Ok(batch) if batch.pinned_direction(self.problem).is_some() => batch,
@@ -245,16 +247,11 @@ impl<'a> Rounds<'a> {
                 _ => return Ok(()),
             };
             if planned >= self.goal.largest_search() {
-                return Err(self.pinned_cause(Some(&batch), theta));
+                return Err(self.pinned_cause(Some(&batch), &at));
             }
             planned = (tuning::MOST_GROWTH * planned).min(self.goal.largest_search());
         }
     }
-}
-
-/// With complete data, a linear family that has passed the [check](super::existence) has one.
-fn has_maximum(problem: &Problem<'_>) -> bool {
-    problem.family == Family::Linear && !problem.abilities.is_partly_observed
 }
 
 impl<'a> Refinement<'a> for Rounds<'a> {
@@ -269,8 +266,7 @@ impl<'a> Refinement<'a> for Rounds<'a> {
             let fresh = self.draw(chains, &at, planned).or_best(&at.estimate)?;
             let (to, round) = self.digest(&at, fresh, planned).or_best(&at.estimate)?;
             let origin = if self.starts_near { start } else { &at.estimate.theta };
-            let is_suspect =
-                self.is_wary && self.hints_at_second_phase(chains, origin, &to.estimate.theta);
+            let is_suspect = self.is_wary && self.hints_at_second_phase(chains, origin, &to);
             let next = decide(self.goal, &round);
             let decision = match next {
                 Next::Accept if !is_suspect => Decision::Accept,
@@ -292,7 +288,7 @@ impl<'a> Refinement<'a> for Rounds<'a> {
                     (at, planned) = (to, effective_draws);
                     continue;
                 }
-                Next::Pinned => self.pinned_cause(self.pool.batches().last(), &to.estimate.theta),
+                Next::Pinned => self.pinned_cause(self.pool.batches().last(), &to),
                 Next::Flat => Stop::Flat(least_determined_shape(self.problem, &to.estimate)),
                 Next::Unsettled => Stop::IterationCap("search for the maximum"),
             };
@@ -347,6 +343,12 @@ impl Position {
             is_holding_shapes: problem.has_shapes(),
             setbacks: 0,
         }
+    }
+
+    /// With complete data, a family that is linear here has one once it has passed the [check](super::existence).
+    fn has_maximum(&self, problem: &Problem<'_>) -> bool {
+        (problem.family == Family::Linear || self.is_holding_shapes)
+            && !problem.abilities.is_partly_observed
     }
 }
 

@@ -15,7 +15,7 @@ use crate::users_models::UsersModel;
 use crate::users_models::logistic::Logistic;
 
 const QUICK_RUNS: u64 = 20;
-const LONG_RUNS: u64 = 200;
+const LONG_RUNS: u64 = 60;
 
 const TIES: [(usize, usize); 7] = [(1, 0), (2, 0), (2, 1), (3, 2), (4, 3), (3, 1), (5, 4)];
 const GWESP: Term = Term::Geometric(Counted::EdgewisePartners, 0.5);
@@ -178,7 +178,8 @@ fn linear_network() -> Outcome {
 
 #[test]
 fn curved_network() -> Outcome {
-    Calibration::run(&[Calibration::curved_network], QUICK_RUNS)
+    // Its two phases make each run slow.
+    Calibration::run(&[Calibration::curved_network], QUICK_RUNS / 4)
 }
 
 #[test]

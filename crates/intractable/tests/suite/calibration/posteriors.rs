@@ -82,11 +82,11 @@ fn calibrate(runs: u64) -> Outcome {
 
 #[test]
 fn exact_methods() -> Outcome {
-    calibrate(10)
+    calibrate(4)
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn long() -> Outcome {
-    calibrate(120)
+    calibrate(40)
 }

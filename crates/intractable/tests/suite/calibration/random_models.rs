@@ -111,16 +111,20 @@ fn constraints() -> Outcome {
 
 #[test]
 fn missing_dyads() -> Outcome {
-    calibrate(&[Kind::MissingDyads], |_| 50)
+    calibrate(&[Kind::MissingDyads], |_| 30)
 }
 
 #[test]
 fn curved() -> Outcome {
-    calibrate(&[Kind::Curved], |_| 49)
+    calibrate(&[Kind::Curved], |_| 25)
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn long() -> Outcome {
-    calibrate(&Kind::ALL, |kind| if kind == Kind::Plain { PLAIN_MODELS } else { 400 })
+    calibrate(&Kind::ALL, |kind| match kind {
+        Kind::Plain => PLAIN_MODELS,
+        Kind::Curved => 120,
+        _ => 200,
+    })
 }

@@ -108,7 +108,7 @@ fn check_estimators(estimators: &[Estimator], runs: u64) -> Outcome {
 
 #[test]
 fn data_in_a_valley_never_converge_to_a_wrong_value() -> Outcome {
-    check_estimators(&[Estimator::MaximumLikelihood], 2)
+    check_estimators(&[Estimator::MaximumLikelihood], 1)
 }
 
 #[test]

@@ -303,6 +303,9 @@ pub(crate) mod multicanonical {
     pub(crate) const LOOKS_PER_TRIP: f64 = 8.0;
     /// Learning ends when a crossing adds this much to the mean bin, which bounds the roughness of the weights.
     pub(crate) const LAST_GAIN_PER_BIN: f64 = 2.0;
+    /// Chains that have not crossed after this much are held by a barrier that the order does not show. It would
+    /// level the widest span under a coefficient of 15.
+    pub(crate) const MOST_GAIN_PER_BIN: f64 = 2e4;
     /// The draws that are kept of a round trip: about one a bin.
     pub(crate) const DRAWS_PER_TRIP: f64 = 200.0;
     /// The draws that are left out after the weights have changed.

@@ -64,15 +64,19 @@ pub(crate) fn learn(
     loop {
         let spacing = (bias.round_trip / tuning::LOOKS_PER_TRIP).ceil() as usize;
         let mut learners = Learner::for_each_chain(chains, &bias, (constant, batch), spacing)?;
+        let gain_per_sweep = moves_per_sweep as f64 / (batch * bias.bins.count) as f64;
         let mut sweeps = 0;
         while !learners.iter().all(Learner::has_crossed) {
-            chains.run(&mut learners, Plan { warm_up: 0, draws: 1, spacing }, 0)?;
-            sweeps += spacing;
+            if sweeps as f64 * gain_per_sweep > tuning::MOST_GAIN_PER_BIN {
+                return Err(Stop::IterationCap("search for weights under which chains cross"));
+            }
+            let draws = (sweeps / spacing / tuning::LOOKS_PER_TRIP as usize).max(1);
+            let done = chains.run(&mut learners, Plan { warm_up: 0, draws, spacing }, 0)?;
+            sweeps += done.shape.length * spacing;
         }
         bias.log_weights = mean_weights(&learners)?;
         bias.round_trip = (bias.round_trip / 2.0).max(sweeps as f64);
-        let gain_per_bin = (sweeps * moves_per_sweep) as f64 / (batch * bias.bins.count) as f64;
-        if gain_per_bin <= tuning::LAST_GAIN_PER_BIN || batch >= 1 << 20 {
+        if sweeps as f64 * gain_per_sweep <= tuning::LAST_GAIN_PER_BIN || batch >= 1 << 20 {
             return Ok(bias);
         }
         batch *= 2;

@@ -53,7 +53,7 @@ fn fits() -> Outcome {
         [MaximumLikelihood::default().seed(1).fit(&model)?, Samcmc::default().seed(1).fit(&model)?];
     assert_pinned(
         fits.into_iter().flat_map(|fit| fit.estimate),
-        &[-0.275847360, 0.081000338, -0.336100434, 0.111423320],
+        &[-0.283991454, 0.083510774, -0.331518731, 0.113250278],
     );
     Ok(())
 }
@@ -68,7 +68,7 @@ fn posteriors() -> Outcome {
         Bayes::new(Exchange::default()).seed(1).precision(0.1).sample(&small_lattice()?)?;
     assert_pinned(
         network.mean().into_iter().chain(lattice.mean()),
-        &[-0.257921230, 0.015189953, 0.152649911, 0.220589583],
+        &[-0.279976853, 0.038938437, 0.152649911, 0.220589583],
     );
     Ok(())
 }

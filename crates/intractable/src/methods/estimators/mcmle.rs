@@ -57,7 +57,7 @@ fn iterate(chains: &mut Chains<'_>, pilot: &Pilot, task: &Task, log: &mut Log) -
         outcome = highest_maximum(&mut rounds, chains, &theta, log);
         match &outcome {
             Err(Stopped { cause: Stop::Suspicion, .. }) => break,
-            Err(stopped) if stopped.cause.is_setback() => {
+            Err(stopped) if stopped.cause.is_setback() && !pilot.is_last_attempt => {
                 theta = problem.towards(stopped.theta().unwrap_or(&theta), 0.5)
             }
             _ => break,

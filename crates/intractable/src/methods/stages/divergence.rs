@@ -8,7 +8,7 @@ use std::iter::repeat_n;
 
 use mcmc_core::Error;
 
-use super::estimate::{Estimate, Staged, Stopped};
+use super::estimate::{Estimate, OrBest, Staged, Stopped};
 use super::pilot::Pilot;
 use super::probe::{FarStates, Finding};
 use crate::progress::Stage;
@@ -19,8 +19,10 @@ use crate::simulation::scores::Scores;
 use crate::stop::Stop;
 use crate::tuning::{guard, probe as tuning, rounds};
 
-/// Makes an `attempt` until it meets no setback. After a suspicion or a few setbacks, a second phase ends the run. Without
-/// one the guard widens, if it was the guard that stopped them.
+/// Makes an `attempt` until it meets no setback. After a few setbacks, a second phase ends the run. Without one
+/// the guard widens, if it was the guard that stopped the chains.
+///
+/// A phase that is found on a mere suspicion may not matter at the estimate, so it leaves one more attempt.
 pub(crate) fn until_contained<'a>(
     chains: &mut Chains<'a>,
     far: &FarStates<'a>,
@@ -42,27 +44,29 @@ pub(crate) fn until_contained<'a>(
         }
         // After any other setback, the search may have ended far from where chains suit the data.
         let theta = stopped.theta().filter(|_| is_suspect || stopped.cause.is_departure());
-        let theta = theta.unwrap_or(&pilot.start).to_vec();
-        let mut found = find_hysteresis(chains, far, &theta, &pilot.guard);
-        if far.can_be_spanned && matches!(found, Ok(None)) && theta != pilot.start {
-            found = find_hysteresis(chains, far, &pilot.start, &pilot.guard);
+        let best = Estimate::bare(theta.unwrap_or(&pilot.start).to_vec());
+        let mut found = find_hysteresis(chains, far, &best.theta, &pilot.guard).or_best(&best)?;
+        if far.can_be_spanned && found.is_none() && best.theta != pilot.start {
+            found = find_hysteresis(chains, far, &pilot.start, &pilot.guard).or_best(&best)?;
         }
-        chains.return_to_data();
-        let cause = match found {
-            Ok(Some(finding)) => Stop::SecondPhase(finding.strays),
-            Ok(None) if is_suspect => {
-                (pilot.is_wary, attempts) = (false, 0);
-                continue;
+        chains.restart();
+        (pilot.is_wary, attempts) = (pilot.is_wary && !is_suspect, 0);
+        match found {
+            Some(finding) if is_suspect => {
+                pilot.is_last_attempt = true;
+                return attempt(chains, &pilot).map_err(|last| match finding.explain(last.cause) {
+                    cause @ Stop::SecondPhase(_) => Stopped::new(cause, best),
+                    cause => Stopped { cause, best: last.best },
+                });
             }
-            Ok(None) if stopped.cause.is_departure() && widenings < guard::MOST_WIDENINGS => {
+            Some(finding) => return Err(Stopped::new(Stop::SecondPhase(finding.strays), best)),
+            None if is_suspect => {}
+            None if stopped.cause.is_departure() && widenings < guard::MOST_WIDENINGS => {
                 pilot.guard.widen();
-                (widenings, attempts) = (widenings + 1, 0);
-                continue;
+                widenings += 1;
             }
-            Ok(None) => return Err(stopped),
-            Err(cause) => cause,
-        };
-        return Err(Stopped::new(cause, Estimate::bare(theta)));
+            None => return Err(stopped),
+        }
     }
 }
 

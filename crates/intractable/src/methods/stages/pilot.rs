@@ -25,6 +25,8 @@ pub(crate) struct Pilot {
     pub(crate) guard: Guard,
     /// Whether rounds stop at the first hint of a second phase. A small model's may lie within the guard.
     pub(crate) is_wary: bool,
+    /// Whether such a phase is known, so that a setback is not worth a retreat.
+    pub(crate) is_last_attempt: bool,
     /// The length beyond which a score is shortened before a step is taken on it.
     pub(super) longest_score: f64,
 }
@@ -55,6 +57,7 @@ impl Pilot {
             start: problem.towards(&start, 1.0),
             guard: Guard { metric, radius: (guard::NOISES * noise).max(guard::SCALES * scale) },
             is_wary: false,
+            is_last_attempt: false,
             longest_score: (pilot::LONGEST_NOISES * noise).max(pilot::LONGEST_SCALES * scale),
         })
     }

@@ -45,6 +45,26 @@ fn fit_meets_the_published_karate_estimate_and_repeats_from_its_seed() -> Outcom
 }
 
 /// The exact posterior of Table VI of Jin (2011).
+/// The maximum is at a decay of 0.349.
+#[test]
+fn an_estimated_decay_has_the_error_that_it_reports_and_its_rounds_are_listed() -> Outcome {
+    let arguments = ["fit", "example:karate", "edges + gwesp(0.5)", "--seed"];
+    let mut squares = 0.0;
+    for seed in 1..=10 {
+        let fit = report(&[&arguments[..], &[&seed.to_string()]].concat(), 0)?;
+        let [decay, mcse] = ["estimate", "mcse"].map(|field| fit[field][2].as_f64().unwrap());
+        squares += ((decay - 0.349) / mcse).powi(2);
+        let rounds = fit["rounds"].as_array().unwrap();
+        assert_eq!(rounds.iter().filter(|round| round["decision"] == "accept").count(), 1);
+        assert_eq!(rounds[0]["parameters"][2], 0.5);
+    }
+    // The central 99.99 percent of a chi-square on 10 degrees of freedom.
+    assert!((0.77..37.3).contains(&squares), "{squares}");
+    let printed = run(&[&arguments[..], &["1", "--rounds"]].concat())?.stdout;
+    assert!(String::from_utf8(printed)?.starts_with("Round 1. At ("));
+    Ok(())
+}
+
 #[test]
 fn posterior_meets_the_wheat_means_and_writes_draws_that_read_back() -> Outcome {
     let folder = tempfile::tempdir()?;

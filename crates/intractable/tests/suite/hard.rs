@@ -36,7 +36,7 @@ fn florentine() -> Outcome<Ergm> {
 }
 
 #[test]
-fn two_phases_are_bridged_from_any_start() -> Outcome {
+fn two_phases_are_weighed_from_any_start() -> Outcome {
     // Exact, by dynamic programming over degree sequences.
     let (exact, log_likelihood) =
         ((vec![-2.673_917, 0.186_350], vec![0.265_72, 0.027_38]), -43.885_68);
@@ -173,5 +173,19 @@ fn a_pseudo_likelihood_that_rises_without_end_under_an_offset_is_named() -> Outc
     let model = Ergm::builder(&network, &formula).offsets([f64::NEG_INFINITY]).build()?;
     assert_eq!(Mple::default().fit(&model)?.status, Status::NoFiniteMle);
     assert_eq!(MaximumLikelihood::default().fit(&model)?.status, Status::NoFiniteMle);
+    Ok(())
+}
+
+#[test]
+fn no_triangles_beside_missing_dyads_give_an_infinite_coefficient() -> Outcome {
+    // Either missing dyad would close a triangle.
+    let ties = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (0, 5)];
+    let terms = [Term::Edges, Term::Triangle];
+    let case = Case { missing: vec![(2, 0), (5, 3)], ..Case::undirected(6, &ties, &terms) };
+    let fit = MaximumLikelihood::default().fit(&case.model()?)?;
+    let comparison =
+        Comparison::new(&case, &case.likelihood(), &fit, Tolerance::for_comparisons(2))?;
+    let verdict = comparison.judge()?;
+    assert!(matches!(verdict, Verdict::InfiniteCoefficient | Verdict::NoFiniteMaximum), "{fit}");
     Ok(())
 }

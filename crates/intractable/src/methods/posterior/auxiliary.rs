@@ -7,7 +7,7 @@ use mcmc_core::{Error, MetropolisHastings};
 use super::chains::{Run, spread_over};
 use super::checkpoint::Journal;
 use super::method::{DoubleMetropolis, Mcmh};
-use super::moves::{ExchangeMove, McmhMove, moller_estimate};
+use super::moves::{ExchangeMove, McmhMove, annealed_estimate};
 use super::task::{Location, Sampled, Task, moments};
 use crate::numeric::matrix;
 use crate::simulation::as_model::FreeModel;
@@ -44,7 +44,12 @@ pub(super) fn moller(
     (chains, journal): Running<'_, '_>,
 ) -> Result<Sampled, Stop> {
     let model = with_perfect_draws(task)?;
-    let estimate = moller_estimate(&model, task.prior.clone(), location.centre.clone());
+    let estimate = annealed_estimate(
+        &model,
+        task.prior.clone(),
+        location.centre.clone(),
+        tuning::MOLLER_STAGES,
+    );
     let step = PseudoMarginal::new(estimate, walk(task, location, tuning::EXCHANGE_REACH)?);
     let walkers = spread_over(
         &location.draws,

@@ -57,7 +57,8 @@ pub struct Exchange;
 impl<M: PerfectSampler + ?Sized> PosteriorMethod<M> for Exchange {}
 
 /// The auxiliary variable method of Møller, Pettitt, Reeves and Berthelsen (2006). It is exact, and
-/// sticks more often than [`Exchange`], the more so the more parameters there are.
+/// sticks more often than [`Exchange`], the more so the more parameters there are. To stick less,
+/// each auxiliary draw is annealed (Murray, Ghahramani and MacKay 2006).
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Moller;

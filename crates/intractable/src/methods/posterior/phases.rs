@@ -16,7 +16,7 @@ use crate::simulation::multicanonical::{Multicanonical, Span};
 use crate::stop::Stop;
 use crate::tuning::posterior_phases as tuning;
 
-/// The label of the weights in a checkpoint.
+/// The label of the weights in a checkpoint, which its format fixes.
 pub(super) const WEIGHTS: &str = "bridge";
 /// That of the draws under them.
 const DRAWS: &str = "bridged";

@@ -7,6 +7,7 @@ use mcmc_core::{Candidate, Error, LocalMove, Proposal, Step, Stream};
 
 use super::shared::{Completed, Proposer, gain, proposer_methods, unless_limited};
 use crate::methods::posterior::prior::Prior;
+use crate::numeric::matrix::between;
 
 /// Proposes `θ'`, draws `y` at it, and takes `g(x, θ') g(y, θ) / (g(x, θ) g(y, θ'))` for the likelihood
 /// ratio of the data `x`.
@@ -110,6 +111,17 @@ pub fn moller_estimate<M: PerfectSampler + ?Sized>(
     prior: Prior,
     guess: Vec<f64>,
 ) -> impl FnMut(&Vec<f64>, &mut Stream) -> Result<f64, Error> + Clone + Send {
+    annealed_estimate(model, prior, guess, 1)
+}
+
+/// The same, with the draw annealed to the `guess` in that many stages of one sweep (Murray, Ghahramani and
+/// MacKay 2006). It stays unbiased, and the variance of its log falls about as one over their number.
+pub(crate) fn annealed_estimate<M: PerfectSampler + ?Sized>(
+    model: &M,
+    prior: Prior,
+    guess: Vec<f64>,
+    stages: usize,
+) -> impl FnMut(&Vec<f64>, &mut Stream) -> Result<f64, Error> + Clone + Send {
     let mut auxiliary = model.observed().clone();
     move |theta, rng| {
         Error::check_length("parameters", guess.len(), theta.len())?;
@@ -121,7 +133,16 @@ pub fn moller_estimate<M: PerfectSampler + ?Sized>(
             return Ok(log_prior);
         }
         model.draw(&mut auxiliary, theta, rng)?;
-        Ok(log_prior + gain(model, model.observed(), &guess, theta)
-            - gain(model, &auxiliary, &guess, theta))
+        let (mut log_weight, mut from) = (0.0, theta.clone());
+        for stage in 1..stages {
+            let to = between(theta, &guess, stage as f64 / stages as f64);
+            if model.check_domain(&to).is_ok() {
+                log_weight += gain(model, &auxiliary, &from, &to);
+                model.advance(&mut auxiliary, &to, rng)?;
+                from = to;
+            }
+        }
+        log_weight += gain(model, &auxiliary, &from, &guess);
+        Ok(log_prior + gain(model, model.observed(), &guess, theta) + log_weight)
     }
 }

@@ -24,6 +24,7 @@ mod exchange;
 mod mcmh;
 mod shared;
 
+pub(super) use exchange::annealed_estimate;
 pub use exchange::{ExchangeMove, moller_estimate};
 pub use mcmh::McmhMove;
 pub(super) use mcmh::Ratios;

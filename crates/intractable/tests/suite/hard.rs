@@ -178,14 +178,14 @@ fn a_pseudo_likelihood_that_rises_without_end_under_an_offset_is_named() -> Outc
 
 #[test]
 fn no_triangles_beside_missing_dyads_give_an_infinite_coefficient() -> Outcome {
+    let ties = (0..9).map(|at| (at, at + 1)).chain([(0, 5), (2, 7)]);
     // Either missing dyad would close a triangle.
-    let ties = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (0, 5)];
-    let terms = [Term::Edges, Term::Triangle];
-    let case = Case { missing: vec![(2, 0), (5, 3)], ..Case::undirected(6, &ties, &terms) };
-    let fit = MaximumLikelihood::default().fit(&case.model()?)?;
-    let comparison =
-        Comparison::new(&case, &case.likelihood(), &fit, Tolerance::for_comparisons(2))?;
-    let verdict = comparison.judge()?;
-    assert!(matches!(verdict, Verdict::InfiniteCoefficient | Verdict::NoFiniteMaximum), "{fit}");
+    let network = Network::undirected(10, ties)?.with_missing([(0, 2), (4, 6)])?;
+    let model = Ergm::parse(&network, "edges + triangle")?;
+    for seed in seeds(4) {
+        let fit = MaximumLikelihood::default().seed(seed).fit(&model)?;
+        assert_eq!((fit.status, fit.estimate[1]), (Status::Converged, f64::NEG_INFINITY), "{fit}");
+        assert!(has(&fit.warnings, WarningCode::InfiniteCoefficient));
+    }
     Ok(())
 }

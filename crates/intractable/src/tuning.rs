@@ -495,6 +495,9 @@ pub(crate) mod posterior {
     pub(crate) const RESUMED_SHORTFALL: f64 = 2.0 * FINAL_SHORTFALL;
     /// The posterior draws at which the likelihood is judged.
     pub(crate) const ASSESSED_DRAWS: usize = 500;
+    /// The updates that a step on that likelihood is charged for each stored draw. Weighing one takes about half an
+    /// update, and the budget allows for a random walk's steps, which independence proposals should not need.
+    pub(crate) const COST_PER_DRAW: f64 = 0.5 * super::budget::WALK_STEPS;
 }
 
 /// The independence sampler.

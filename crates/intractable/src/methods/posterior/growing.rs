@@ -59,7 +59,7 @@ impl Growing<'_> {
             };
             if is_ready {
                 let precision = self.task.precision * (1.0 - tuning::LIKELIHOOD_SHARE).sqrt();
-                let cost = likelihood.free().len() as f64 / 2.0;
+                let cost = likelihood.free().len() as f64 * tuning::COST_PER_DRAW;
                 let mut sampled = target.sample(
                     &picture,
                     (self.method, &label),

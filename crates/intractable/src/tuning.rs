@@ -573,7 +573,7 @@ pub(crate) mod auxiliary {
     /// its error.
     pub(crate) const MOLLER_PRECISION: f64 = 0.5;
     /// The stages of its annealing. Without any, a draw 3 standard errors out has a log weight of variance 9, and
-    /// such stays are too rare for any run to show. These sweeps cost about as much as the perfect draw.
+    /// such stays are too rare for any run to show.
     pub(crate) const MOLLER_STAGES: usize = 16;
     /// The length of the chain in double Metropolis-Hastings, which leaves 0.002 of its start.
     pub(crate) const DOUBLE_TIMES: f64 = 3.0;

@@ -77,54 +77,38 @@ fn fit_models(kind: Kind, count: u64, findings: &mut Findings) -> Outcome<Series
     Ok(series)
 }
 
-fn calibrate(kinds: &[Kind], count: impl Fn(Kind) -> u64) -> Outcome {
+fn calibrate(kind: Kind, count: u64) -> Outcome {
     let mut findings = Findings::default();
-    let all = kinds.iter().map(|&kind| fit_models(kind, count(kind), &mut findings));
-    conclude(&all.collect::<Outcome<Vec<_>>>()?, findings);
+    conclude(&[fit_models(kind, count, &mut findings)?], findings);
     Ok(())
 }
 
-#[test]
-fn plain() -> Outcome {
-    calibrate(&[Kind::Plain], |_| 150)
+/// For each kind, a quick test and a long one, with their numbers of models.
+macro_rules! tests {
+    ($($name:ident: $kind:ident, $quick:expr, $long:expr;)*) => {$(
+        mod $name {
+            use super::*;
+
+            #[test]
+            fn quick() -> Outcome {
+                calibrate(Kind::$kind, $quick)
+            }
+
+            #[test]
+            #[ignore = "takes minutes"]
+            fn long() -> Outcome {
+                calibrate(Kind::$kind, $long)
+            }
+        }
+    )*};
 }
 
-#[test]
-fn directed() -> Outcome {
-    calibrate(&[Kind::Directed], |_| 49)
-}
-
-#[test]
-fn fractional_and_tiny_covariates() -> Outcome {
-    calibrate(&[Kind::Covariates], |_| 50)
-}
-
-#[test]
-fn offsets() -> Outcome {
-    calibrate(&[Kind::Offsets], |_| 50)
-}
-
-#[test]
-fn constraints() -> Outcome {
-    calibrate(&[Kind::Constraints], |_| 50)
-}
-
-#[test]
-fn missing_dyads() -> Outcome {
-    calibrate(&[Kind::MissingDyads], |_| 30)
-}
-
-#[test]
-fn curved() -> Outcome {
-    calibrate(&[Kind::Curved], |_| 25)
-}
-
-#[test]
-#[ignore = "takes minutes"]
-fn long() -> Outcome {
-    calibrate(&Kind::ALL, |kind| match kind {
-        Kind::Plain => PLAIN_MODELS,
-        Kind::Curved => 120,
-        _ => 200,
-    })
+tests! {
+    plain: Plain, 150, PLAIN_MODELS;
+    directed: Directed, 49, 200;
+    fractional_and_tiny_covariates: Covariates, 50, 200;
+    offsets: Offsets, 50, 200;
+    constraints: Constraints, 50, 200;
+    missing_dyads: MissingDyads, 30, 200;
+    curved: Curved, 25, 120;
 }

@@ -107,6 +107,9 @@ pub enum Error {
     /// The formula has no terms.
     #[error("the formula has no terms")]
     EmptyFormula,
+    /// Target statistics that cannot be fitted, and why.
+    #[error("target statistics: {0}")]
+    TargetStatistics(String),
 }
 
 impl Error {

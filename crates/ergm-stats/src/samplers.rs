@@ -47,7 +47,7 @@ impl GibbsSweep {
 
 impl Kernel<NetworkState> for GibbsSweep {
     fn step(&mut self, state: &mut NetworkState, rng: &mut Stream) -> Result<Step, Error> {
-        state.sweep(&mut Scope::All, &self.tempered, self.tie_limit, rng)
+        state.sweep(&mut Scope::All, None, &self.tempered, self.tie_limit, rng)
     }
 
     fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use mcmc_core::{Step, Stream};
 
-use crate::engine::{Chain, Layout, NetChange, Scope, new_chain};
+use crate::engine::{Bias, Chain, Layout, NetChange, Scope, new_chain};
 use crate::{Error, Network};
 
 /// How a chain holds its network. The distribution of its draws is the same either way.
@@ -192,6 +192,7 @@ impl NetworkState {
     pub(crate) fn sweep(
         &mut self,
         scope: &mut Scope<'_>,
+        bias: Bias<'_>,
         coefficients: &[f64],
         tie_limit: u64,
         rng: &mut Stream,
@@ -201,7 +202,7 @@ impl NetworkState {
             self.layout().names.len(),
             coefficients.len(),
         )?;
-        self.chain.sweep(scope, coefficients, tie_limit, rng).map_err(|_| {
+        self.chain.sweep(scope, bias, coefficients, tie_limit, rng).map_err(|_| {
             mcmc_core::Error::Limit(format!(
                 "a simulated network passed the limit of {tie_limit} ties: at these \
                      coefficients the model fills the network"

@@ -15,7 +15,9 @@ pub(crate) fn run(command: &Command, shared: &Shared) -> Result<Report, Error> {
         Command::Gof(options) => &options.input,
         Command::Diagnose(options) => return diagnose::run(options),
     };
-    data::load(input, Request { command, shared })
+    let targets =
+        if let Command::Fit(options) = command { options.target_stats.as_deref() } else { None };
+    data::load(input, targets, Request { command, shared })
 }
 
 struct Request<'a> {

@@ -1,6 +1,6 @@
 //! The `fit` subcommand.
 
-use intractable::{Exact, Fit, MaximumLikelihood, Mcmle, Mple, Round, Samcmc, Ssa};
+use intractable::{Exact, Fit, MaximumLikelihood, Mcmle, Mple, Round, Samcmc, Ssa, Tapered};
 use intractable_io::Plot;
 use serde_json::{Value, json};
 
@@ -31,7 +31,13 @@ pub(crate) fn run(
         };
     }
     let mut fit = match options.method {
-        FitMethod::Auto => fit_by!(MaximumLikelihood, model),
+        FitMethod::Auto => match options.taper {
+            Some(r) => {
+                with_options!(controlled!(Tapered::new(r), watch), start = options.start.as_deref())
+                    .fit(model)
+            }
+            None => fit_by!(MaximumLikelihood, model),
+        },
         FitMethod::Mple => fit_by!(Mple, model),
         FitMethod::Mcmle => fit_by!(Mcmle, model),
         FitMethod::Ssa => fit_by!(Ssa, model),
@@ -83,6 +89,7 @@ fn add_estimate(report: &mut Report, fit: &Fit) -> Result<(), Error> {
         .field("covariance", rows(&fit.covariance))
         .field("confidence_95", rows(&fit.confidence_intervals(0.95)?))
         .field("rounds", fit.rounds.iter().map(round).collect::<Value>());
+    add_verdict(report, fit);
     if let Some(trajectory) = &fit.trajectory {
         let truncations = trajectory.truncations.iter();
         report.field(
@@ -93,6 +100,19 @@ fn add_estimate(report: &mut Report, fit: &Fit) -> Result<(), Error> {
         );
     }
     Ok(())
+}
+
+/// What a degenerate or a tapered fit has besides.
+pub(crate) fn add_verdict(report: &mut Report, fit: &Fit) {
+    report.degeneracy(fit.degeneracy.as_ref());
+    if let Some(r) = fit.taper {
+        report.field("r", r);
+    }
+    if let Some(own) = &fit.tapered {
+        let (estimate, se, mcse) = (numbers(&own.estimate), numbers(&own.se()), numbers(&own.mcse));
+        let status = own.status.as_str();
+        report.field("tapered", json!({"r": own.taper, "estimate": estimate, "se": se, "mcse": mcse, "status": status, "message": own.message}));
+    }
 }
 
 fn round(round: &Round) -> Value {

@@ -1,7 +1,7 @@
 //! The `gof` subcommand.
 
 use ergm_stats::gof::{Comparison, GoodnessOfFit};
-use intractable::{MaximumLikelihood, Status};
+use intractable::{MaximumLikelihood, Simulation, Status, Tapered};
 use intractable_io::{Plot, Source, read_draws};
 use mcmc_core::model::Model;
 use serde_json::{Value, json};
@@ -26,14 +26,27 @@ pub(crate) fn run<S>(
     let gof = with_options!(
         GoodnessOfFit::default().seed(watch.seed).cancellation(watch.cancellation.clone()),
         draws = options.draws,
+        taper = options.taper,
         time_limit = watch.shared.time_limit
     );
     report.field("names", model.parameter_names());
     let assessment = match (&options.coef, &options.posterior) {
-        (Some(theta), _) => gof.at(model, theta)?,
+        (Some(theta), _) => {
+            let assessment = gof.at(model, theta)?;
+            if options.taper.is_none() && assessment.is_complete {
+                let mut simulated =
+                    controlled!(Simulation::default(), watch).draws(1).run(model, theta)?;
+                report.take_warnings(&mut simulated.warnings);
+            }
+            assessment
+        }
         (None, Some(path)) => gof.over(model, &read_draws(&Source::open(path)?)?)?,
         (None, None) => {
-            let mut fit = controlled!(MaximumLikelihood::default(), watch).fit(model)?;
+            let mut fit = match options.taper {
+                Some(r) => controlled!(Tapered::new(r), watch).fit(model),
+                None => controlled!(MaximumLikelihood::default(), watch).fit(model),
+            }?;
+            crate::fit::add_verdict(report, &fit);
             report.take_warnings(&mut fit.warnings);
             report.text(format_args!("{fit}\n")).field("estimate", numbers(&fit.estimate));
             if fit.status != Status::Converged {

@@ -77,6 +77,7 @@ pub(crate) fn run(
     report.write_draws(options.draws_out.as_deref(), &posterior.draws);
     report.plot(options.plot.as_deref(), || Plot::draws(&posterior.draws));
     report.take_warnings(&mut posterior.warnings);
+    report.degeneracy(posterior.degeneracy.as_ref());
     report.text(&posterior).seed(watch.seed).status(posterior.status, posterior.message.as_deref());
     add_summary(report, &posterior.summary);
     report

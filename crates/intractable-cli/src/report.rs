@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::Duration;
 
-use intractable::{Status, Warning};
+use intractable::{Degeneracy, Status, Warning};
 use intractable_io::{Plot, replace_file, write_draws};
 use mcmc_core::Draws;
 use ndarray::Array2;
@@ -64,6 +64,30 @@ impl Report {
     pub(crate) fn status(&mut self, status: Status, message: Option<&str>) -> &mut Self {
         self.has_failed = status != Status::Converged;
         self.field("status", status.as_str()).field("message", message)
+    }
+
+    pub(crate) fn degeneracy(&mut self, evidence: Option<&Degeneracy>) -> &mut Self {
+        let Some(evidence) = evidence else { return self };
+        let kind = evidence.kind();
+        let fields = match evidence {
+            Degeneracy::Valley(own) => json!({
+                "kind": kind,
+                "variance_ratio": number(own.variance_ratio),
+                "mcse": number(own.mcse),
+                "direction": numbers(&own.direction),
+                "beside": own.beside,
+            }),
+            Degeneracy::OtherPhase(own) => json!({
+                "kind": kind,
+                "description": own.description,
+                "log_odds": number(own.log_odds),
+                "is_lower_bound": own.is_lower_bound,
+                "statistics": numbers(&own.statistics),
+                "constraint": own.constraint,
+            }),
+            _ => json!({"kind": kind}),
+        };
+        self.field("degeneracy", fields)
     }
 
     pub(crate) fn seed(&mut self, seed: u64) -> &mut Self {

@@ -20,9 +20,13 @@ pub(crate) fn run<S: Clone + Send + Sync>(
     if matches!(loaded.kind, Kind::Lattice { .. }) && (is_graphml || options.nodes_out.is_some()) {
         return Err(Error::Usage("a lattice is written as CSV, with no node table".into()));
     }
-    let simulation =
-        with_options!(controlled!(Simulation::default(), watch), draws = options.draws);
-    let simulated = simulation.run(loaded.model, &options.coef)?;
+    let simulation = with_options!(
+        controlled!(Simulation::default(), watch),
+        draws = options.draws,
+        taper = options.taper
+    );
+    let mut simulated = simulation.run(loaded.model, &options.coef)?;
+    report.take_warnings(&mut simulated.warnings);
     let last = &simulated.last;
     match &loaded.kind {
         Kind::Network { network, .. } => {

@@ -1,10 +1,11 @@
 //! The progress bar, and Ctrl-C.
 
+use std::io::{self, IsTerminal, Write};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressDrawTarget, ProgressStyle};
 use intractable::Progress;
 use mcmc_core::runner::Cancellation;
 use signal_hook::consts::{SIGINT, SIGTERM};
@@ -56,9 +57,23 @@ impl<'a> Watch<'a> {
     }
 
     pub(crate) fn listener(&self) -> impl Fn(&Progress) + Send + Sync + 'static {
-        let bar = self.bar.clone();
+        let (bar, log) =
+            (self.bar.clone(), (!self.shared.quiet && !io::stderr().is_terminal()).then(Log::new));
+        let limit = self.shared.time_limit;
         move |progress| {
-            bar.set_message(progress.stage.to_string());
+            let left = limit.map_or(Duration::MAX, |limit| limit.saturating_sub(bar.elapsed()));
+            let remaining = progress
+                .remaining
+                .map(|own| own.min(left))
+                .filter(|&own| own >= Duration::from_secs(1));
+            let words = match remaining {
+                Some(remaining) => {
+                    format!("{}, about {} left", progress.stage, HumanDuration(remaining))
+                }
+                None => progress.stage.to_string(),
+            };
+            log.iter().for_each(|log| log.write(&words));
+            bar.set_message(words);
             bar.set_position(
                 progress.share.map_or(0, |share| (share * LENGTH as f64).ceil() as u64),
             );
@@ -72,6 +87,29 @@ impl<'a> Watch<'a> {
     }
 }
 
+/// Lines in place of the bar, where standard error is a file. Each comes when the run has doubled its age.
+struct Log {
+    started: Instant,
+    next_second: AtomicU64,
+}
+
+impl Log {
+    const FIRST_SECOND: u64 = 5;
+
+    fn new() -> Self {
+        Self { started: Instant::now(), next_second: Self::FIRST_SECOND.into() }
+    }
+
+    fn write(&self, words: &str) {
+        let age = self.started.elapsed().as_secs();
+        if age >= self.next_second.load(Ordering::Relaxed) {
+            self.next_second.store(2 * age, Ordering::Relaxed);
+            // A run does not fail for the sake of its progress.
+            let _ = writeln!(io::stderr(), "After {age} s: {words}");
+        }
+    }
+}
+
 fn style(cancellation: Cancellation) -> ProgressStyle {
     let hint = move |_: &indicatif::ProgressState, out: &mut dyn std::fmt::Write| {
         let _ = out.write_str(match cancellation.is_cancelled() {
@@ -79,7 +117,7 @@ fn style(cancellation: Cancellation) -> ProgressStyle {
             false => "Ctrl-C stops and reports",
         });
     };
-    ProgressStyle::with_template("{spinner} {elapsed:>3} {msg:28} [{bar:14}] {hint}")
+    ProgressStyle::with_template("{spinner} {elapsed:>3} [{bar:10}] {msg}. {hint}")
         .unwrap_or_else(|_| ProgressStyle::default_bar())
         .with_key("hint", hint)
         .progress_chars("=> ")

@@ -6,6 +6,7 @@ use mcmc_core::Error;
 use mcmc_core::table::{self, Table};
 use ndarray::{Array1, Array2};
 
+use crate::degeneracy::Degeneracy;
 use crate::numeric::{matrix, normal};
 use crate::round::Round;
 use crate::status::{Status, Warning};
@@ -37,8 +38,16 @@ pub struct Fit {
     pub trajectory: Option<Trajectory>,
     /// What each round of simulation found, and what the fit did next.
     pub rounds: Vec<Round>,
-    /// The extreme states from which chains looked for a second phase, in words.
+    /// The places from which it looked for a second phase, in words.
     pub checked_from: Vec<String>,
+    /// The evidence, if the status is [`Status::Degenerate`]. The estimate is then the local solution, which ignores
+    /// the other phase. Where there is none, it has no Monte Carlo error and only holds chains near the data.
+    pub degeneracy: Option<Degeneracy>,
+    /// For a degenerate model that can be [tapered](crate::Tapered), that fit. It gets a share of the budget, so
+    /// look at its own status.
+    pub tapered: Option<Box<Fit>>,
+    /// The `r` of a tapered fit.
+    pub taper: Option<f64>,
     /// What else to know.
     pub warnings: Vec<Warning>,
     /// The steps of the model's sampler that the fit took, over all chains.
@@ -108,7 +117,7 @@ impl fmt::Display for Fit {
             bic.map_or(Ok(()), |bic| write!(f, "  BIC: {bic:.2}"))?;
         }
         if !self.checked_from.is_empty() {
-            write!(f, "\nChecked for a second phase from {}", self.checked_from.join(" and "))?;
+            write!(f, "\nChecked for a second phase from {}", self.checked_from.join(", "))?;
         }
         crate::status::write_outcome(
             f,
@@ -116,6 +125,10 @@ impl fmt::Display for Fit {
             self.method,
             self.message.as_deref(),
             &self.warnings,
-        )
+        )?;
+        self.taper.iter().try_for_each(|r| write!(f, "\nTapered with r = {r}"))?;
+        self.tapered
+            .iter()
+            .try_for_each(|fit| write!(f, "\n\nThe tapered model, which has one phase:\n{fit}"))
     }
 }

@@ -7,6 +7,7 @@ mod simulation;
 mod stopping;
 
 mod control;
+mod degeneracy;
 mod fit;
 mod numeric;
 mod progress;
@@ -16,10 +17,11 @@ mod stop;
 mod trajectory;
 mod tuning;
 
+pub use degeneracy::{Degeneracy, OtherPhase, Valley};
 pub use fit::{Fit, LogLikelihood};
 pub use mcmc_core::{self, Error};
 pub use methods::estimators::{
-    Exact, MaximumLikelihood, Mcmle, Mple, PublishedSettings, Samcmc, Ssa,
+    Exact, MaximumLikelihood, Mcmle, Mple, PublishedSettings, Samcmc, Ssa, Tapered,
 };
 pub use methods::posterior;
 pub use methods::simulate::{Simulated, Simulation};

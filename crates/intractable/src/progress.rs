@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -12,6 +13,8 @@ pub struct Progress {
     /// The share of the stage that is done, if that is known. It falls when the precision turns out to
     /// need more draws.
     pub share: Option<f64>,
+    /// About how long the run needs, by its speed and its mixing so far. It rises if they turn out worse.
+    pub remaining: Option<Duration>,
 }
 
 /// A part of a run. Its `Display` is a few words for a progress bar.

@@ -2,6 +2,8 @@
 
 use std::fmt;
 
+use crate::degeneracy::Degeneracy;
+
 /// Whether a result can be used.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -11,7 +13,8 @@ pub enum Status {
     Converged,
     /// The run stopped short of its precision, and the message says why. The result is the best so far.
     NotConverged,
-    /// There is no usable estimate: chains have shown a second phase, far from the data.
+    /// The model does not describe the data: they lie in a valley, or another phase holds mass far from them. The
+    /// result has the [evidence](Degeneracy).
     Degenerate,
     /// The data lie on a boundary that only a combination of statistics reaches.
     NoFiniteMle,
@@ -100,13 +103,15 @@ impl WarningCode {
 pub(crate) struct Verdict {
     pub(crate) status: Status,
     pub(crate) message: Option<String>,
+    pub(crate) evidence: Option<Degeneracy>,
 }
 
 impl Verdict {
-    pub(crate) const CONVERGED: Self = Self { status: Status::Converged, message: None };
+    pub(crate) const CONVERGED: Self =
+        Self { status: Status::Converged, message: None, evidence: None };
 
     pub(crate) fn new(status: Status, message: impl Into<String>) -> Self {
-        Self { status, message: Some(message.into()) }
+        Self { status, message: Some(message.into()), evidence: None }
     }
 }
 

@@ -3,9 +3,10 @@
 use mcmc_core::Error;
 use mcmc_core::table::number;
 
+use crate::degeneracy::{Degeneracy, OtherPhase};
 use crate::status::{Status, Verdict};
 
-/// The cause of a stop. Only [`SecondPhase`](Self::SecondPhase) says that a model is degenerate.
+/// The cause of a stop. Only measured evidence says that a model is degenerate.
 #[derive(Debug)]
 pub(crate) enum Stop {
     /// The budget ran out.
@@ -32,8 +33,7 @@ pub(crate) enum Stop {
     Collinear(Vec<f64>),
     /// The likelihood rises without end in this direction.
     NoFiniteMle(Vec<f64>),
-    /// Chains from these starts stayed apart from the data's, at one parameter.
-    SecondPhase(Vec<String>),
+    Degenerate(Box<Degeneracy>),
     /// Bad input, or a fault of the model.
     Failed(Error),
 }
@@ -44,12 +44,19 @@ pub(crate) enum Limit {
     Cancellation,
     Time,
     Work,
+    /// The share of the budget that one task was given.
+    Share,
 }
 
 /// What a kernel returns when its chain passes the divergence guard.
 #[derive(Debug, thiserror::Error)]
 #[error("a chain left the data")]
 pub(crate) struct Diverged;
+
+/// What a kernel returns when its run is cancelled, or out of time, within a long step.
+#[derive(Debug, thiserror::Error)]
+#[error("the run was interrupted")]
+pub(crate) struct Interrupted;
 
 impl From<Error> for Stop {
     fn from(error: Error) -> Self {
@@ -58,6 +65,12 @@ impl From<Error> for Stop {
             Error::Other(cause) if cause.is::<Diverged>() => Self::Divergence,
             _ => Self::Failed(error),
         }
+    }
+}
+
+impl From<Degeneracy> for Stop {
+    fn from(evidence: Degeneracy) -> Self {
+        Self::Degenerate(Box::new(evidence))
     }
 }
 
@@ -76,7 +89,13 @@ impl Stop {
                     | Self::SingularCovariance
                     | Self::PoorOverlap
                     | Self::IterationCap(_)
+                    | Self::Exhausted(Limit::Share)
             )
+    }
+
+    /// Whether it is a setback, or the end of the work that was allowed.
+    pub(crate) fn is_out_of_ways(&self) -> bool {
+        self.is_setback() || matches!(self, Self::Exhausted(Limit::Work))
     }
 
     /// The status and its message, given the parameters' names and the model's advice on degeneracy.
@@ -88,9 +107,11 @@ impl Stop {
         let status = match self {
             Self::Collinear(_) => Status::Collinear,
             Self::NoFiniteMle(_) => Status::NoFiniteMle,
-            Self::SecondPhase(_) => Status::Degenerate,
+            Self::Degenerate(_) => Status::Degenerate,
             _ => Status::NotConverged,
         };
+        let evidence =
+            if let Self::Degenerate(evidence) = &self { Some((**evidence).clone()) } else { None };
         let message = match self {
             Self::Failed(error) => return Err(error),
             Self::Exhausted(limit) => limit.message().into(),
@@ -123,14 +144,17 @@ impl Stop {
                  that direction. Drop a term of it, or use a posterior.",
                 extreme(&direction, names)
             ),
-            Self::SecondPhase(starts) => format!(
-                "The model is degenerate. {}, and its share of the mass could not be measured. Any \
-                 coefficients shown are a local solution, which ignores that phase. {}",
-                second_phase(&starts),
-                advice.unwrap_or_default()
-            ),
+            Self::Degenerate(evidence) => {
+                let constraint = match &*evidence {
+                    Degeneracy::OtherPhase(OtherPhase { constraint: Some(words), .. }) => {
+                        format!("The constraint {words} removes that phase, and leaves this estimate as the maximum. ")
+                    }
+                    _ => String::new(),
+                };
+                format!("The model is degenerate. {evidence} {constraint}{}", advice.unwrap_or_default())
+            }
         };
-        Ok(Verdict::new(status, message.trim_end()))
+        Ok(Verdict { evidence, ..Verdict::new(status, message.trim_end()) })
     }
 }
 
@@ -141,17 +165,12 @@ impl Limit {
             Self::Time => {
                 "The time limit was reached before the precision. Allow more time, or ask for less precision."
             }
-            Self::Work => {
+            Self::Work | Self::Share => {
                 "The chains mix too slowly to reach the precision within the default budget. Set a time \
                  limit to run for longer, or ask for less precision."
             }
         }
     }
-}
-
-/// The evidence of a second phase, as the start of a sentence.
-pub(crate) fn second_phase(starts: &[String]) -> String {
-    format!("Chains started from {} end in a second phase, far from the data", starts.join(" or "))
 }
 
 /// The end of a combination's range in words, such as `smallest possible edges`.
@@ -188,10 +207,16 @@ mod tests {
     use super::*;
 
     #[test]
-    fn only_a_second_phase_is_called_degenerate() {
+    fn only_evidence_is_called_degenerate() {
         let names = ["edges".to_owned(), "kstar1".to_owned()];
         let status = |stop: Stop| stop.verdict(&names, None).unwrap().status;
-        assert_eq!(status(Stop::SecondPhase(vec!["the empty network".into()])), Status::Degenerate);
+        let valley = crate::Valley {
+            variance_ratio: 3.0,
+            mcse: 0.1,
+            direction: Default::default(),
+            beside: None,
+        };
+        assert_eq!(status(Degeneracy::Valley(valley).into()), Status::Degenerate);
         let setbacks = [
             Error::other(Diverged).into(),
             Error::Limit("too many ties".into()).into(),

@@ -26,6 +26,11 @@ pub(crate) mod budget {
     pub(crate) const MOST_SWEEPS_PER_DRAW: f64 = 5e3;
     /// A run is paid for at least this many draws, since its first stages do not shrink with the precision.
     pub(crate) const LEAST_DRAWS: f64 = 400.0;
+    /// The share that a task may take whose result is not the answer, such as the local solution of a degenerate
+    /// model. Several of them leave most of the budget.
+    pub(crate) const SIDE_SHARE: f64 = 1.0 / 16.0;
+    /// A share is of at least this many sweeps, so that even that one allows an approach and a first round.
+    pub(crate) const LEAST_SHARED_SWEEPS: f64 = 6400.0;
     /// A random walk's steps for each effective draw and each parameter (Gelman, Roberts and Gilks 1996).
     pub(crate) const WALK_STEPS: f64 = 3.0;
 }
@@ -63,6 +68,71 @@ pub(crate) mod guard {
     pub(crate) const MOST_WIDENINGS: usize = 2;
 }
 
+/// The potential that holds chains at the data.
+pub(crate) mod hold {
+    /// The variance that it allows, in responses of one sweep. It bounds the autocorrelation time at twice as many
+    /// sweeps, and hardly touches a model whose time is a few.
+    pub(crate) const SWEEPS: f64 = 20.0;
+    /// Each weakening doubles the reach of the chains.
+    pub(crate) const WEAKENING: f64 = 4.0;
+    /// Beyond this it bounds the time only at 640 sweeps, which would take most of a budget.
+    pub(crate) const MOST_WEAKENING: f64 = 16.0;
+    /// The errors by which a variance must pass its limit to show a valley. A false alarm is a false diagnosis.
+    pub(crate) const VALLEY_ERRORS: f64 = 4.0;
+    /// Those by which it must fall short to show a peak. A false one only costs a free round.
+    pub(crate) const PEAK_ERRORS: f64 = 1.0;
+    /// The default `r` of a tapered model (Blackburn and Handcock 2023).
+    pub(crate) const TAPER: f64 = 2.0;
+}
+
+/// The survey of other phases.
+pub(crate) mod survey {
+    /// The search for nuclei may take this share of the sweeps that the run has taken.
+    pub(crate) const EFFORT: f64 = 0.05;
+    /// At least these sweeps, which build some tens of networks.
+    pub(crate) const LEAST_EFFORT: f64 = 100.0;
+    /// And at least these updates, some milliseconds, which build every extreme of a small model.
+    pub(crate) const LEAST_WORK: f64 = 2e5;
+    /// The sweeps in which a chain leaves its nucleus for the phase around that.
+    pub(crate) const FIRST_SWEEPS: usize = 12;
+    /// Those that must be affordable for a phase to be weighed: a short trial and a few knots.
+    pub(crate) const SWEEPS_TO_WEIGH: f64 = 100.0;
+    /// The same where the bound has decided already, and a chain only describes the phase better.
+    pub(crate) const SWEEPS_IF_PROVED: f64 = 1000.0;
+}
+
+/// The log mass of a phase, along its path.
+pub(crate) mod mass {
+    /// The sweeps of the first look at each end, which settles most comparisons.
+    pub(crate) const GLANCE_SWEEPS: usize = 9;
+    /// Those of a new knot.
+    pub(crate) const FIRST_SWEEPS: usize = 48;
+    /// A knot of this many is not lengthened again.
+    pub(crate) const MOST_SWEEPS: usize = 3000;
+    /// The least effective size that a run can measure of itself.
+    pub(crate) const LEAST_SIZE: f64 = 5.0;
+    /// Failing that, the least autocorrelation time that is assumed at the end of the path.
+    pub(crate) const LEAST_TIME: f64 = 4.0;
+    /// The share of a side task that one path may take.
+    pub(crate) const SHARE: f64 = 0.5;
+    /// The errors that are added to each bound.
+    pub(crate) const ERRORS: f64 = 3.0;
+    /// A rise of this many times what the variances explain is a jump. They are good to a factor of 2 or so.
+    pub(crate) const JUMP: f64 = 4.0;
+    /// With fewer, a jump could hide in a wide interval.
+    pub(crate) const LEAST_KNOTS: usize = 9;
+    /// The trapezoid rule's error is then a thousandth of the whole rise, or less.
+    pub(crate) const MOST_KNOTS: usize = 40;
+    /// A rise within this width is a jump, and is not followed further.
+    pub(crate) const LEAST_WIDTH: f64 = 1e-3;
+    /// The gap between the Riemann sums at which the trapezoid rule is good to well under 1.
+    pub(crate) const RESOLVED_WIDTH: f64 = 8.0;
+    /// The Monte Carlo error of each of two masses whose difference is good to about 1.
+    pub(crate) const RESOLVED_ERROR: f64 = 0.7;
+    /// A run that would narrow the bounds by less is not made.
+    pub(crate) const LEAST_GAIN: f64 = 0.02;
+}
+
 /// The pilot run.
 pub(crate) mod pilot {
     /// Without a pseudo-likelihood, each chain's sweeps. The first quarter is left out.
@@ -88,6 +158,11 @@ pub(crate) mod approach {
     /// The part that is applied to the next sweep only. The loop stays stable if the true response is four times
     /// the assumed one.
     pub(crate) const PULL: f64 = 0.35;
+    /// The variance that the hold allows, in responses of one sweep. It then pulls as `PULL` would, but within the
+    /// sweep, which is stable whatever the true response.
+    pub(crate) const HOLD_SWEEPS: f64 = 4.0;
+    /// What is left to `PULL` under a hold.
+    pub(crate) const HELD_PULL: f64 = 0.1;
     /// The sweeps of each epoch. The first spans the time that the oscillation takes to die down, and later ones
     /// average more noise away.
     pub(crate) const EPOCHS: [f64; 12] =
@@ -172,8 +247,8 @@ pub(crate) mod rounds {
     /// For a model that is no exponential family, the efficiency at which a batch is dropped: 0.7 standard errors
     /// from where it was drawn.
     pub(crate) const TAYLOR_EFFICIENCY: f64 = 0.6;
-    /// An autocorrelation time, in sweeps, from which multicanonical sampling of a small model is the quicker way.
-    pub(crate) const SUSPECT_TIME: f64 = 60.0;
+    /// An autocorrelation time, in sweeps, from which chains are better held, or a tiny model spanned.
+    pub(crate) const SUSPECT_TIME: f64 = 40.0;
     /// The same for the distance from where the approach settled, in standard errors.
     pub(crate) const SUSPECT_DISTANCE: f64 = 15.0;
     /// The same for rounds without a maximum. From where the approach settled, one or two should reach it.
@@ -270,6 +345,8 @@ pub(crate) mod probe {
     pub(crate) const NEARING: f64 = 0.9;
     /// Such a chain gets up to this multiple of its time.
     pub(crate) const MOST_EXTENSION: usize = 8;
+    /// A phase is negligible if it moves no estimate by more than this share of the Monte Carlo error.
+    pub(crate) const NEGLIGIBLE_SHIFT: f64 = 0.1;
     /// The log of a share of the mass that no statistic could show in double precision.
     pub(crate) const NEGLIGIBLE: f64 = -40.0;
     /// The median steps by which the order may stray at home. With a time of 4 sweeps, that is 11 standard deviations.
@@ -287,8 +364,14 @@ pub(crate) mod probe {
 
 /// Multicanonical sampling. Weights and masses are logs.
 pub(crate) mod multicanonical {
-    /// The widest range of the order that is spanned: the ties of 51 nodes. The time grows with its square.
-    pub(crate) const WIDEST_SPAN: f64 = 1300.0;
+    /// The share of the budget that it may take, unless the model is tiny.
+    pub(crate) const SHARE: f64 = 0.25;
+    /// The round trips that must fit into that share. Learning and locating take about as many as the estimate.
+    pub(crate) const ROUND_TRIPS: f64 = 100.0;
+    /// Up to this many moves a sweep, such as the dyads of 20 nodes, all orders are spanned in about a second.
+    pub(crate) const TINY: usize = 200;
+    /// The most by which a phase may weigh more than these draws give it, and still be among them.
+    pub(crate) const AGREEMENT: f64 = 3.0;
     /// The first walls lie this many roots of that range from the data: 6 standard deviations of independent parts.
     pub(crate) const FIRST_REACH: f64 = 3.0;
     /// The mass then changes little within a bin, and each is visited often enough to be learned.
@@ -546,10 +629,8 @@ pub(crate) mod posterior_phases {
     /// The share of the posterior beyond the point that is probed. A phase that has only less moves a mean by
     /// about the precision.
     pub(crate) const TAIL: f64 = 0.02;
-    /// The share of the way to the centre by which that point retreats if chains drift off there.
-    pub(crate) const RETREAT: f64 = 1.0 / 3.0;
-    /// The last retreat is within a tenth of the first distance.
-    pub(crate) const MOST_RETREATS: usize = 7;
+    /// The probes on the way there, if chains drift off. The last are about a hundredth of that way apart.
+    pub(crate) const MOST_PROBES: usize = 8;
     /// The round trips of each chain in the first component.
     pub(crate) const FIRST_TRIPS: f64 = 4.0;
     /// The components of each growth. Each is wide in the order already. Checkpoints depend on this.

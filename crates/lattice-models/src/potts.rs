@@ -97,6 +97,12 @@ impl Colouring for Colours {
         self.values[site] = colour;
         self.agreements += gained;
     }
+
+    fn list_change(&self, _: usize, _: u8, gained: i64, rises: &mut Vec<(usize, f64)>) -> f64 {
+        rises.clear();
+        rises.push((0, gained as f64));
+        gained as f64 / 2.0
+    }
 }
 
 fn energy(theta: &[f64]) -> Result<Energy, mcmc_core::Error> {
@@ -198,6 +204,7 @@ impl Model for Potts {
         as_exponential_family: ExponentialFamily,
         as_pseudo_likelihood: PseudoLikelihood,
         as_exact_normalizer: ExactNormalizer,
+        as_biased_sampler: BiasedSampler,
         as_local_moves: LocalMoves
     );
 }
@@ -209,6 +216,21 @@ impl ExponentialFamily for Potts {
 
     fn bounds(&self) -> Vec<RangeInclusive<f64>> {
         vec![0.0..=self.observed.sites.pair_count() as f64]
+    }
+}
+
+impl BiasedSampler for Potts {
+    fn sweep_biased(
+        &self,
+        state: &mut Colours,
+        theta: &[f64],
+        potential: &mut dyn Potential,
+        rng: &mut Stream,
+    ) -> Result<Step, mcmc_core::Error> {
+        let (energy, mut workspace) = (energy(theta)?, std::mem::take(&mut state.workspace));
+        let report = workspace.biased_sweep(state, &energy, potential, rng);
+        state.workspace = workspace;
+        Ok(report)
     }
 }
 

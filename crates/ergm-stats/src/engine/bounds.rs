@@ -2,6 +2,8 @@
 
 use std::ops::RangeInclusive;
 
+use mcmc_core::Stream;
+
 use super::census::{Census, Kind};
 use super::classes::Covariate;
 use super::forms::{Forms, MUTUAL};
@@ -56,6 +58,33 @@ impl Layout {
         if !self.direct.is_empty() && self.node_count() <= MOST_NODES_TO_VISIT {
             self.space.dyads().for_each(|(i, j)| self.for_each_direct(i, j, i < j, &mut add));
         }
+    }
+
+    /// The statistics of the network with every tie, unless a term computes its own change. In a large network,
+    /// covariates that are not tabulated are summed over a sample of the dyads.
+    pub(crate) fn complete_statistics(&self) -> Option<Vec<f64>> {
+        const SAMPLE: usize = 1 << 16;
+        let mut sums = self.custom.is_empty().then(|| self.constants.clone())?;
+        self.for_each_covariate_value(|at, value| sums[at] += value);
+        if !self.direct.is_empty() && self.node_count() > MOST_NODES_TO_VISIT {
+            let (mut rng, weight) = (Stream::new(0, 0), self.space.proposals() / SAMPLE as f64);
+            for (i, j) in (0..SAMPLE).filter_map(|_| self.space.random_dyad(&mut rng)) {
+                self.for_each_direct(i, j, i < j, |at, value| sums[at] += weight * value);
+            }
+        }
+        for census in &self.censuses {
+            let counts = match (census.kind, self.nodes.mode_sizes()) {
+                (Kind::Degree, Some([first, second])) => {
+                    [(first as f64, second), (second as f64, first)]
+                }
+                (Kind::Edgewise(_), Some(_)) => [(census.things as f64, 0), (0.0, 0)],
+                _ => [(census.things as f64, census.highest), (0.0, 0)],
+            };
+            for (things, count) in counts {
+                census.for_each_value(count, |at, value| sums[at] += things * value);
+            }
+        }
+        Some(sums)
     }
 
     /// False only if no tie moves this dyad-independent statistic in the direction of `sign`.

@@ -14,6 +14,7 @@ use super::layout::Layout;
 use super::related;
 use super::storage::{BitRows, Frontier, Growing, Rows, Rows64, Rows256, SortedLists};
 use super::sweep::{Scope, Sweeper, TooManyTies};
+use super::veto::Bias;
 use super::view::View;
 use super::weights::Weights;
 use crate::dyad::{Dyad, Lookup, Relation};
@@ -30,6 +31,7 @@ pub(crate) trait Chain: View + Send + Sync {
     fn sweep(
         &mut self,
         scope: &mut Scope<'_>,
+        bias: Bias<'_>,
         coefficients: &[f64],
         tie_limit: u64,
         rng: &mut Stream,
@@ -80,11 +82,12 @@ impl<R: Rows + 'static> Chain for Stored<R> {
     fn sweep(
         &mut self,
         scope: &mut Scope<'_>,
+        bias: Bias<'_>,
         coefficients: &[f64],
         tie_limit: u64,
         rng: &mut Stream,
     ) -> Result<Step, TooManyTies> {
-        self.sweeper.sweep(&mut self.graph, scope, coefficients, tie_limit, rng.fork_fast())
+        self.sweeper.sweep(&mut self.graph, scope, bias, coefficients, tie_limit, rng.fork_fast())
     }
 
     fn log_odds(&self, weights: &mut Weights<Growing>, i: usize, j: usize) -> f64 {

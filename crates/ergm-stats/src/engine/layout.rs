@@ -1,5 +1,6 @@
 //! All that the states of one model share.
 
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::census::Census;
@@ -104,10 +105,6 @@ impl Layout {
         self.forms.has(MUTUAL)
     }
 
-    pub(crate) fn has_custom_terms(&self) -> bool {
-        self.forms.has(CUSTOM)
-    }
-
     /// Whether no tie affects the odds of another.
     pub(crate) fn is_dyad_independent(&self) -> bool {
         !self.forms.has(DEPENDENT) && !self.space.couples()
@@ -148,6 +145,14 @@ impl Layout {
             let (i, j) = self.numbering.outer_dyad(i, j);
             covariate.for_each(i, j, &mut add);
         }
+    }
+
+    /// Ranges of nodes that the model surely cannot tell apart.
+    pub(crate) fn alike_nodes(&self) -> impl Iterator<Item = Range<usize>> {
+        let is_known = !self.forms.has(DIRECT | CUSTOM)
+            && self.space.held.is_empty()
+            && !self.space.is_listed();
+        self.classes.starts.windows(2).filter(move |_| is_known).map(|ends| ends[0]..ends[1])
     }
 
     /// The statistics to which every tie adds the same value, such as `edges`, with those values.

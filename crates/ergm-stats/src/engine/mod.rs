@@ -6,9 +6,9 @@
 //! |---|---|
 //! | The ties | `storage`, `census`, `forms`, `adjacency`, `related` |
 //! | The model | `classes`, `custom`, `merge`, `effects`, `space`, `layout`, `bounds` |
-//! | The statistics | `change`, `exact_sum`, `graph`, `view`, `design`, `groups` |
+//! | The statistics | `change`, `exact_sum`, `graph`, `view`, `design`, `groups`, `work` |
 //! | The log-odds | `infinite`, `coefficients`, `weights` |
-//! | The samplers | `logistic`, `thinning`, `residuals`, `rewire`, `sweep`, `chain` |
+//! | The samplers | `logistic`, `thinning`, `residuals`, `independent`, `veto`, `rewire`, `sweep`, `chain` |
 
 mod adjacency;
 mod bounds;
@@ -24,6 +24,7 @@ mod exact_sum;
 mod forms;
 mod graph;
 mod groups;
+mod independent;
 mod infinite;
 mod layout;
 mod logistic;
@@ -35,16 +36,23 @@ mod space;
 mod storage;
 mod sweep;
 mod thinning;
+mod veto;
 mod view;
 mod weights;
+mod work;
 
 pub(crate) use chain::{Chain, new_chain};
 pub(crate) use change::NetChange;
 pub(crate) use design::Design;
 pub(crate) use effects::ROUNDING;
 pub(crate) use groups::{Group, for_each_group};
+pub(crate) use independent::{IndependentTies, softplus, tilt_for};
 pub(crate) use layout::Layout;
+pub(crate) use residuals::probability;
 pub(crate) use sweep::Scope;
+pub(crate) use veto::{Bias, reborrow};
+pub(crate) use view::View;
+pub(crate) use work::sweep_work;
 
 /// Weights that suit a graph in any storage.
 pub(crate) type Weights = weights::Weights<storage::Growing>;

@@ -113,6 +113,6 @@ impl Residuals {
 }
 
 #[inline(always)]
-pub(super) fn probability(log_odds: f64) -> f64 {
+pub(crate) fn probability(log_odds: f64) -> f64 {
     1.0 / (1.0 + (-log_odds).exp())
 }

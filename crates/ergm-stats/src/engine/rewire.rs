@@ -12,6 +12,7 @@ use super::forms::{CUSTOM, DIRECTED, EDGEWISE, Forms};
 use super::graph::Graph;
 use super::space::Pair;
 use super::storage::Rows;
+use super::veto::{Bias, Veto};
 use super::weights::Weights;
 use crate::dyad::Relation;
 
@@ -21,6 +22,8 @@ type Tie = (usize, usize);
 pub(super) struct Rewiring<'a, R: Rows, G> {
     graph: &'a mut Graph<R>,
     weights: &'a mut Weights<R::Size>,
+    veto: &'a mut Veto,
+    bias: Bias<'a>,
     /// The ties that no constraint holds.
     movable: &'a mut Vec<Pair>,
     rng: G,
@@ -32,6 +35,7 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
     pub(super) fn new(
         graph: &'a mut Graph<R>,
         weights: &'a mut Weights<R::Size>,
+        (veto, bias): (&'a mut Veto, Bias<'a>),
         movable: &'a mut Vec<Pair>,
         rng: G,
     ) -> Self {
@@ -41,7 +45,7 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
                 movable.push((i as u32, j as u32));
             }
         });
-        Self { graph, weights, movable, rng }
+        Self { graph, weights, veto, bias, movable, rng }
     }
 
     pub(super) fn run(mut self) -> Step {
@@ -81,7 +85,17 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
         if self.weights.coefficients.infinite.is_checked() {
             self.weights.coefficients.infinite.note(self.graph, i, j, is_added);
         }
+        if let Some(potential) = &self.bias {
+            self.veto.note(self.graph, (self.graph.dyad(i, j), true), is_added, *potential);
+        }
         if is_added { log_odds } else { -log_odds }
+    }
+
+    /// Ends the move. One that is accepted so far must also pass the test of any bias potential.
+    fn conclude(&mut self, is_accepted: bool) -> bool {
+        let Some(potential) = &mut self.bias else { return is_accepted };
+        let change = self.veto.take(&self.graph.layout);
+        is_accepted && potential.admits(change, self.rng.random())
     }
 
     /// What infinite coefficients add to the log ratio of the move.
@@ -120,11 +134,13 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
             let log_ratio = self.log_ratio(new, true) + self.log_ratio(old, false) + self.verdict();
             if self.accepts(log_ratio + hastings.ln()) {
                 self.toggle(new);
-                if self.fits(old) && self.fits(new) {
+                if self.conclude(self.fits(old) && self.fits(new)) {
                     self.movable[slot] = (new.0 as u32, new.1 as u32);
                     return true;
                 }
                 self.toggle(new);
+            } else {
+                self.conclude(false);
             }
         }
         self.toggle(old);
@@ -199,6 +215,7 @@ impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
         log_ratio += self.verdict();
         let is_accepted = moves.iter().all(|&(_, old, new)| self.fits(old) && self.fits(new))
             && self.accepts(log_ratio);
+        let is_accepted = self.conclude(is_accepted);
         for &(slot, old, new) in moves {
             if is_accepted {
                 self.movable[slot] = (new.0 as u32, new.1 as u32);

@@ -195,6 +195,36 @@ impl Space {
         })
     }
 
+    /// About the log of the chance that independent ties keep every degree within its limits, if the members of
+    /// `core`, and the other nodes, have their mean degrees in `ties`. It takes the nodes to be independent.
+    pub(crate) fn log_share_within_limits(&self, ties: &dyn Lookup, core: &[usize]) -> f64 {
+        let degrees = |node: usize| match self.shape {
+            Shape::Directed => [ties.out_degree(node), ties.degree(node) - ties.out_degree(node)],
+            _ => [ties.degree(node), 0],
+        };
+        let first_mode = if let Shape::Bipartite(first) = self.shape { first } else { 0 };
+        let kind =
+            |node: usize| 2 * usize::from(node < first_mode) + usize::from(core.contains(&node));
+        let mut sums = [(0.0, [0.0; 2]); 4];
+        for node in 0..self.limits.len() {
+            let (count, sums) = &mut sums[kind(node)];
+            *count += 1.0;
+            sums.iter_mut().zip(degrees(node)).for_each(|(sum, degree)| *sum += degree as f64);
+        }
+        let of_node = |(node, limits): (usize, &[RangeInclusive<usize>; 2])| {
+            let (count, sums) = sums[kind(node)];
+            let others = match self.shape {
+                Shape::Bipartite(first) if node < first => self.nodes - first,
+                Shape::Bipartite(first) => first,
+                _ => self.nodes - 1,
+            };
+            let sides =
+                limits.iter().zip(sums).take(1 + usize::from(self.shape == Shape::Directed));
+            sides.map(|(limit, sum)| binomial_share(others, sum / count, limit).ln()).sum::<f64>()
+        };
+        self.limits.iter().enumerate().map(of_node).sum()
+    }
+
     /// The free dyads, in a time that is quadratic in the nodes unless they are listed.
     pub(crate) fn for_each_free(&self, visit: &mut dyn FnMut(usize, usize)) {
         match &self.listed {
@@ -232,4 +262,17 @@ impl Space {
             }
         })
     }
+}
+
+/// The chance that a binomial count with this mean lies within `range`.
+fn binomial_share(trials: usize, mean: f64, range: &RangeInclusive<usize>) -> f64 {
+    let chance = (mean / trials as f64).clamp(1e-12, 1.0 - 1e-12);
+    let last =
+        trials.min(*range.end()).min((mean + 10.0 * mean.sqrt()) as usize + range.start() + 10);
+    let (mut log_term, mut sum) = (trials as f64 * (-chance).ln_1p(), 0.0);
+    for count in 0..=last {
+        sum += if range.contains(&count) { log_term.exp() } else { 0.0 };
+        log_term += ((trials - count) as f64 / (count + 1) as f64 * chance / (1.0 - chance)).ln();
+    }
+    sum
 }

@@ -21,9 +21,9 @@ use std::time::Duration;
 pub use assessment::{Assessment, Comparison};
 use distributions::{Counter, Tallies};
 use mcmc_core::diagnostics::settled_autocorrelation_time;
-use mcmc_core::model::{Model, ModelKernel, PartlyObserved};
+use mcmc_core::model::{Model, PartlyObserved, QuadraticPotential, advance_biased};
 use mcmc_core::runner::{Cancellation, Deadline, Progress};
-use mcmc_core::{Chain, Draws, Error, Runner, Stream};
+use mcmc_core::{Chain, Draws, Error, Kernel, Runner, Step, Stream};
 use ndarray::{ArrayView2, Axis, aview1};
 
 use crate::parameters::to_vec;
@@ -44,11 +44,18 @@ pub struct GoodnessOfFit {
     networks: usize,
     time_limit: Option<Duration>,
     cancellation: Cancellation,
+    taper: Option<f64>,
 }
 
 impl Default for GoodnessOfFit {
     fn default() -> Self {
-        Self { seed: 0, networks: 200, time_limit: None, cancellation: Cancellation::default() }
+        Self {
+            seed: 0,
+            networks: 200,
+            time_limit: None,
+            cancellation: Cancellation::default(),
+            taper: None,
+        }
     }
 }
 
@@ -71,6 +78,11 @@ impl GoodnessOfFit {
     /// Lets another thread end the run, which then returns what it has.
     pub fn cancellation(self, cancellation: Cancellation) -> Self {
         Self { cancellation, ..self }
+    }
+
+    /// Simulates the [tapered](QuadraticPotential::taper) model with this `r`.
+    pub fn taper(self, r: f64) -> Self {
+        Self { taper: Some(r), ..self }
     }
 
     /// At an estimate, which may leave out the offsets.
@@ -114,8 +126,9 @@ impl GoodnessOfFit {
         let must_stop =
             || self.cancellation.is_cancelled() || deadline.is_some_and(|limit| limit.has_passed());
         let centre = draws.mean_axis(Axis(0)).unwrap_or_default().to_vec();
-        let (chains, warm_up, autocorrelation_time) =
-            self.settle(model, &model.complete(&centre)?, must_stop)?;
+        let potential = self.taper.map(|r| QuadraticPotential::taper(model, r)).transpose()?;
+        let sampler = Sampler { model, theta: model.complete(&centre)?, potential };
+        let (chains, warm_up, autocorrelation_time) = self.settle(&sampler, must_stop)?;
         // After a change of parameter a chain must forget the last one, and not just the last network.
         let times = if draws.nrows() == 1 { 1.5 } else { 5.0 };
         let spacing = (times * autocorrelation_time.unwrap_or(100.0)).ceil() as usize;
@@ -125,9 +138,10 @@ impl GoodnessOfFit {
             let mut rng = Stream::new(self.seed, (CHAINS + 1 + chain) as u64);
             let (mut completion, mut pairs) = (model.observed().clone(), Vec::new());
             for theta in thetas.iter().skip(chain).step_by(CHAINS) {
+                let mut sampler = Sampler { theta: theta.clone(), ..sampler.clone() };
                 (0..spacing)
                     .take_while(|_| !pairs.is_empty() || !must_stop())
-                    .try_for_each(|_| model.advance(&mut state, theta, &mut rng).map(drop))?;
+                    .try_for_each(|_| sampler.step(&mut state, &mut rng).map(drop))?;
                 let mut completed = None;
                 if model.as_partly_observed().is_some() {
                     let sweeps = if pairs.is_empty() { warm_up } else { spacing };
@@ -172,13 +186,15 @@ impl GoodnessOfFit {
     /// their autocorrelation time.
     fn settle(
         &self,
-        model: &Ergm,
-        theta: &[f64],
+        sampler: &Sampler<'_>,
         must_stop: impl Fn() -> bool,
     ) -> Result<(Vec<NetworkState>, usize, Option<f64>), Error> {
-        let kernel = ModelKernel::new(model, theta)?;
         let chain = |index| {
-            Chain::new(kernel.clone(), model.observed().clone(), Stream::new(self.seed, index))
+            Chain::new(
+                sampler.clone(),
+                sampler.model.observed().clone(),
+                Stream::new(self.seed, index),
+            )
         };
         let mut chains: Vec<_> = (0..CHAINS as u64).map(chain).collect();
         let (mut warm_up, mut autocorrelation_time) = (0, None);
@@ -198,5 +214,23 @@ impl GoodnessOfFit {
             warm_up,
             autocorrelation_time,
         ))
+    }
+}
+
+/// The model's own sampler at one parameter, tapered or not.
+#[derive(Clone)]
+struct Sampler<'a> {
+    model: &'a Ergm,
+    theta: Vec<f64>,
+    potential: Option<QuadraticPotential>,
+}
+
+impl Kernel<NetworkState> for Sampler<'_> {
+    fn step(&mut self, state: &mut NetworkState, rng: &mut Stream) -> Result<Step, Error> {
+        let Some(potential) = &mut self.potential else {
+            return self.model.advance(state, &self.theta, rng);
+        };
+        let room = &mut vec![0.0; self.theta.len()];
+        advance_biased(self.model, state, &self.theta, (potential, room), rng)
     }
 }

@@ -16,12 +16,21 @@ pub struct ErgmBuilder<'a> {
     offsets: Option<Vec<f64>>,
     storage: Storage,
     tie_limit: Option<u64>,
+    targets: Option<Vec<f64>>,
 }
 
 impl<'a> ErgmBuilder<'a> {
     pub(super) fn new(network: &'a Network, formula: &'a Formula) -> Self {
         let (constraints, storage) = Default::default();
-        Self { network, formula, constraints, offsets: None, storage, tie_limit: None }
+        Self {
+            network,
+            formula,
+            constraints,
+            offsets: None,
+            storage,
+            tie_limit: None,
+            targets: None,
+        }
     }
 
     /// Gives probability only to the networks that obey these.
@@ -33,6 +42,15 @@ impl<'a> ErgmBuilder<'a> {
     /// order. A model with offsets cannot be fitted without them.
     pub fn offsets(self, coefficients: impl Into<Vec<f64>>) -> Self {
         Self { offsets: Some(coefficients.into()), ..self }
+    }
+
+    /// Fits these statistics, in the model's order and with or without its offsets, in place of the network's.
+    ///
+    /// The network then gives only the nodes, and may have no ties. One near the targets is found by annealing,
+    /// and becomes the model's [observed](Ergm::observed) state. Methods that condition on a network, such as the
+    /// pseudo-likelihood of a dependent model, use that one.
+    pub fn target_statistics(self, statistics: impl Into<Vec<f64>>) -> Self {
+        Self { targets: Some(statistics.into()), ..self }
     }
 
     /// Holds networks in this form.
@@ -53,7 +71,7 @@ impl<'a> ErgmBuilder<'a> {
     ///
     /// # Errors
     /// If a term does not suit the network, one of its statistics is not finite, or the data break a
-    /// constraint or an infinite offset.
+    /// constraint or an infinite offset. Also if no network is found near the target statistics.
     pub fn build(self) -> Result<Ergm, Error> {
         let layout =
             Layout::new(self.network, self.formula, &self.constraints, self.offsets.as_deref())?;
@@ -67,12 +85,42 @@ impl<'a> ErgmBuilder<'a> {
             (20 * self.network.tie_count() as u64).max(32 * layout.node_count() as u64).max(least)
         });
         let (design, bounds, units) = Default::default();
-        let mut model = Ergm { observed, tie_limit, optima: Vec::new(), design, bounds, units };
+        let (formula, constraints) = (self.formula.clone(), self.constraints);
+        let mut model = Ergm {
+            observed,
+            formula,
+            constraints,
+            targets: None,
+            tie_limit,
+            optima: Vec::new(),
+            design,
+            bounds,
+            units,
+        };
         for (at, statistic) in layout.parameters.plain() {
             if let Some(offset) = layout.parameters.fixed[at].filter(|value| value.is_infinite()) {
                 model.check_offset(statistic, offset)?;
             }
         }
+        if let Some(targets) = &self.targets {
+            model.aim_at(targets)?;
+            let ties = 20 * model.observed.tie_count() as u64;
+            model.tie_limit = self.tie_limit.unwrap_or(model.tie_limit.max(ties));
+        }
         Ok(model)
+    }
+}
+
+impl Ergm {
+    /// The same data and terms under other constraints.
+    pub(super) fn rebuilt_with(&self, constraints: Constraints) -> Result<Self, Error> {
+        let layout = self.layout();
+        let missing = layout.space.missing.iter();
+        let missing = missing.map(|&(i, j)| layout.numbering.outer_dyad(i as usize, j as usize));
+        let network = self.observed.to_network().with_missing(missing)?;
+        let offsets: Vec<f64> = layout.parameters.fixed.iter().flatten().copied().collect();
+        let builder = Self::builder(&network, &self.formula).constraints(constraints);
+        let model = builder.offsets(offsets).tie_limit(self.tie_limit).build()?;
+        Ok(Self { targets: self.targets.clone(), ..model })
     }
 }

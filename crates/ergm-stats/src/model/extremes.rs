@@ -8,23 +8,22 @@ use crate::engine::Scope;
 use crate::ranks::sorted;
 
 impl Ergm {
-    /// The most nodes for which the densest state is built in full, which takes cubic time, and the size of
-    /// the clique that a larger network gets in its place.
-    pub(super) fn dense_sizes(&self) -> (usize, usize) {
-        if self.layout().has_custom_terms() { (40, 24) } else { (256, 100) }
+    /// The nodes of the largest clique that is built within about a tenth of a second, which may be all of them.
+    pub(super) fn largest_quick_clique(&self) -> usize {
+        const WORK: f64 = 1e6;
+        self.layout().largest_clique(WORK)
     }
 
-    pub(super) fn extremes(&self) -> Vec<(String, NetworkState)> {
-        let (layout, (most_nodes, clique)) = (self.layout(), self.dense_sizes());
-        let (is_small, space) = (layout.node_count() <= most_nodes, &layout.space);
-        let members = if is_small { layout.node_count() } else { clique };
+    /// The densest of them is the data with a clique of that many `members`.
+    pub(super) fn extremes(&self, members: usize) -> Vec<(String, NetworkState)> {
+        let (layout, space) = (self.layout(), &self.layout().space);
+        let is_small = members == layout.node_count();
         let sparse = self.sparsest(&[]);
         if space.keeps_tie_count {
             // As many nodes as the ties can fill, with room for limits on their degrees.
             let ties = self.observed.tie_count();
-            let members = (4 * ties.isqrt()).max(members).min(layout.node_count());
-            let packed =
-                (members <= 4 * most_nodes).then(|| self.densest(sparse, members, &[], ties));
+            let needed = (4 * ties.isqrt()).max(members).min(layout.node_count());
+            let packed = (needed <= 4 * members).then(|| self.densest(sparse, needed, &[], ties));
             let packed = packed.filter(|state| state.tie_count() == ties);
             return packed
                 .map(|state| ("the ties packed into a clique".into(), state))
@@ -38,7 +37,7 @@ impl Ergm {
         }
         .map(String::from);
         if !is_small {
-            words[1] = format!("the data with a clique of {clique} nodes");
+            words[1] = format!("the data with a clique of {members} nodes");
         }
         let mut extremes: Vec<_> = words.into_iter().zip([sparse, dense]).collect();
         // A statistic at an end of its range gets an infinite coefficient. A chain leaves a state that this
@@ -98,7 +97,7 @@ impl Ergm {
             let log_odds =
                 -(layout.node_count() as f64).ln() - 3.0 * f64::from(step) / f64::from(STEPS);
             coefficients[intercept] = log_odds / value;
-            state.sweep(&mut Scope::All, &coefficients, self.tie_limit, &mut rng).ok()?;
+            state.sweep(&mut Scope::All, None, &coefficients, self.tie_limit, &mut rng).ok()?;
         }
         Some(state)
     }

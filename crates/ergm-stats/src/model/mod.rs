@@ -4,8 +4,10 @@ mod anchor;
 mod builder;
 mod extremes;
 mod offsets;
+mod phases;
 mod pseudo;
 mod scales;
+mod targets;
 mod tunnel;
 
 use std::ops::RangeInclusive;
@@ -13,19 +15,23 @@ use std::sync::OnceLock;
 
 pub use builder::ErgmBuilder;
 use mcmc_core::model::{
-    BoxedMoves, ControlVariates, Curve, ExponentialFamily, LocalMoves, Model, PartlyObserved,
-    PseudoLikelihood, dot,
+    BiasedSampler, BoxedMoves, ControlVariates, Curve, ExponentialFamily, LocalMoves, Model,
+    PartlyObserved, Phases, Potential, PseudoLikelihood, dot,
 };
 use mcmc_core::{Step, Stream};
 
-use crate::engine::{Design, Layout, ROUNDING, Scope};
+use crate::engine::{Bias, Design, Layout, ROUNDING, Scope};
 use crate::samplers::CountingTies;
-use crate::{Error, Formula, Network, NetworkState, TieNoTie};
+use crate::{Constraints, Error, Formula, Network, NetworkState, TieNoTie};
 
 /// An exponential random graph model, with the network that was observed.
 #[derive(Clone, Debug)]
 pub struct Ergm {
     observed: NetworkState,
+    formula: Formula,
+    constraints: Constraints,
+    /// The statistics to fit, if the network only stands for them.
+    targets: Option<Vec<f64>>,
     pub(crate) tie_limit: u64,
     /// Each statistic with an infinite offset that cannot reach the end of its range: its index, its
     /// coefficient and the best value that it can have.
@@ -88,7 +94,7 @@ impl Ergm {
     fn step(
         &self,
         state: &mut NetworkState,
-        mut scope: Scope<'_>,
+        (mut scope, bias): (Scope<'_>, Bias<'_>),
         theta: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, mcmc_core::Error> {
@@ -97,9 +103,9 @@ impl Ergm {
         let mut coefficients = std::mem::take(&mut state.scratch);
         self.layout().parameters.write_natural(theta, &mut coefficients);
         let outcome = if self.barriers(&coefficients).next().is_none() {
-            state.sweep(&mut scope, &coefficients, self.tie_limit, rng)
+            state.sweep(&mut scope, bias, &coefficients, self.tie_limit, rng)
         } else {
-            self.tunnel(state, &mut scope, &coefficients, rng)
+            self.tunnel(state, &mut scope, bias, &coefficients, rng)
         };
         state.scratch = coefficients;
         outcome
@@ -130,7 +136,7 @@ impl Model for Ergm {
         theta: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, mcmc_core::Error> {
-        self.step(state, Scope::All, theta, rng)
+        self.step(state, (Scope::All, None), theta, rng)
     }
 
     fn check_domain(&self, theta: &[f64]) -> Result<(), mcmc_core::Error> {
@@ -168,7 +174,7 @@ impl Model for Ergm {
     }
 
     fn extreme_states(&self) -> Vec<(String, NetworkState)> {
-        self.extremes()
+        self.extremes(self.largest_quick_clique())
     }
 
     fn advice(&self) -> Option<String> {
@@ -195,12 +201,20 @@ impl Model for Ergm {
 
     fn complement(&self, state: &NetworkState) -> Option<NetworkState> {
         let layout = state.layout();
-        (layout.node_count() <= self.dense_sizes().0 && !layout.space.couples())
+        (layout.node_count() == self.largest_quick_clique() && !layout.space.couples())
             .then(|| state.complement())
     }
 
     fn as_local_moves(&self) -> Option<&dyn LocalMoves<State = NetworkState>> {
         (!self.layout().space.needs_rewiring()).then_some(self)
+    }
+
+    fn as_biased_sampler(&self) -> Option<&dyn BiasedSampler<State = NetworkState>> {
+        Some(self)
+    }
+
+    fn as_phases(&self) -> Option<&dyn Phases<State = NetworkState>> {
+        Some(self)
     }
 
     fn as_exponential_family(&self) -> Option<&dyn ExponentialFamily<State = NetworkState>> {
@@ -224,6 +238,10 @@ impl Model for Ergm {
 impl ExponentialFamily for Ergm {
     fn statistics(&self, state: &NetworkState, statistics: &mut [f64]) {
         state.write_statistics(statistics);
+    }
+
+    fn observed_statistics(&self) -> Vec<f64> {
+        self.targets.clone().unwrap_or_else(|| self.observed.statistics())
     }
 
     fn statistic_names(&self) -> Vec<String> {
@@ -273,7 +291,19 @@ impl ControlVariates for Ergm {
         controls: &mut [f64],
     ) -> Result<Step, mcmc_core::Error> {
         mcmc_core::Error::check_length("control variates", self.control_count(), controls.len())?;
-        self.step(state, Scope::Controlled(controls), theta, rng)
+        self.step(state, (Scope::Controlled(controls), None), theta, rng)
+    }
+}
+
+impl BiasedSampler for Ergm {
+    fn sweep_biased(
+        &self,
+        state: &mut NetworkState,
+        theta: &[f64],
+        potential: &mut dyn Potential,
+        rng: &mut Stream,
+    ) -> Result<Step, mcmc_core::Error> {
+        self.step(state, (Scope::All, Some(potential)), theta, rng)
     }
 }
 
@@ -284,7 +314,7 @@ impl PartlyObserved for Ergm {
         theta: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, mcmc_core::Error> {
-        self.step(state, Scope::Missing, theta, rng)
+        self.step(state, (Scope::Missing, None), theta, rng)
     }
 }
 

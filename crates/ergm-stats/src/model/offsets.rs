@@ -160,7 +160,8 @@ impl Check<'_> {
     /// A better network than `data`, among the extreme ones or on a walk that takes no step for the worse.
     fn climb(&self, data: &NetworkState) -> Option<NetworkState> {
         let model = self.model;
-        let mut extremes = model.extremes().into_iter().map(|(_, state)| state);
+        let mut extremes =
+            model.extremes(model.largest_quick_clique()).into_iter().map(|(_, state)| state);
         if let Some(better) = extremes.find(|state| self.beats(state, data)) {
             return Some(better);
         }
@@ -168,10 +169,10 @@ impl Check<'_> {
         coefficients[self.statistic] = self.sign * f64::INFINITY;
         let (mut state, mut rng) = (data.clone(), Stream::new(0, 0));
         // Without finite terms a full sweep ties half the dyads, which only a small network can afford.
-        let is_small = model.layout().node_count() <= model.dense_sizes().0;
+        let is_small = model.layout().node_count() == model.largest_quick_clique();
         for sweep in 0..SEARCH_SWEEPS {
             let mut scope = if is_small && sweep % 2 == 1 { Scope::All } else { Scope::Rewiring };
-            state.sweep(&mut scope, &coefficients, u64::MAX, &mut rng).ok()?;
+            state.sweep(&mut scope, None, &coefficients, u64::MAX, &mut rng).ok()?;
             if self.beats(&state, data) {
                 return Some(state);
             }

@@ -24,7 +24,12 @@ impl PseudoLikelihood for Ergm {
                 self.design.get_or_init(|| design)
             }
         };
-        let at = design.expansion(&layout.parameters.natural(theta))?;
+        let mut at = design.expansion(&layout.parameters.natural(theta))?;
+        // For independent ties this gives the likelihood of the targets exactly.
+        if let Some(gaps) = self.target_gaps() {
+            at.value += mcmc_core::model::dot(theta, &gaps);
+            at.gradient.iter_mut().zip(gaps).for_each(|(slope, gap)| *slope += gap);
+        }
         if !layout.parameters.is_curved() {
             return Ok(at);
         }

@@ -8,7 +8,7 @@ use mcmc_core::{Error, Step, Stream};
 
 use super::Ergm;
 use crate::NetworkState;
-use crate::engine::Scope;
+use crate::engine::{Bias, Scope, reborrow};
 
 const MOST_SWEEPS: usize = 10_000;
 
@@ -34,6 +34,7 @@ impl Ergm {
         &self,
         state: &mut NetworkState,
         scope: &mut Scope<'_>,
+        mut bias: Bias<'_>,
         coefficients: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, Error> {
@@ -50,9 +51,15 @@ impl Ergm {
             && !matches!(scope, Scope::Missing);
         for _ in 0..MOST_SWEEPS {
             if rewires {
-                report += state.sweep(&mut Scope::Rewiring, &lowered, self.tie_limit, rng)?;
+                report += state.sweep(
+                    &mut Scope::Rewiring,
+                    reborrow(&mut bias),
+                    &lowered,
+                    self.tie_limit,
+                    rng,
+                )?;
             }
-            report += state.sweep(scope, &lowered, self.tie_limit, rng)?;
+            report += state.sweep(scope, reborrow(&mut bias), &lowered, self.tie_limit, rng)?;
             let statistics = state.statistics();
             let is_at_end = |&at: &usize| {
                 let sign = coefficients[at].signum();

@@ -47,10 +47,10 @@ impl DyadCovariate for Additive {
 }
 
 /// A tie adds a value within `range` to at most one statistic, chosen by its ends' levels.
-pub(super) struct Paired<F> {
-    pub(super) codes: Vec<u32>,
-    pub(super) range: (f64, f64),
-    pub(super) by_levels: F,
+pub(crate) struct Paired<F> {
+    pub(crate) codes: Vec<u32>,
+    pub(crate) range: (f64, f64),
+    pub(crate) by_levels: F,
 }
 
 impl<F: Fn(usize, usize) -> Option<(usize, f64)> + Send + Sync> DyadCovariate for Paired<F> {

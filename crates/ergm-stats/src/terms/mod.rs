@@ -30,6 +30,7 @@ pub(crate) use changes::BoxedChanges;
 pub use changes::{ChangeStatistics, Surroundings};
 pub(crate) use counts::Needs;
 pub use counts::{Count, Partners, Side};
+pub(crate) use covariates::Paired;
 pub(crate) use definition::{CountFunction, Part};
 pub use definition::{Definition, DyadCovariate};
 pub use degree::{

@@ -1,6 +1,7 @@
 //! The tests of the public interface, as one program, so that the generic code is compiled once.
 
 mod allocation;
+mod biased;
 mod common;
 mod constraints;
 mod formula;
@@ -8,6 +9,7 @@ mod gof;
 mod infinite;
 mod networks;
 mod offsets;
+mod phases;
 mod promises;
 mod samplers;
 mod statistics;

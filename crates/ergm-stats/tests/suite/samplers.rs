@@ -1,5 +1,6 @@
 //! The samplers against exact enumeration.
 
+use crate::common::enumeration::{all_states, code, dyads};
 use crate::common::{Outcome, Shape, network};
 use ergm_stats::terms::{Definition, DyadCovariate, Term};
 use ergm_stats::{Ergm, Error, Formula, GibbsSweep, Network, NetworkState, Storage, TieNoTie};
@@ -18,33 +19,6 @@ const MODELS: [(&str, &[f64]); 6] = [
     ("edges + gwdsp(0.5, fixed=TRUE) + gwesp(0.2, fixed=TRUE)", &[-2.6, 0.3, 0.4]),
     ("edges + nodecov('size') + absdiff('year') + triangle", &[-1.5, 0.7, -0.4, 1.0]),
 ];
-
-/// The dyads in the order of a sweep, if the model has no classes that reorder the nodes.
-fn dyads(state: &NetworkState) -> Vec<(usize, usize)> {
-    let network = state.to_network();
-    let shape = match (network.is_directed(), network.is_bipartite()) {
-        (true, _) => Shape::Directed,
-        (_, true) => Shape::Bipartite,
-        _ => Shape::Undirected,
-    };
-    shape.dyads(network.node_count())
-}
-
-/// One bit for each dyad.
-fn code(state: &NetworkState, dyads: &[(usize, usize)]) -> usize {
-    dyads.iter().enumerate().map(|(bit, &(i, j))| usize::from(state.has_tie(i, j)) << bit).sum()
-}
-
-/// Every network on the nodes of a model of the empty one, in the order of their codes.
-fn all_states(model: &Ergm) -> Outcome<Vec<NetworkState>> {
-    let mut states = vec![model.observed().clone()];
-    for (i, j) in dyads(model.observed()) {
-        let mut with_tie = states.clone();
-        with_tie.iter_mut().try_for_each(|state| state.toggle(i, j))?;
-        states.extend(with_tie);
-    }
-    Ok(states)
-}
 
 fn keeps(
     model: &Ergm,

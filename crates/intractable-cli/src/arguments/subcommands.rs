@@ -26,6 +26,12 @@ pub(crate) struct Fit {
     /// Coefficients to start from
     #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
     pub(crate) start: Option<Vec<f64>>,
+    /// Fit the tapered model, which has one phase; the larger R is, the less it is tapered [default: 2]
+    #[arg(long, value_name = "R", num_args = 0..=1, require_equals = true, default_missing_value = "2", value_parser = number, conflicts_with_all = ["method", "loglik"])]
+    pub(crate) taper: Option<f64>,
+    /// Fit to these statistics; DATA then gives only the nodes
+    #[arg(long, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) target_stats: Option<Vec<f64>>,
     /// Also report the log-likelihood, AIC and BIC
     #[arg(long)]
     pub(crate) loglik: bool,
@@ -126,6 +132,9 @@ pub(crate) struct Simulate {
     /// The coefficients, in the model's order
     #[arg(long, required = true, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
     pub(crate) coef: Vec<f64>,
+    /// Draw from the tapered model [default: 2]
+    #[arg(long, value_name = "R", num_args = 0..=1, require_equals = true, default_missing_value = "2", value_parser = number)]
+    pub(crate) taper: Option<f64>,
     /// The number of draws [default: 1600]
     #[arg(long, value_name = "N")]
     pub(crate) draws: Option<usize>,
@@ -153,6 +162,9 @@ pub(crate) struct Gof {
     /// Simulate over these draws, from `posterior --draws-out`
     #[arg(long, value_name = "FILE", conflicts_with = "coef")]
     pub(crate) posterior: Option<PathBuf>,
+    /// Assess the tapered model [default: 2]
+    #[arg(long, value_name = "R", num_args = 0..=1, require_equals = true, default_missing_value = "2", value_parser = number, conflicts_with = "posterior")]
+    pub(crate) taper: Option<f64>,
     /// The number of simulated networks [default: 200]
     #[arg(long, value_name = "N")]
     pub(crate) draws: Option<usize>,

@@ -50,10 +50,18 @@ pub(crate) trait Task {
     fn run<S: Clone + Send + Sync>(self, loaded: Loaded<'_, S>) -> Result<Self::Output, Error>;
 }
 
-pub(crate) fn load<T: Task>(input: &Input, task: T) -> Result<T::Output, Error> {
+/// Any `targets` take the place of the data's statistics.
+pub(crate) fn load<T: Task>(
+    input: &Input,
+    targets: Option<&[f64]>,
+    task: T,
+) -> Result<T::Output, Error> {
     match lattice::Choice::parse(&input.model)? {
-        Some(choice) => lattice::load(input, choice, task),
-        None => network::load(input, task),
+        Some(choice) => {
+            refuse_options("a lattice model", &[("target-stats", targets.is_some())])?;
+            lattice::load(input, choice, task)
+        }
+        None => network::load(input, targets, task),
     }
 }
 

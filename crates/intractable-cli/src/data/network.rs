@@ -7,7 +7,11 @@ use super::{Kind, Loaded, Task, lattice, no_example, refuse_options};
 use crate::Error;
 use crate::arguments::{self, Input, NetworkOptions};
 
-pub(super) fn load<T: Task>(input: &Input, task: T) -> Result<T::Output, Error> {
+pub(super) fn load<T: Task>(
+    input: &Input,
+    targets: Option<&[f64]>,
+    task: T,
+) -> Result<T::Output, Error> {
     let formula: Formula = input.model.parse().map_err(lattice::suggest)?;
     refuse_options("a network model", &input.lattice.given())?;
     let options = &input.network;
@@ -22,9 +26,13 @@ pub(super) fn load<T: Task>(input: &Input, task: T) -> Result<T::Output, Error> 
     }
     let constraints = options.constraints.as_deref().map(str::parse).transpose()?;
     let builder = Ergm::builder(&network, &formula);
-    let model =
-        with_options!(builder, constraints = constraints, offsets = options.offset_coef.clone())
-            .build()?;
+    let model = with_options!(
+        builder,
+        constraints = constraints,
+        offsets = options.offset_coef.clone(),
+        target_statistics = targets
+    )
+    .build()?;
     task.run(Loaded {
         model: &model,
         kind: Kind::Network { model: &model, network: NetworkState::to_network },

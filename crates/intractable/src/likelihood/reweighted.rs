@@ -44,9 +44,11 @@ impl Weights {
 }
 
 impl Reweighted {
-    /// Keeps these statistics, which must include all that are not 0 throughout.
+    /// Keeps these statistics, which must include all that are not 0 throughout. If the last component was held,
+    /// the draws stand for the model under that hold.
     pub(super) fn new(components: &[&Component], kept: &[usize]) -> Result<Self, Stop> {
         let mut sample = Self::unweighted(components, kept);
+        let target = components.last().map_or(&None, |last| &last.hold);
         let log_density = |component: &Component| {
             let natural: Vec<f64> = kept.iter().map(|&at| component.natural[at]).collect();
             let mut own = sample.project(&natural);
@@ -54,6 +56,10 @@ impl Reweighted {
                 own.iter_mut()
                     .zip(&sample.levels)
                     .for_each(|(own, &level)| *own -= bias.potential(level));
+            }
+            for (hold, sign) in [(&component.hold, -1.0), (target, 1.0)] {
+                let values = hold.iter().map(|hold| hold.values(&sample.statistics, kept));
+                values.for_each(|values| matrix::add_scaled(&mut own, sign, &values));
             }
             own
         };

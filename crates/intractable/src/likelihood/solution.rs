@@ -53,6 +53,11 @@ impl Solution {
         })
     }
 
+    /// With the covariance of a tapered estimate, under a potential of this stiffness.
+    pub(crate) fn tapered(self, stiffness: &Matrix) -> Option<Self> {
+        Some(Self { covariance: tapered_covariance(&self.covariance, stiffness)?, ..self })
+    }
+
     /// The largest Monte Carlo error as a share of its standard error.
     pub(crate) fn relative_error(&self) -> f64 {
         relative_error(&self.mcse, &self.covariance)
@@ -62,6 +67,15 @@ impl Solution {
     pub(crate) fn contradicted_by(&self, fresh: &Likelihood<'_>) -> f64 {
         contradiction(&newton_step(fresh, &fresh.at(&self.theta), &self.response), &self.mcse)
     }
+}
+
+/// `H S H`, from `S⁻¹`. The data are both the mean and the centre of the potential, so the estimate moves with them
+/// by `H = S⁻¹ - K`.
+pub(crate) fn tapered_covariance(inverse: &Matrix, stiffness: &Matrix) -> Option<Matrix> {
+    Some(matrix::sandwich(
+        &matrix::sum(inverse, -1.0, stiffness),
+        Metric::regularized(inverse)?.inverse(),
+    ))
 }
 
 /// Each coordinate of the Newton step from `at`, under this inverse information.

@@ -2,6 +2,7 @@
 
 pub(crate) mod estimators;
 mod log_likelihood;
+mod phases;
 pub mod posterior;
 pub(crate) mod simulate;
 mod stages;

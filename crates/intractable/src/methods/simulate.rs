@@ -3,18 +3,24 @@
 use std::fmt;
 
 use mcmc_core::diagnostics::{ess_bulk, mean, settled_autocorrelation_time, standard_deviation};
-use mcmc_core::model::ExponentialFamily;
+use mcmc_core::model::{ExponentialFamily, QuadraticPotential};
 use mcmc_core::table::{self, Table};
 use mcmc_core::{Chain, Draws, Error, Kernel, Runner, Step, Stream};
 use ndarray::{Array1, ArrayView2};
 
+use super::phases::probe::ignored_phase;
+use super::phases::survey::{Brief, survey};
 use crate::control::{Control, control_methods};
+use crate::degeneracy::OtherPhase;
 use crate::numeric::values::to_vec;
 use crate::progress::Stage;
 use crate::simulation::budget::Budget;
-use crate::simulation::erased::{AnyModel, AnyState, Bound, Erased, Update};
-use crate::simulation::problem::check_parameters;
-use crate::status::{Status, Verdict};
+use crate::simulation::chains::Chains;
+use crate::simulation::erased::{AnyModel, AnyState, Bound, Erased, State, Update};
+use crate::simulation::point;
+use crate::simulation::problem::{Problem, check_parameters};
+use crate::status::{Status, Verdict, Warning};
+use crate::stop::Stop;
 use crate::tuning::{precision, simulate as tuning};
 
 /// Nearly independent draws from a model, starting at its data.
@@ -26,6 +32,7 @@ use crate::tuning::{precision, simulate as tuning};
 pub struct Simulation {
     control: Control,
     draws: Option<usize>,
+    taper: Option<f64>,
 }
 
 /// The result of a [`Simulation`].
@@ -46,6 +53,8 @@ pub struct Simulated<S> {
     pub warm_up: usize,
     /// The sweeps between two draws.
     pub spacing: usize,
+    /// What else to know, such as a second phase that the chains did not reach.
+    pub warnings: Vec<Warning>,
 }
 
 impl Simulation {
@@ -54,6 +63,11 @@ impl Simulation {
     /// The number of draws over all chains. The default, `1 / precision²`, is 1600.
     pub fn draws(self, draws: usize) -> Self {
         Self { draws: Some(draws), ..self }
+    }
+
+    /// Draws from the [tapered](crate::Tapered) model with this `r`.
+    pub fn taper(self, r: f64) -> Self {
+        Self { taper: Some(r), ..self }
     }
 
     /// Draws from `model` at `theta`.
@@ -74,9 +88,18 @@ impl Simulation {
         others.iter_mut().for_each(|other| states.push(other));
         let subject =
             Subject { model: &Erased(model), names: model.statistic_names(), theta: to_vec(theta) };
-        let Simulated { status, message, draws, observed, last: (), warm_up, spacing } =
+        let Simulated { status, message, draws, observed, last: (), warm_up, spacing, warnings } =
             self.run_on(subject, states, (draws, chains))?;
-        Ok(Simulated { status, message, draws, observed, last: first.state, warm_up, spacing })
+        Ok(Simulated {
+            status,
+            message,
+            draws,
+            observed,
+            last: first.state,
+            warm_up,
+            spacing,
+            warnings,
+        })
     }
 
     /// The draws, and the chains that make them. Chains are of one length, so their number must divide the draws.
@@ -92,10 +115,10 @@ impl Simulation {
         ))
     }
 
-    fn run_on(
+    fn run_on<'a>(
         &self,
-        subject: Subject<'_>,
-        states: Vec<&mut dyn AnyState<'_>>,
+        subject: Subject<'a>,
+        states: Vec<&mut dyn AnyState<'a>>,
         (draws, chains): (usize, usize),
     ) -> Result<Simulated<()>, Error> {
         let (theta, names) = (subject.whole_theta()?, &subject.names);
@@ -104,8 +127,11 @@ impl Simulation {
             row.resize(start + names.len(), 0.0);
             state.statistics(&mut row[start..]);
         };
+        let potential = self.taper.map(|r| subject.model.taper(r)).transpose()?;
+        let sweep =
+            Sweep { theta: &theta, bias: potential.map(|own| (own, vec![0.0; names.len()])) };
         let chain = |(state, index)| {
-            Chain::new(Sweep(&theta), state, Stream::new(self.control.seed, index))
+            Chain::new(sweep.clone(), state, Stream::new(self.control.seed, index))
         };
         let mut running: Vec<_> = states.into_iter().zip(0..).map(chain).collect();
         let (mut budget, mut warm_up, mut time) =
@@ -127,19 +153,62 @@ impl Simulation {
                 .map(|draws| draws * spacing as f64);
             warm_up += window.len() * spacing;
         }
+        let states = running.iter().map(|chain| chain.state().duplicate());
+        let is_free = self.taper.is_none();
+        let phase = time
+            .filter(|_| is_free)
+            .map(|time| self.other_phase(&subject, (&theta, time), states.collect(), &budget));
+        let warnings = phase.transpose()?.flatten().iter().map(ignored_phase).collect();
         running.truncate(chains);
-        budget.begin(Stage::Simulating, 0.0..1.0);
         let spacing = time.map_or(1, |sweeps| (tuning::SPACING * sweeps).round().max(1.0) as usize);
+        budget.plan_on(draws * spacing);
+        budget.begin(Stage::Simulating, 0.0..1.0);
         let mut runner =
             Runner::from_chains(running).warm_up(0).spacing(spacing).names(names).record(record);
         runner.run_observed(draws / chains, &mut budget)?;
         let made = runner.into_parts().1;
-        let Verdict { status, message } = match time.is_some() && made.len() * chains == draws {
+        let Verdict { status, message, .. } = match time.is_some() && made.len() * chains == draws {
             true => Verdict::CONVERGED,
             false => budget.exhausted().verdict(names, None)?,
         };
         let observed = subject.model.observed_statistics().into();
-        Ok(Simulated { status, message, draws: made, observed, last: (), warm_up, spacing })
+        Ok(Simulated {
+            status,
+            message,
+            draws: made,
+            observed,
+            last: (),
+            warm_up,
+            spacing,
+            warnings,
+        })
+    }
+
+    /// One that chains which have settled in these states, with this autocorrelation time, do not reach.
+    fn other_phase<'a>(
+        &self,
+        subject: &Subject<'a>,
+        (theta, time): (&[f64], f64),
+        states: Vec<State<'a>>,
+        budget: &Budget,
+    ) -> Result<Option<OtherPhase>, Error> {
+        let fixed = theta.iter().map(|own| own.is_infinite().then_some(*own)).collect();
+        let problem = Problem::with_fixed(subject.model, fixed)?;
+        if problem.abilities.is_independent || problem.dimension() == 0 {
+            return Ok(None);
+        }
+        let rng = Stream::new(self.control.seed, states.len() as u64);
+        let mut chains = Chains::new(&problem, states.len(), budget.clone(), rng);
+        chains.members =
+            states.into_iter().map(|state| point::Chain::at(&problem, state.shortened())).collect();
+        chains.autocorrelation_time = time;
+        let (theta, precision) =
+            (problem.select(theta), self.control.precision_or(precision::ESTIMATE)?);
+        match chains.afresh(|chains| survey(chains, Brief::new(&theta, precision))) {
+            Ok(survey) => Ok(survey.found.map(|found| found.phase)),
+            Err(Stop::Failed(error)) => Err(error),
+            Err(_) => Ok(None),
+        }
     }
 }
 
@@ -168,11 +237,20 @@ impl Subject<'_> {
 }
 
 /// The model's own sampler at these parameters.
-struct Sweep<'a>(&'a [f64]);
+#[derive(Clone)]
+struct Sweep<'a> {
+    theta: &'a [f64],
+    /// With room for the statistics.
+    bias: Option<(QuadraticPotential, Vec<f64>)>,
+}
 
 impl Kernel<&mut dyn AnyState<'_>> for Sweep<'_> {
     fn step(&mut self, state: &mut &mut dyn AnyState<'_>, rng: &mut Stream) -> Result<Step, Error> {
-        state.update(Update::Sweep, self.0, rng)
+        let how = self
+            .bias
+            .as_mut()
+            .map_or(Update::Sweep, |(potential, room)| Update::Biased(potential, room));
+        state.update(how, self.theta, rng)
     }
 }
 
@@ -215,6 +293,7 @@ impl<S> fmt::Display for Simulated<S> {
         write!(f, "\nDraws: {draws}  Warm-up: {} sweeps  Spacing: {}", self.warm_up, self.spacing)?;
         self.message
             .iter()
-            .try_for_each(|message| write!(f, "\nStatus: {}\n{message}", self.status))
+            .try_for_each(|message| write!(f, "\nStatus: {}\n{message}", self.status))?;
+        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {}", warning.message))
     }
 }

@@ -42,3 +42,11 @@ pub(crate) fn sorted_quantile(values: &[f64], share: f64) -> f64 {
 pub(crate) fn to_vec(values: impl IntoIterator<Item: Borrow<f64>>) -> Vec<f64> {
     values.into_iter().map(|value| *value.borrow()).collect()
 }
+
+/// Three significant digits, for a sentence.
+pub(crate) fn rounded(value: f64) -> String {
+    let short = format!("{value:.2e}");
+    let plain =
+        short.parse().ok().filter(|own: &f64| *own == 0.0 || (1e-4..1e15).contains(&own.abs()));
+    plain.map_or(short, |own| own.to_string())
+}

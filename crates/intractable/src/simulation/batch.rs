@@ -4,6 +4,7 @@ use mcmc_core::{Error, Kernel, Step, Stream};
 
 use super::chains::Chains;
 use super::guard::Guard;
+use super::hold::Hold;
 use super::multicanonical::Multicanonical;
 use super::plan::Plan;
 use super::point::{Chain, Point};
@@ -18,6 +19,7 @@ pub(crate) struct Component {
     /// The coefficients of the statistics under which they were made.
     pub(crate) natural: Vec<f64>,
     pub(crate) bias: Option<Multicanonical>,
+    pub(crate) hold: Option<Hold>,
     /// Centred on the data's.
     pub(crate) statistics: Table,
     /// The coordinate of the bias, or else the order. It is one column.
@@ -66,6 +68,7 @@ impl Batch {
         let mut component = |bias: Option<&Multicanonical>| Component {
             natural: problem.natural(theta),
             bias: bias.cloned(),
+            hold: None,
             statistics: rows.take(problem.statistic_count()),
             levels: rows.take(1),
         };
@@ -104,16 +107,21 @@ pub(super) fn write_row(chain: &mut Chain<'_>, point: &Point<'_>, level: f64, co
     chain.row.extend_from_slice(controls);
 }
 
-/// How to draw a batch without a bias.
+/// How to draw without multicanonical weights.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Options<'a> {
     pub(crate) guard: Option<&'a Guard>,
+    pub(crate) hold: Option<&'a Hold>,
     pub(crate) with_controls: bool,
 }
 
 impl<'a> Options<'a> {
     pub(crate) fn guarded(guard: &'a Guard) -> Self {
-        Self { guard: Some(guard), with_controls: false }
+        Self { guard: Some(guard), ..Self::default() }
+    }
+
+    pub(crate) fn held(hold: &'a Hold) -> Self {
+        Self { hold: Some(hold), ..Self::default() }
     }
 }
 
@@ -122,15 +130,17 @@ pub(crate) fn draw(
     chains: &mut Chains<'_>,
     theta: &[f64],
     plan: Plan,
-    Options { guard, with_controls }: Options<'_>,
+    Options { guard, hold, with_controls }: Options<'_>,
 ) -> Result<Batch, Stop> {
     let problem = chains.problem;
     let controls = vec![0.0; if with_controls { problem.abilities.control_count } else { 0 }];
     let width = Batch::row_width(problem, controls.len());
-    let point = Point::new(problem, theta, guard.map(|guard| &guard.metric))?;
+    let point = Point::new(problem, theta, guard.map(|guard| &guard.metric))?.under(hold)?;
     let rows =
         chains.run_copies(Sweeps { point, count: plan.spacing, guard, controls }, plan, width)?;
-    Ok(Batch::from_rows(problem, theta, None, plan.spacing, rows))
+    let mut batch = Batch::from_rows(problem, theta, None, plan.spacing, rows);
+    batch.free.hold = hold.cloned();
+    Ok(batch)
 }
 
 #[derive(Clone)]

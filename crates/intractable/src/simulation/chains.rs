@@ -3,12 +3,14 @@
 use mcmc_core::runner::{Observer, Progress};
 use mcmc_core::{Error, Kernel, Runner, Step, Stream};
 
-use super::budget::Budget;
+use super::budget::{Budget, Spent};
+use super::erased::State;
 use super::plan::{Plan, revised_time};
-use super::point::Chain;
+use super::point::{Chain, Point};
 use super::problem::Problem;
 use super::table::{Table, TableBuilder};
-use crate::stop::Stop;
+use crate::numeric::matrix;
+use crate::stop::{Interrupted, Stop};
 use crate::tuning::runs;
 
 pub(crate) struct Chains<'a> {
@@ -18,6 +20,8 @@ pub(crate) struct Chains<'a> {
     pub(crate) rng: Stream,
     /// The sweeps that make one effective draw of the slowest statistic, as last measured.
     pub(crate) autocorrelation_time: f64,
+    /// The state of the last chain that left the data.
+    pub(crate) escaped: Option<State<'a>>,
     count: usize,
 }
 
@@ -25,7 +29,15 @@ impl<'a> Chains<'a> {
     /// That many chains at the data. Their states are copied only when they first run.
     pub(crate) fn new(problem: &'a Problem<'a>, count: usize, budget: Budget, rng: Stream) -> Self {
         let autocorrelation_time = runs::FIRST_TIME;
-        Self { problem, members: Vec::new(), budget, rng, autocorrelation_time, count }
+        Self {
+            problem,
+            members: Vec::new(),
+            budget,
+            rng,
+            autocorrelation_time,
+            escaped: None,
+            count,
+        }
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -46,6 +58,47 @@ impl<'a> Chains<'a> {
     pub(crate) fn restart(&mut self) {
         self.return_to_data();
         self.autocorrelation_time = self.autocorrelation_time.min(2.0 * runs::FIRST_TIME);
+    }
+
+    /// Runs a task on this share of the default budget.
+    pub(crate) fn within<T>(&mut self, share: f64, task: impl FnOnce(&mut Self) -> T) -> T {
+        self.under_ceiling(Some(self.budget.share(share)), task)
+    }
+
+    /// The same on half of what is left.
+    pub(crate) fn within_half<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        self.under_ceiling(Some(self.budget.half()), task)
+    }
+
+    /// Runs a task that must not fail for what was spent before it.
+    pub(crate) fn afresh<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        let origin = self.budget.origin;
+        self.budget.renew();
+        let outcome = self.under_ceiling(None, task);
+        self.budget.origin = origin;
+        outcome
+    }
+
+    fn under_ceiling<T>(&mut self, ceiling: Option<Spent>, task: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.budget.ceiling, ceiling);
+        let outcome = task(self);
+        self.budget.ceiling = before;
+        outcome
+    }
+
+    /// The centred statistics of the completed data after a sweep of those, or zeros if none are missing.
+    pub(crate) fn mean_completion(&mut self, theta: &[f64]) -> Result<Vec<f64>, Error> {
+        let (problem, share) = (self.problem, (self.count as f64).recip());
+        let mut mean = vec![0.0; problem.statistic_count()];
+        if problem.abilities.is_partly_observed {
+            let (mut point, mut rng) = (Point::new(problem, theta, None)?, self.rng.fork());
+            for chain in self.members_mut() {
+                point.sweep_completion(chain, 1, &mut rng)?;
+                point.measure(chain)?;
+                matrix::add_scaled(&mut mean, share, &point.completed);
+            }
+        }
+        Ok(mean)
     }
 
     /// That many effective draws, after `warm_up` autocorrelation times.
@@ -94,7 +147,12 @@ impl<'a> Chains<'a> {
         if affordable == 0 {
             return Err(self.budget.exhausted());
         }
-        self.members_mut().iter_mut().for_each(|chain| chain.row.resize(width, 0.0));
+        self.budget.plan_on(plan.draws.min(affordable) * sweeps_per_step);
+        let alarm = self.budget.alarm.clone();
+        for chain in self.members_mut() {
+            chain.row.resize(width, 0.0);
+            chain.alarm = alarm.clone();
+        }
         // Fresh streams, because how far the others got when one chain failed depends on the clock.
         let chains = (kernels.into_iter().zip(self.members.drain(..)))
             .map(|(kernel, chain)| mcmc_core::Chain::new(kernel, chain, self.rng.fork()));
@@ -109,10 +167,15 @@ impl<'a> Chains<'a> {
                 table.extend(progress.new_draws);
                 self.budget.observe(progress)
             });
-        let (updates, table) = (runner.steps().proposed, table.build());
+        let (updates, table) = (runner.steps(), table.build());
         self.members =
             runner.into_parts().0.into_iter().map(|chain| chain.into_parts().1).collect();
-        if let Err(error) = outcome {
+        let is_interruption =
+            |error: &Error| matches!(error.root(), Error::Other(own) if own.is::<Interrupted>());
+        if let Some(error) = outcome.err().filter(|error| !is_interruption(error)) {
+            if let Error::InChain { chain, .. } = error {
+                self.escaped = Some(self.members[chain].state.clone());
+            }
             let steps = if let Error::InChain { step, .. } = error { step as usize + 1 } else { 0 };
             self.budget.spend(steps * sweeps_per_step, None);
             self.return_to_data();
@@ -122,7 +185,8 @@ impl<'a> Chains<'a> {
         if length == 0 {
             return Err(self.budget.exhausted());
         }
-        let cost = updates as f64 / (length * sweeps_per_step) as f64;
+        self.budget.note_acceptance(updates);
+        let cost = updates.proposed as f64 / (length * sweeps_per_step) as f64;
         self.budget.spend((plan.warm_up + length) * sweeps_per_step, Some(cost));
         Ok(table)
     }

@@ -6,7 +6,10 @@
 
 use std::ops::RangeInclusive;
 
-use mcmc_core::model::{BoxedMoves, Curve, Expansion, Model, Shift};
+use mcmc_core::model::{
+    BoxedMoves, Curve, Expansion, Model, Nucleus, Potential, QuadraticPotential, ReferencePath,
+    Shift, advance_biased, can_be_biased, dot,
+};
 use mcmc_core::{Candidate, Error, Step, Stream};
 
 const LACKING: Error =
@@ -21,6 +24,10 @@ pub(crate) struct Abilities {
     pub(crate) is_independent: bool,
     pub(crate) has_perfect_draws: bool,
     pub(crate) is_partly_observed: bool,
+    pub(crate) can_be_biased: bool,
+    /// Whether that takes no fallback.
+    pub(crate) has_biased_sampler: bool,
+    pub(crate) knows_phases: bool,
     /// The nanoseconds that an exact constant takes.
     pub(crate) exact_cost: Option<f64>,
     pub(crate) moves_per_sweep: Option<usize>,
@@ -48,6 +55,14 @@ pub(crate) trait AnyModel: Sync {
     fn log_normalizer(&self, theta: &[f64]) -> Result<f64, Error>;
     fn observed(&self) -> State<'_>;
     fn extreme_states(&self) -> Vec<(String, State<'_>)>;
+    fn nuclei(
+        &self,
+        theta: &[f64],
+        effort: f64,
+        must_stop: &dyn Fn() -> bool,
+        rng: &mut Stream,
+    ) -> Result<Option<Vec<Nucleus<State<'_>>>>, Error>;
+    fn taper(&self, r: f64) -> Result<QuadraticPotential, Error>;
 }
 
 /// The ways to move a whole state.
@@ -55,6 +70,8 @@ pub(crate) enum Update<'a> {
     Sweep,
     /// A sweep that adds its control variates to these.
     Controlled(&'a mut [f64]),
+    /// A sweep under a potential, with room for the statistics.
+    Biased(&'a mut dyn Potential, &'a mut [f64]),
     /// A sweep of the part that was not observed.
     Unobserved,
     Perfect,
@@ -63,6 +80,10 @@ pub(crate) enum Update<'a> {
 /// A state with its model.
 pub(crate) trait AnyState<'a>: Send + Sync {
     fn duplicate(&self) -> State<'a>;
+    /// The same state for a shorter time, which a trait object does not become by itself.
+    fn shortened<'s>(self: Box<Self>) -> State<'s>
+    where
+        'a: 's;
     fn complement(&self) -> Option<State<'a>>;
     fn return_to_data(&mut self);
     fn log_density(&self, theta: &[f64]) -> f64;
@@ -71,6 +92,12 @@ pub(crate) trait AnyState<'a>: Send + Sync {
     fn order(&self) -> f64;
     fn update(&mut self, how: Update<'_>, theta: &[f64], rng: &mut Stream) -> Result<Step, Error>;
     fn local_moves(&mut self, theta: &[f64]) -> Result<Box<dyn AnyMoves + '_>, Error>;
+    fn describe(&self) -> Option<String>;
+    /// In sweeps at the data. It is 1 unless the model knows better.
+    fn sweep_cost(&self) -> f64;
+    fn reference_path(&self, theta: &[f64]) -> Option<Box<dyn ReferencePath + 'a>>;
+    /// Visits the model that is confined around this state, if there is one, with its constraint.
+    fn with_confined(&self, visit: &mut dyn FnMut(String, &dyn AnyModel));
 }
 
 pub(crate) type State<'a> = Box<dyn AnyState<'a> + 'a>;
@@ -114,6 +141,9 @@ impl<M: Model + ?Sized> AnyModel for Erased<'_, M> {
             is_independent: pseudo.is_some_and(|pseudo| pseudo.is_likelihood()),
             has_perfect_draws: self.0.as_perfect_sampler().is_some(),
             is_partly_observed: self.0.as_partly_observed().is_some(),
+            can_be_biased: can_be_biased(self.0),
+            has_biased_sampler: self.0.as_biased_sampler().is_some(),
+            knows_phases: self.0.as_phases().is_some(),
             exact_cost: self.0.as_exact_normalizer().map(|exact| exact.cost()),
             moves_per_sweep: self.0.as_local_moves().map(|moves| moves.moves_per_sweep().max(1)),
             control_count: self.0.as_control_variates().map_or(0, |model| model.control_count()),
@@ -165,7 +195,18 @@ impl<M: Model + ?Sized> AnyModel for Erased<'_, M> {
     }
 
     fn observed_log_density(&self, theta: &[f64]) -> f64 {
-        self.0.log_density(self.0.observed(), theta)
+        let own = self.0.log_density(self.0.observed(), theta);
+        let Some(family) = self.0.as_exponential_family().filter(|own| own.curve().is_none())
+        else {
+            return own;
+        };
+        // The data may be target statistics, which no state need have.
+        let (targets, mut statistics) = (family.observed_statistics(), vec![0.0; theta.len()]);
+        if targets.len() != theta.len() {
+            return own;
+        }
+        family.statistics(self.0.observed(), &mut statistics);
+        own + dot(theta, &crate::numeric::matrix::difference(&targets, &statistics))
     }
 
     fn observed_order(&self) -> f64 {
@@ -195,11 +236,42 @@ impl<M: Model + ?Sized> AnyModel for Erased<'_, M> {
         }
         states
     }
+
+    fn nuclei(
+        &self,
+        theta: &[f64],
+        effort: f64,
+        must_stop: &dyn Fn() -> bool,
+        rng: &mut Stream,
+    ) -> Result<Option<Vec<Nucleus<State<'_>>>>, Error> {
+        let Some(phases) = self.0.as_phases() else { return Ok(None) };
+        let mut nuclei = Vec::new();
+        for Nucleus { description, statistics, state, log_mass, headroom, .. } in
+            phases.nuclei(theta, effort, must_stop, rng)?
+        {
+            let mut nucleus =
+                Nucleus::new(description, statistics, log_mass).with_headroom(headroom);
+            nucleus.state = state.map(|state| boxed(self.0, state));
+            nuclei.push(nucleus);
+        }
+        Ok(Some(nuclei))
+    }
+
+    fn taper(&self, r: f64) -> Result<QuadraticPotential, Error> {
+        QuadraticPotential::taper(self.0, r)
+    }
 }
 
 impl<'a, M: Model + ?Sized> AnyState<'a> for Bound<'a, M> {
     fn duplicate(&self) -> State<'a> {
         boxed(self.model, self.state.clone())
+    }
+
+    fn shortened<'s>(self: Box<Self>) -> State<'s>
+    where
+        'a: 's,
+    {
+        boxed(self.model, self.state)
     }
 
     fn complement(&self) -> Option<State<'a>> {
@@ -232,6 +304,9 @@ impl<'a, M: Model + ?Sized> AnyState<'a> for Bound<'a, M> {
                 .as_control_variates()
                 .ok_or(LACKING)?
                 .advance_controlled(state, theta, rng, controls),
+            Update::Biased(potential, room) => {
+                advance_biased(model, state, theta, (potential, room), rng)
+            }
             Update::Unobserved => {
                 model.as_partly_observed().ok_or(LACKING)?.advance_unobserved(state, theta, rng)
             }
@@ -242,6 +317,26 @@ impl<'a, M: Model + ?Sized> AnyState<'a> for Bound<'a, M> {
     fn local_moves(&mut self, theta: &[f64]) -> Result<Box<dyn AnyMoves + '_>, Error> {
         let moves = self.model.as_local_moves().ok_or(LACKING)?.local_moves(theta)?;
         Ok(Box::new(BoundMoves { moves, state: &mut self.state }))
+    }
+
+    fn describe(&self) -> Option<String> {
+        Some(self.model.as_phases()?.describe(&self.state))
+    }
+
+    fn sweep_cost(&self) -> f64 {
+        self.model.as_phases().map_or(1.0, |phases| phases.sweep_cost(&self.state))
+    }
+
+    fn reference_path(&self, theta: &[f64]) -> Option<Box<dyn ReferencePath + 'a>> {
+        self.model.as_phases()?.reference_path(&self.state, theta)
+    }
+
+    fn with_confined(&self, visit: &mut dyn FnMut(String, &dyn AnyModel)) {
+        if let Some((words, model)) =
+            self.model.as_phases().and_then(|own| own.confined(&self.state))
+        {
+            visit(words, &Erased(&*model));
+        }
     }
 }
 

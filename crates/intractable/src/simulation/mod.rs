@@ -9,6 +9,7 @@ pub(crate) mod chains;
 pub(crate) mod erased;
 pub(crate) mod flat_histogram;
 pub(crate) mod guard;
+pub(crate) mod hold;
 pub(crate) mod multicanonical;
 pub(crate) mod plan;
 pub(crate) mod point;

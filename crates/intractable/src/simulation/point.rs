@@ -4,13 +4,17 @@
 //! `log g(y, θ) - log g(data, θ)`. Its mean is minus the gradient of the log-likelihood, and its covariance
 //! is the Fisher information. With missing data, the data are completed by a draw.
 
+use mcmc_core::model::QuadraticPotential;
 use mcmc_core::{Error, Step, Stream};
 
+use super::budget::Alarm;
 use super::erased::{State, Update};
+use super::hold::Hold;
 use super::problem::{Family, Problem, lower_triangle};
 use crate::numeric::matrix::{self, Matrix};
 use crate::numeric::metric::Metric;
 use crate::numeric::stencil::{Order, Stencil};
+use crate::stop::Interrupted;
 
 /// One Markov chain on the model's states.
 #[derive(Clone)]
@@ -20,6 +24,8 @@ pub(crate) struct Chain<'a> {
     pub(crate) completion: Option<State<'a>>,
     /// What its last step recorded.
     pub(crate) row: Vec<f64>,
+    /// It ends a step of many sweeps.
+    pub(super) alarm: Alarm,
 }
 
 impl<'a> Chain<'a> {
@@ -29,7 +35,11 @@ impl<'a> Chain<'a> {
 
     pub(crate) fn at(problem: &Problem<'a>, state: State<'a>) -> Self {
         let completion = problem.abilities.is_partly_observed.then(|| problem.model.observed());
-        Self { state, completion, row: Vec::new() }
+        Self { state, completion, row: Vec::new(), alarm: Alarm::default() }
+    }
+
+    pub(crate) fn check_alarm(&self) -> Result<(), Error> {
+        if self.alarm.has_rung() { Err(Error::other(Interrupted)) } else { Ok(()) }
     }
 
     pub(crate) fn return_to_data(&mut self) {
@@ -55,6 +65,8 @@ pub(crate) struct Point<'a> {
     gauge: Gauge,
     /// `∂η/∂θ`, unless the statistics are the score.
     slopes: Option<Matrix>,
+    /// Under which it sweeps.
+    pub(crate) potential: Option<QuadraticPotential>,
     /// Of the chain that was last measured.
     pub(crate) statistics: Vec<f64>,
     /// Of its completion, if it has one.
@@ -101,15 +113,21 @@ impl<'a> Point<'a> {
                 _ => Gauge::Statistics(problem.observed.clone()),
             },
             slopes: (!is_plain).then(|| problem.slopes(theta, &all())),
+            potential: None,
             statistics: Vec::new(),
             completed: Vec::new(),
             score: Vec::new(),
         })
     }
 
-    /// Takes that many sweeps. If there is room in `controls`, their control variates are added there.
+    pub(crate) fn under(self, hold: Option<&Hold>) -> Result<Self, Error> {
+        Ok(Self { potential: hold.map(|hold| hold.potential(self.problem)).transpose()?, ..self })
+    }
+
+    /// Takes that many sweeps. If they are free and there is room in `controls`, their control variates are added
+    /// there.
     pub(crate) fn sweep(
-        &self,
+        &mut self,
         chain: &mut Chain<'_>,
         sweeps: usize,
         controls: &mut [f64],
@@ -117,8 +135,12 @@ impl<'a> Point<'a> {
     ) -> Result<Step, Error> {
         let mut report = Step::default();
         for _ in 0..sweeps {
-            let how =
-                if controls.is_empty() { Update::Sweep } else { Update::Controlled(controls) };
+            chain.check_alarm()?;
+            let how = match (&mut self.potential, &mut self.gauge) {
+                (Some(potential), Gauge::Statistics(room)) => Update::Biased(potential, room),
+                _ if controls.is_empty() => Update::Sweep,
+                _ => Update::Controlled(controls),
+            };
             report += chain.state.update(how, &self.whole, rng)?;
         }
         Ok(report + self.sweep_completion(chain, sweeps, rng)?)

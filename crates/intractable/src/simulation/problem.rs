@@ -6,11 +6,13 @@
 use std::borrow::Cow;
 
 use mcmc_core::Error;
+use mcmc_core::model::Nucleus;
 
 use super::erased::{Abilities, AnyModel, State};
 use crate::numeric::domain::halved_into;
 use crate::numeric::matrix::{self, Matrix};
 use crate::numeric::newton::Local;
+use crate::tuning::multicanonical::TINY;
 
 /// How the log density depends on the parameters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,6 +30,9 @@ pub(crate) struct Problem<'a> {
     pub(crate) model: &'a dyn AnyModel,
     pub(crate) abilities: Abilities,
     pub(crate) family: Family,
+    /// Whether chains are held from the start. Those of a tiny model have nowhere far to run, and a hold would bar
+    /// the long jumps by which they mix.
+    pub(crate) starts_held: bool,
     /// For each of the model's parameters, its value if it is fixed.
     pub(crate) fixed: Vec<Option<f64>>,
     /// The places of the others, to which everything below refers.
@@ -73,6 +78,9 @@ impl<'a> Problem<'a> {
             }
             None => Family::Expanded,
         };
+        let parts =
+            abilities.moves_per_sweep.or(model.observation_count().map(|count| count as usize));
+        let starts_held = abilities.can_be_biased && parts.is_none_or(|parts| parts > TINY);
         // With missing data, the constant does not give the likelihood.
         abilities.exact_cost = abilities.exact_cost.filter(|_| !abilities.is_partly_observed);
         // Single moves may not join the states that infinite coefficients leave.
@@ -87,7 +95,18 @@ impl<'a> Problem<'a> {
             return Err(Error::invalid("trial values", "they must be finite and ascending"));
         }
         let (names, safe) = (select(&free, &names), select(&free, &safe));
-        Ok(Self { model, abilities, family, fixed, free, names, safe, trial_values, observed })
+        Ok(Self {
+            model,
+            abilities,
+            family,
+            starts_held,
+            fixed,
+            free,
+            names,
+            safe,
+            trial_values,
+            observed,
+        })
     }
 
     /// The problem with each free parameter fixed for which there is a value.
@@ -95,6 +114,11 @@ impl<'a> Problem<'a> {
         let mut fixed = self.fixed.clone();
         self.free.iter().zip(values).for_each(|(&at, &value)| fixed[at] = value);
         Self::with_fixed(self.model, fixed)
+    }
+
+    /// The same parameters of another model.
+    pub(crate) fn of_model<'m>(&self, model: &'m dyn AnyModel) -> Result<Problem<'m>, Error> {
+        Problem::with_fixed(model, self.fixed.clone())
     }
 
     /// Puts each shape of the safe parameter this share of the way through its trial values.
@@ -283,6 +307,36 @@ impl<'a> Problem<'a> {
             true => self.model.log_prior(theta),
             false => self.model.log_prior(&self.spread(theta, 0.0)),
         }
+    }
+
+    /// All the model's statistics of a state.
+    pub(crate) fn statistics_of(&self, state: &State<'_>) -> Vec<f64> {
+        let mut statistics = self.observed.clone();
+        state.statistics(&mut statistics);
+        statistics
+    }
+
+    /// The score at `theta` of a state that has those.
+    pub(crate) fn score_of(&self, theta: &[f64], statistics: &[f64]) -> Vec<f64> {
+        let centred = matrix::difference(statistics, &self.observed);
+        match self.family {
+            Family::Curved => matrix::apply(
+                &self.slopes(theta, &(0..centred.len()).collect::<Vec<_>>()),
+                &centred,
+            ),
+            _ => self.select(&centred),
+        }
+    }
+
+    /// A single state, as a place from which a phase could grow.
+    pub(crate) fn nucleus<'s>(
+        &self,
+        words: String,
+        state: State<'s>,
+        theta: &[f64],
+    ) -> Nucleus<State<'s>> {
+        let log_mass = state.log_density(&self.whole_finite(theta));
+        Nucleus::new(words, self.statistics_of(&state), log_mass).with_state(state)
     }
 
     /// Whether the infinite coefficients allow this state: no statistic of theirs is worse than the data's.

@@ -2,6 +2,7 @@
 
 use mcmc_core::{Error, Kernel, Step, Stream};
 
+use super::batch::Options;
 use super::chains::Chains;
 use super::guard::Guard;
 use super::plan::Plan;
@@ -28,7 +29,17 @@ impl Scores {
         plan: Plan,
         guard: Option<&Guard>,
     ) -> Result<Self, Stop> {
-        let point = Point::for_scores(chains.problem, theta, guard.map(|guard| &guard.metric))?;
+        Self::draw_with(chains, theta, plan, Options { guard, ..Options::default() })
+    }
+
+    pub(crate) fn draw_with(
+        chains: &mut Chains<'_>,
+        theta: &[f64],
+        plan: Plan,
+        Options { guard, hold, .. }: Options<'_>,
+    ) -> Result<Self, Stop> {
+        let point = Point::for_scores(chains.problem, theta, guard.map(|guard| &guard.metric))?
+            .under(hold)?;
         let mut rows = chains.run_copies(
             Sweeps { point, count: plan.spacing, guard },
             plan,

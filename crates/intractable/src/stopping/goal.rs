@@ -17,6 +17,10 @@ impl Goal {
         Self { draws: precision.powi(-2), pilot }
     }
 
+    pub(crate) fn precision(self) -> f64 {
+        self.draws.sqrt().recip()
+    }
+
     /// Those of a round that may confirm an estimate.
     pub(crate) fn confirming(self) -> f64 {
         (rounds::CONFIRMING_SHARE * self.draws).max(self.pilot)

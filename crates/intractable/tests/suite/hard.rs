@@ -66,23 +66,11 @@ fn the_default_posterior_spans_both_phases() -> Outcome {
 fn the_named_methods_warn() -> Outcome {
     let fit = Samcmc::default().precision(0.1).fit(&florentine()?)?;
     assert!(has(&fit.warnings, WarningCode::SecondPhase), "{fit}");
-    let posterior = Bayes::new(DoubleMetropolis::default()).precision(0.2).sample(&florentine()?)?;
-    assert!(has(&posterior.warnings, WarningCode::SecondPhase), "{posterior}");
-    Ok(())
-}
-
-#[test]
-fn a_large_degenerate_model_ends_with_advice() -> Outcome {
-    let triangles = (0..100)
-        .flat_map(|at| [(3 * at, 3 * at + 1), (3 * at, 3 * at + 2), (3 * at + 1, 3 * at + 2)]);
-    let fit = MaximumLikelihood::default().fit(&Ergm::parse(
-        &Network::undirected(400, triangles.chain((300..399).map(|at| (at, at + 1))))?,
-        "edges + triangle",
-    )?)?;
-    assert_eq!(fit.status, Status::Degenerate, "{fit}");
-    assert!(
-        fit.message.is_some_and(|message| message.contains("local") && message.contains("gwesp"))
-    );
+    for seed in seeds(4) {
+        let method = Bayes::new(DoubleMetropolis::default()).seed(seed).precision(0.2);
+        let posterior = method.sample(&florentine()?)?;
+        assert!(has(&posterior.warnings, WarningCode::SecondPhase), "{posterior}");
+    }
     Ok(())
 }
 

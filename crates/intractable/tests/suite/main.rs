@@ -3,6 +3,7 @@
 mod calibration;
 mod checkpoints;
 mod common;
+mod degeneracy;
 mod estimators;
 mod fields;
 mod hard;
@@ -13,4 +14,5 @@ mod oracle;
 mod pinned;
 mod posterior;
 mod stored;
+mod tapered;
 mod users_models;

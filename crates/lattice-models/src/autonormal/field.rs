@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use mcmc_core::model::Shift;
+use mcmc_core::model::{Change, Potential, Shift};
 use mcmc_core::{Candidate, Error, Kernel, LocalMove, Step, Stream};
 use ndarray::{Array1, Array2};
 use rand::RngExt;
@@ -104,16 +104,45 @@ impl Field {
     }
 
     #[inline]
-    fn replace(&mut self, site: usize, value: f64, [h, v, d, old]: [f64; 4]) {
-        self.statistics
-            .iter_mut()
-            .zip([h, v, d, value + old])
-            .for_each(|(sum, other)| *sum += (value - old) * other);
+    fn replace(&mut self, site: usize, value: f64, around: [f64; 4]) {
+        self.statistics.iter_mut().zip(rises(value, around)).for_each(|(sum, rise)| *sum += rise);
         self.values[site] = value;
     }
 }
 
+/// What a new value at a site with these surroundings adds to the statistics.
+#[inline]
+fn rises(value: f64, [h, v, d, old]: [f64; 4]) -> [f64; 4] {
+    [h, v, d, value + old].map(|other| (value - old) * other)
+}
+
 impl Parameters {
+    /// A Gibbs update of each site. Any bias potential comes with the unit of the order.
+    pub(super) fn sweep(
+        &self,
+        field: &mut Field,
+        mut bias: Option<(&mut dyn Potential, f64)>,
+        rng: &mut Stream,
+    ) -> Step {
+        let (mut rng, deviation) = (rng.fork_fast(), self.variance.sqrt());
+        let mut report = Step::new(field.geometry.sites.count() as u64, 0);
+        for site in 0..field.geometry.sites.count() {
+            let around = field.surroundings(site);
+            let value =
+                self.conditional_mean(around) + deviation * rng.sample::<f64, _>(StandardNormal);
+            let is_admitted = bias.as_mut().is_none_or(|(potential, unit)| {
+                let rises = rises(value, around);
+                let listed = [0, 1, 2, 3].map(|at| (at, rises[at]));
+                potential.admits(Change::new(&listed, rises[3] / *unit), rng.random())
+            });
+            if is_admitted {
+                field.replace(site, value, around);
+                report.accepted += 1;
+            }
+        }
+        report
+    }
+
     #[inline]
     fn conditional_mean(&self, [h, v, d, _]: [f64; 4]) -> f64 {
         self.betas[0] * h + self.betas[1] * v + self.betas[2] * d
@@ -123,17 +152,7 @@ impl Parameters {
 /// The Gibbs sweep.
 impl Kernel<Field> for Parameters {
     fn step(&mut self, field: &mut Field, rng: &mut Stream) -> Result<Step, Error> {
-        let (mut rng, deviation, sites) =
-            (rng.fork_fast(), self.variance.sqrt(), field.geometry.sites.count());
-        for site in 0..sites {
-            let around = field.surroundings(site);
-            field.replace(
-                site,
-                self.conditional_mean(around) + deviation * rng.sample::<f64, _>(StandardNormal),
-                around,
-            );
-        }
-        Ok(Step::new(sites as u64, sites as u64))
+        Ok(self.sweep(field, None, rng))
     }
 }
 

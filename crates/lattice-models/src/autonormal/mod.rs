@@ -220,6 +220,7 @@ impl Model for Autonormal {
         as_pseudo_likelihood: PseudoLikelihood,
         as_perfect_sampler: PerfectSampler,
         as_exact_normalizer: ExactNormalizer,
+        as_biased_sampler: BiasedSampler,
         as_local_moves: LocalMoves
     );
 }
@@ -231,6 +232,18 @@ impl ExponentialFamily for Autonormal {
 
     fn curve(&self) -> Option<&dyn Curve> {
         Some(self)
+    }
+}
+
+impl BiasedSampler for Autonormal {
+    fn sweep_biased(
+        &self,
+        state: &mut Field,
+        theta: &[f64],
+        potential: &mut dyn Potential,
+        rng: &mut Stream,
+    ) -> Result<Step, mcmc_core::Error> {
+        Ok(self.checked(theta)?.sweep(state, Some((potential, self.safe_parameters()[3])), rng))
     }
 }
 

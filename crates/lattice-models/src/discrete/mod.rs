@@ -4,7 +4,7 @@ mod cluster;
 mod single_site;
 
 pub(crate) use cluster::Clusters;
-use mcmc_core::model::{Model, check_parameters, temper};
+use mcmc_core::model::{Model, Potential, check_parameters, temper};
 use mcmc_core::{Error, Kernel, Step, Stream};
 pub(crate) use single_site::SiteMoves;
 
@@ -41,6 +41,15 @@ pub(crate) trait Colouring {
 
     /// Gives a site another colour, by which `gained` more pairs agree.
     fn recolour(&mut self, site: usize, colour: u8, gained: i64);
+
+    /// Overwrites `rises` with what that would add to the statistics, and returns what it would add to the order.
+    fn list_change(
+        &self,
+        site: usize,
+        colour: u8,
+        gained: i64,
+        rises: &mut Vec<(usize, f64)>,
+    ) -> f64;
 
     /// How many more pairs would agree if a site had that colour.
     #[inline]
@@ -108,6 +117,18 @@ pub(crate) struct Workspace {
 }
 
 impl Workspace {
+    /// The Gibbs sweep under a bias potential.
+    pub(crate) fn biased_sweep(
+        &mut self,
+        state: &mut impl Colouring,
+        energy: &Energy,
+        potential: &mut dyn Potential,
+        rng: &mut Stream,
+    ) -> Step {
+        let Self { weights, powers, .. } = self;
+        single_site::gibbs(state, Some(potential), energy, weights, powers, &mut rng.fork_fast())
+    }
+
     /// Any sampler but the checkerboard. The automatic one is here the Gibbs sweep.
     pub(crate) fn step(
         &mut self,
@@ -118,9 +139,14 @@ impl Workspace {
     ) -> Result<Step, Error> {
         let rng = &mut rng.fork_fast();
         match sampler {
-            Sampler::Automatic | Sampler::Gibbs => {
-                Ok(single_site::gibbs(state, energy, &mut self.weights, &mut self.powers, rng))
-            }
+            Sampler::Automatic | Sampler::Gibbs => Ok(single_site::gibbs(
+                state,
+                None,
+                energy,
+                &mut self.weights,
+                &mut self.powers,
+                rng,
+            )),
             Sampler::Metropolis => single_site::metropolis(state, energy, rng),
             Sampler::SwendsenWang => Ok(self.clusters.swendsen_wang(state, energy, rng)),
             Sampler::Wolff => self.clusters.wolff(state, energy, rng),

@@ -1,7 +1,7 @@
 //! Updates of one site at a time.
 
 use mcmc_core::kernel::accept;
-use mcmc_core::model::Shift;
+use mcmc_core::model::{self, Potential, Shift};
 use mcmc_core::{Candidate, Error, LocalMove, Step, Stream};
 use rand::{Rng, RngExt};
 
@@ -9,8 +9,10 @@ use super::{Colouring, Energy};
 use crate::Sites;
 use crate::sites::foreign_state;
 
+/// A Gibbs update of each site, whose changes are put to the test of any bias `potential`.
 pub(super) fn gibbs(
     state: &mut impl Colouring,
+    mut potential: Option<&mut dyn Potential>,
     energy: &Energy,
     weights: &mut Vec<f64>,
     powers: &mut Vec<f64>,
@@ -21,7 +23,7 @@ pub(super) fn gibbs(
     powers.clear();
     powers.extend((0..=neighbours.most).map(|fewer| (-energy.coupling.abs() * fewer as f64).exp()));
     weights.resize(colours, 0.0);
-    let mut changed = 0;
+    let (mut changed, mut rises) = (0, Vec::new());
     for site in 0..sites.count() {
         let own = state.colour(site);
         let (colour, gained) = if colours == 2 {
@@ -34,7 +36,11 @@ pub(super) fn gibbs(
             let colour = choose(weights, powers, energy.coupling, rng);
             (colour, (weights[usize::from(colour)] - weights[usize::from(own)]) as i64)
         };
-        if colour != own {
+        let mut admits = |potential: &mut &mut dyn Potential| {
+            let order = state.list_change(site, colour, gained, &mut rises);
+            potential.admits(model::Change::new(&rises, order), rng.random())
+        };
+        if colour != own && potential.as_mut().is_none_or(&mut admits) {
             state.recolour(site, colour, gained);
             changed += 1;
         }

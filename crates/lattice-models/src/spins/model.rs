@@ -244,6 +244,7 @@ macro_rules! spin_model {
                 as_pseudo_likelihood: PseudoLikelihood,
                 as_perfect_sampler: PerfectSampler,
                 as_exact_normalizer: ExactNormalizer,
+                as_biased_sampler: BiasedSampler,
                 as_local_moves: LocalMoves
             );
         }
@@ -258,6 +259,12 @@ macro_rules! spin_model {
                 let covariates = covariates.iter().map(Covariate::largest);
                 let sizes = $has_alpha.then(|| sites.count() as f64).into_iter().chain(covariates).chain([sites.pair_count() as f64]);
                 sizes.map(|size| -size..=size).collect()
+            }
+        }
+
+        impl BiasedSampler for $model {
+            fn sweep_biased(&self, state: &mut Spins, theta: &[f64], potential: &mut dyn Potential, rng: &mut Stream) -> Result<Step, mcmc_core::Error> {
+                state.biased_step(theta, potential, rng)
             }
         }
 

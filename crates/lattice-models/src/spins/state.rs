@@ -1,9 +1,10 @@
 //! Spins as the state of a chain, one bit each.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-use mcmc_core::model::dot;
+use mcmc_core::model::{Change, Potential, dot};
 use mcmc_core::{Error, Step, Stream};
 use ndarray::{Array1, Array2};
 use rand::RngExt;
@@ -191,15 +192,58 @@ impl Bits {
         self.terms.sites.cells().map(|cell| 2 * i8::from(self.is_up(cell)) - 1)
     }
 
-    /// One checkerboard sweep, if that applies.
+    /// Overwrites `rises` with those of the statistics when that many more spins are up and that many more pairs
+    /// agree, the covariates aside. Returns that of the order.
+    fn list_rises(&self, ups: i64, agreements: i64, rises: &mut Vec<(usize, f64)>) -> f64 {
+        let Terms { has_alpha, .. } = *self.terms;
+        rises.clear();
+        rises.extend(has_alpha.then_some((0, 2.0 * ups as f64)));
+        rises.push((self.terms.dimension() - 1, 2.0 * agreements as f64));
+        if has_alpha { ups as f64 } else { agreements as f64 / 2.0 }
+    }
+
+    /// A checkerboard sweep under a potential that is gentle enough to test half of it at once. The sites of one
+    /// colour are independent given the others, so their update is reversible.
+    fn biased_checkerboard(
+        &mut self,
+        tuning: &Tuning,
+        potential: &mut dyn Potential,
+        rng: &mut impl rand::Rng,
+    ) -> Option<Step> {
+        let (sites, mut rises) = (self.terms.sites.count(), Vec::new());
+        let typical = (sites / 8).isqrt() as i64 + 1;
+        let is_gentle = [typical, -typical].into_iter().all(|ups| {
+            let order = self.list_rises(ups, 2 * typical, &mut rises);
+            potential.curvature(Change::new(&rises, order)) <= 1.0
+        });
+        if !is_gentle || self.terms.packing.as_ref()?.has_seam() {
+            return None;
+        }
+        let mut report = Step::new(sites as u64, 0);
+        for colour in 0..2 {
+            let mut proposal = self.clone();
+            let flips = proposal.checkerboard(tuning, colour..colour + 1, rng)?.accepted;
+            let (ups, agreements) =
+                (proposal.ups - self.ups, proposal.agreements - self.agreements);
+            let order = self.list_rises(ups, agreements, &mut rises);
+            if potential.admits(Change::new(&rises, order), rng.random()) {
+                (*self, report.accepted) = (proposal, report.accepted + flips);
+            }
+        }
+        Some(report)
+    }
+
+    /// One checkerboard sweep of these colours, if that applies.
     pub(super) fn checkerboard(
         &mut self,
         tuning: &Tuning,
+        colours: Range<usize>,
         rng: &mut impl rand::Rng,
     ) -> Option<Step> {
         let changes = packed::sweep(
             self.terms.packing.as_ref()?,
             tuning.thresholds.as_ref()?,
+            colours,
             &mut self.words,
             rng,
         );
@@ -282,6 +326,18 @@ impl Spins {
         theta.iter().enumerate().map(term).sum()
     }
 
+    pub(super) fn biased_step(
+        &mut self,
+        theta: &[f64],
+        potential: &mut dyn Potential,
+        rng: &mut Stream,
+    ) -> Result<Step, Error> {
+        let Self { bits, tuning, workspace } = self;
+        tuning.set(&bits.terms, theta)?;
+        let packed = bits.biased_checkerboard(tuning, potential, &mut rng.fork_fast());
+        Ok(packed.unwrap_or_else(|| workspace.biased_sweep(bits, &tuning.energy, potential, rng)))
+    }
+
     pub(super) fn step(
         &mut self,
         sampler: Sampler,
@@ -291,7 +347,8 @@ impl Spins {
         let Self { bits, tuning, workspace } = self;
         tuning.set(&bits.terms, theta)?;
         let may_pack = matches!(sampler, Sampler::Automatic | Sampler::Checkerboard);
-        let packed = may_pack.then(|| bits.checkerboard(tuning, &mut rng.fork_fast())).flatten();
+        let packed =
+            may_pack.then(|| bits.checkerboard(tuning, 0..2, &mut rng.fork_fast())).flatten();
         let mut report =
             packed.map_or_else(|| workspace.step(sampler, bits, &tuning.energy, rng), Ok)?;
         // At these rates the cluster steps take about as long as the sweeps.
@@ -332,6 +389,21 @@ impl Colouring for Bits {
             covariate.add(site, 2.0 * spin as f64, sum);
         }
     }
+
+    #[inline]
+    fn list_change(
+        &self,
+        site: usize,
+        colour: u8,
+        gained: i64,
+        rises: &mut Vec<(usize, f64)>,
+    ) -> f64 {
+        let spin = 2 * i64::from(colour) - 1;
+        let order = self.list_rises(spin, gained, rises);
+        let values = self.terms.covariates.iter().map(|own| 2.0 * spin as f64 * own.values[site]);
+        rises.extend((usize::from(self.terms.has_alpha)..).zip(values));
+        order
+    }
 }
 
 impl Colouring for Spins {
@@ -353,6 +425,16 @@ impl Colouring for Spins {
     #[inline]
     fn recolour(&mut self, site: usize, colour: u8, gained: i64) {
         self.bits.recolour(site, colour, gained);
+    }
+
+    fn list_change(
+        &self,
+        site: usize,
+        colour: u8,
+        gained: i64,
+        rises: &mut Vec<(usize, f64)>,
+    ) -> f64 {
+        self.bits.list_change(site, colour, gained, rises)
     }
 }
 

@@ -3,7 +3,10 @@
 use approx::assert_relative_eq;
 use lattice_models::{Autonormal, Boundary, Field, Grid};
 use mcmc_core::diagnostics::mcse_mean;
-use mcmc_core::model::{ExactNormalizer, LocalMoves, Model, ModelKernel, PerfectSampler};
+use mcmc_core::model::{
+    BiasedKernel, ExactNormalizer, ExponentialFamily, LocalMoves, Model, ModelKernel,
+    PerfectSampler, QuadraticPotential,
+};
 use mcmc_core::{Error, Kernel, MetropolisHastings, Step, Stream};
 use nalgebra::{DMatrix, DVector};
 use ndarray::{Array1, Array2};
@@ -85,6 +88,38 @@ fn every_sampler_has_the_exact_covariance_and_density() -> Outcome {
                         < 5.0 * mcse_mean(products.view()).unwrap()
                 );
             }
+        }
+    }
+    Ok(())
+}
+
+/// Perfect draws, weighted by the potential, give the means that a chain under it must have.
+#[test]
+fn a_sweep_under_a_potential_has_the_means_of_reweighted_draws() -> Outcome {
+    const DRAWS: usize = 40_000;
+    for (model, _) in cases()?.into_iter().step_by(3) {
+        let (mut state, mut rng) = (model.observed().clone(), Stream::new(2, 0));
+        let mut run = |kernel: &mut dyn Kernel<Field>| -> Outcome<Array2<f64>> {
+            let mut draws = Array2::zeros((DRAWS, THETA.len()));
+            for mut draw in draws.rows_mut() {
+                kernel.step(&mut state, &mut rng)?;
+                model.statistics(&state, draw.as_slice_mut().ok_or("not contiguous")?);
+            }
+            Ok(draws)
+        };
+        let factor = Array2::eye(THETA.len()) * 0.15;
+        let potential = QuadraticPotential::new(&[1.0; 4], factor.view())?;
+        let free = run(&mut Direct(&model))?;
+        let held = run(&mut BiasedKernel::new(&model, &THETA, potential.clone())?)?;
+        let weights =
+            free.map_axis(ndarray::Axis(1), |own| (-potential.value(&own.to_vec())).exp());
+        let weights = &weights / weights.sum();
+        for (free, held) in free.columns().into_iter().zip(held.columns()) {
+            let mean = free.dot(&weights);
+            let variance = ((&free - mean) * &weights).pow2().sum();
+            let error = mcse_mean(held.insert_axis(ndarray::Axis(0))).unwrap_or(0.0);
+            let gap = held.sum() / DRAWS as f64 - mean;
+            assert!(gap.abs() <= 4.5 * (variance + error * error).sqrt(), "{gap}, {error}");
         }
     }
     Ok(())

@@ -3,7 +3,8 @@
 use approx::assert_relative_eq;
 use lattice_models::*;
 use mcmc_core::model::{
-    ExactNormalizer, ExponentialFamily, LocalMoves, Model, PerfectSampler, PseudoLikelihood,
+    BiasedKernel, ExactNormalizer, ExponentialFamily, LocalMoves, Model, PerfectSampler,
+    PseudoLikelihood, QuadraticPotential,
 };
 use mcmc_core::testing::{InvarianceTest, chi_square_p_value};
 use mcmc_core::{Kernel, MetropolisHastings, Stream};
@@ -184,6 +185,41 @@ fn every_potts_sampler_and_the_constant_match_enumeration() -> Outcome {
         }
     }
     Ok(())
+}
+
+/// A stiff potential is tested site by site, and a gentle one on many sites at once.
+#[test]
+fn sweeps_under_a_potential_keep_the_biased_distribution() -> Outcome {
+    fn check<M: Model + ExponentialFamily, Key: Eq + std::hash::Hash>(
+        (model, theta): (&M, &[f64]),
+        states: &[M::State],
+        key: impl Fn(&M::State) -> Key,
+    ) -> Outcome {
+        for scale in [0.04, 0.4] {
+            let entry = |(row, at): (usize, usize)| if row == at { scale } else { -scale / 3.0 };
+            let factor = Array2::from_shape_fn((theta.len(), theta.len()), entry);
+            let potential =
+                QuadraticPotential::new(&vec![-0.2 / scale; theta.len()], factor.view())?;
+            let target = |state: &M::State| {
+                let mut statistics = vec![0.0; theta.len()];
+                model.statistics(state, &mut statistics);
+                model.log_density(state, theta) - potential.value(&statistics)
+            };
+            let test = InvarianceTest::default().replicates(20_000).steps(3);
+            let mut kernel = BiasedKernel::new(model, theta, potential.clone())?;
+            let outcome = test.run_by_key(&mut kernel, &target, states.to_vec(), &key)?;
+            assert!(outcome.p_value > LEVEL && outcome.moved > 0.2, "{theta:?}: {outcome:?}");
+        }
+        Ok(())
+    }
+    for (_, sites, model, theta) in spin_cases()? {
+        let states = digits(&sites, 2).map(|values| model.state(spins(values).view()));
+        check((&model, &theta), &states.collect::<Result<Vec<_>, _>>()?, code)?;
+    }
+    let sites = Grid::new(2, 3).sites()?;
+    let model = Potts::new(&sites, 3, Array1::zeros(6).view())?;
+    let states = digits(&sites, 3).map(|values| model.state(values.view()));
+    check((&model, &[0.9]), &states.collect::<Result<Vec<_>, _>>()?, Colours::values)
 }
 
 #[test]

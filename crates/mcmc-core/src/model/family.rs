@@ -32,7 +32,7 @@ pub trait ExponentialFamily: Model {
         vec![f64::NEG_INFINITY..=f64::INFINITY; self.statistic_names().len()]
     }
 
-    /// The statistics of the data.
+    /// The statistics of the data. A linear family may give targets here that its observed state is only near.
     fn observed_statistics(&self) -> Vec<f64> {
         let mut statistics = vec![0.0; self.statistic_names().len()];
         self.statistics(self.observed(), &mut statistics);

@@ -9,17 +9,23 @@
 //! so in a trait bound.
 
 mod abilities;
+mod biased;
 mod family;
 mod kernel;
 mod logistic;
+mod phases;
+mod potential;
 mod pseudo;
 
 pub use abilities::{
     BoxedMoves, ControlVariates, ExactNormalizer, LocalMoves, PartlyObserved, PerfectSampler, Shift,
 };
+pub use biased::{BiasedKernel, BiasedSampler, advance_biased, can_be_biased};
 pub use family::{Curve, ExponentialFamily, dot, temper};
 pub use kernel::ModelKernel;
 pub use logistic::{LogisticDesign, LogisticDesignBuilder};
+pub use phases::{BoxedModel, Nucleus, Phases, ReferencePath};
+pub use potential::{Change, Potential, QuadraticPotential};
 pub use pseudo::{Expansion, PseudoLikelihood};
 
 use crate::{Error, Step, Stream};
@@ -139,6 +145,16 @@ pub trait Model: Sync {
 
     /// `Some(self)` for a model with [`ControlVariates`].
     fn as_control_variates(&self) -> Option<&dyn ControlVariates<State = Self::State>> {
+        None
+    }
+
+    /// `Some(self)` for a [`BiasedSampler`].
+    fn as_biased_sampler(&self) -> Option<&dyn BiasedSampler<State = Self::State>> {
+        None
+    }
+
+    /// `Some(self)` for a model that knows its [`Phases`].
+    fn as_phases(&self) -> Option<&dyn Phases<State = Self::State>> {
         None
     }
 

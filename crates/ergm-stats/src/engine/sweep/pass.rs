@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use mcmc_core::Step;
-use rand::Rng;
+use rand::{Rng, RngExt};
 
 use crate::dyad::{Dyad, Relation};
 use crate::engine::forms::{
@@ -15,6 +15,7 @@ use crate::engine::logistic::Logistic;
 use crate::engine::residuals::{Residuals, probability};
 use crate::engine::storage::Rows;
 use crate::engine::thinning::{Arrival, Thinning, next_distance};
+use crate::engine::veto::{Bias, Veto};
 use crate::engine::weights::{Score, Weights};
 
 /// The forms whose bound on an unrelated dyad can change within a row.
@@ -27,8 +28,8 @@ pub(super) const ROWS_AT_ONCE: usize = 128;
 /// A network with fewer nodes stays in the processor's cache.
 pub(super) const CACHED_NODES: usize = 1 << 13;
 
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Options {
+pub(crate) struct Options<'a> {
+    pub(crate) bias: Bias<'a>,
     pub(crate) tie_limit: u64,
     /// Whether to sum the [residuals](crate::engine::residuals).
     pub(crate) is_controlled: bool,
@@ -45,6 +46,7 @@ pub(super) struct Workspace<R: Rows> {
     pub(super) thinning: Thinning,
     pub(super) frontier: R::Frontier,
     pub(super) residuals: Residuals,
+    pub(super) veto: Veto,
 }
 
 /// One sweep in progress.
@@ -53,7 +55,7 @@ pub(super) struct Pass<'a, F, R: Rows, G> {
     pub(super) layout: &'a Layout,
     pub(super) graph: &'a mut Graph<R>,
     pub(super) work: &'a mut Workspace<R>,
-    pub(super) options: Options,
+    pub(super) options: Options<'a>,
     pub(super) logistic: Logistic,
     pub(super) rng: G,
     /// The patterns of the current row's dyads, by the class of their other end.
@@ -179,13 +181,10 @@ impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
         let bound = self.work.thinning.odds(dyad.pattern) * self.bound.1;
         if !self.forms.has(IRREGULAR) {
             let flips = arrival.makes_tie(bound);
-            if flips {
-                if self.options.is_controlled {
-                    self.work.residuals.add_thinned_tie(dyad.pattern);
-                }
-                self.flip(dyad, false);
+            if flips && self.options.is_controlled {
+                self.work.residuals.add_thinned_tie(dyad.pattern);
             }
-            return flips;
+            return flips && self.flip(dyad, false);
         }
         let score = self.score(dyad, false);
         let odds = exp(score.log_odds());
@@ -214,19 +213,22 @@ impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
                 f64::from(is_tie) - chance(),
             );
         }
-        let flips = is_tie != dyad.tied;
-        if flips {
-            self.flip(dyad, score.shares);
-        }
-        flips
+        is_tie != dyad.tied && self.flip(dyad, score.shares)
     }
 
+    /// Toggles a dyad unless a bias potential forbids it, and returns whether it did.
     #[inline(always)]
-    pub(super) fn flip(&mut self, dyad: Dyad, may_share: bool) {
+    pub(super) fn flip(&mut self, dyad: Dyad, may_share: bool) -> bool {
+        if let Some(potential) = &mut self.options.bias
+            && !self.work.veto.admits(self.graph, (dyad, may_share), *potential, self.rng.random())
+        {
+            return false;
+        }
         if self.graph.flip(self.forms, dyad, may_share) {
             cover(self.work, self.graph);
         }
         self.report.accepted += 1;
+        true
     }
 }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use mcmc_core::Step;
 use multiversion::multiversion;
-use rand::Rng;
+use rand::{Rng, RngExt};
 
 use super::partnerless::Agenda;
 use super::pass::{IRREGULAR, Options, Pass, TooManyTies, Workspace};
@@ -20,6 +20,7 @@ use crate::engine::rewire::Rewiring;
 use crate::engine::space::Pair;
 use crate::engine::storage::{Frontier, Rows};
 use crate::engine::thinning::Thinning;
+use crate::engine::veto::{Bias, Veto, reborrow};
 use crate::engine::weights::Weights;
 
 /// The tables and the scratch space that sweeps of one graph reuse.
@@ -50,6 +51,7 @@ impl<R: Rows> Sweeper<R> {
                 thinning: Thinning::default(),
                 frontier: Frontier::new(layout.node_count()),
                 residuals: Residuals::default(),
+                veto: Veto::new(layout),
             },
             star: Star::default(),
             agenda: Agenda::default(),
@@ -61,6 +63,7 @@ impl<R: Rows> Sweeper<R> {
         &mut self,
         graph: &mut Graph<R>,
         scope: &mut Scope<'_>,
+        mut bias: Bias<'_>,
         coefficients: &[f64],
         tie_limit: u64,
         mut rng: impl Rng,
@@ -77,20 +80,21 @@ impl<R: Rows> Sweeper<R> {
         self.work.weights.cover(&layout, graph.max_degree());
         let (space, mut report) = (&layout.space, Step::default());
         if rewires {
-            report +=
-                Rewiring::new(graph, &mut self.work.weights, &mut self.movable, &mut rng).run();
+            let (weights, test) =
+                (&mut self.work.weights, (&mut self.work.veto, reborrow(&mut bias)));
+            report += Rewiring::new(graph, weights, test, &mut self.movable, &mut rng).run();
         }
         let outcome = match (scope, &space.listed) {
             _ if space.keeps_tie_count => Ok(Step::default()),
             (Scope::Rewiring, _) => Ok(Step::default()),
-            (Scope::Missing, _) => Ok(self.update_each(graph, &space.missing, rng)),
-            (_, Some(listed)) => Ok(self.update_each(graph, listed, rng)),
+            (Scope::Missing, _) => Ok(self.update_each(graph, &space.missing, bias, rng)),
+            (_, Some(listed)) => Ok(self.update_each(graph, listed, bias, rng)),
             (Scope::All, None) => {
-                self.update_all(graph, Options { tie_limit, is_controlled: false }, rng)
+                self.update_all(graph, Options { tie_limit, is_controlled: false, bias }, rng)
             }
             (Scope::Controlled(controls), None) => {
                 let outcome =
-                    self.update_all(graph, Options { tie_limit, is_controlled: true }, rng);
+                    self.update_all(graph, Options { tie_limit, is_controlled: true, bias }, rng);
                 self.work.residuals.add_to(&layout, controls);
                 outcome
             }
@@ -103,7 +107,7 @@ impl<R: Rows> Sweeper<R> {
     fn update_all(
         &mut self,
         graph: &mut Graph<R>,
-        options: Options,
+        options: Options<'_>,
         rng: impl Rng,
     ) -> Result<Step, TooManyTies> {
         const BOTH: u32 = DEGREE | TRIANGLES;
@@ -125,13 +129,23 @@ impl<R: Rows> Sweeper<R> {
 
     /// A Gibbs update of each of these dyads.
     #[inline(never)]
-    fn update_each(&mut self, graph: &mut Graph<R>, dyads: &[Pair], mut rng: impl Rng) -> Step {
+    fn update_each(
+        &mut self,
+        graph: &mut Graph<R>,
+        dyads: &[Pair],
+        mut bias: Bias<'_>,
+        mut rng: impl Rng,
+    ) -> Step {
         let (forms, logistic) = (graph.layout.forms, Logistic::new());
         let mut report = Step::new(dyads.len() as u64, 0);
         for &(i, j) in dyads {
             let dyad = graph.dyad(i as usize, j as usize);
             let log_odds = self.work.weights.log_odds(graph, dyad.i, dyad.j);
-            if logistic.happens(log_odds, rng.next_u64()) != dyad.tied && graph.allows(forms, dyad)
+            if logistic.happens(log_odds, rng.next_u64()) != dyad.tied
+                && graph.allows(forms, dyad)
+                && reborrow(&mut bias).is_none_or(|potential| {
+                    self.work.veto.admits(graph, (dyad, true), potential, rng.random())
+                })
             {
                 graph.toggle_loosely(dyad.i, dyad.j);
                 self.work.weights.cover(&graph.layout, graph.max_degree());
@@ -147,7 +161,7 @@ fn run<R: Rows>(
     sweeper: &mut Sweeper<R>,
     forms: impl Forms,
     graph: &mut Graph<R>,
-    options: Options,
+    options: Options<'_>,
     rng: impl Rng,
 ) -> Result<Step, TooManyTies> {
     sweep_all(sweeper, forms, graph, options, rng)
@@ -159,7 +173,7 @@ fn run_with_vectors<R: Rows, F: Forms, G: Rng>(
     sweeper: &mut Sweeper<R>,
     forms: F,
     graph: &mut Graph<R>,
-    options: Options,
+    options: Options<'_>,
     rng: G,
 ) -> Result<Step, TooManyTies> {
     sweep_all(sweeper, forms, graph, options, rng)
@@ -170,7 +184,7 @@ fn sweep_all<R: Rows, F: Forms, G: Rng>(
     sweeper: &mut Sweeper<R>,
     forms: F,
     graph: &mut Graph<R>,
-    options: Options,
+    mut options: Options<'_>,
     rng: G,
 ) -> Result<Step, TooManyTies> {
     let (layout, work) = (&*Arc::clone(&graph.layout), &mut sweeper.work);
@@ -185,7 +199,7 @@ fn sweep_all<R: Rows, F: Forms, G: Rng>(
         layout,
         graph,
         work,
-        options,
+        options: Options { bias: reborrow(&mut options.bias), ..options },
         logistic: Logistic::new(),
         rng,
         patterns: &[],

@@ -1,5 +1,6 @@
 //! Networks of every kind, with attributes that are functions of a node's number.
 
+pub(crate) mod enumeration;
 pub(crate) mod recount;
 
 use ergm_stats::{DyadValues, Error, Mode, Network};

@@ -43,6 +43,6 @@ pub(super) fn solve<'a>(
         trajectory = averaged.trajectory;
         averaged.estimate.or_best(&Estimate::bare(rough.theta))
     };
-    let outcome = in_one_phase(method, chains, &mut attempt);
+    let outcome = in_one_phase(method, chains, task, &mut attempt);
     Outcome { method: used, trajectory, ..outcome }
 }

@@ -45,7 +45,9 @@ impl Method for Mcmle {
     }
 
     fn solve<'a>(&self, chains: &mut Chains<'a>, task: &Task, log: &mut Log) -> Outcome<'a> {
-        in_one_phase(self.name(), chains, &mut |chains, pilot| iterate(chains, pilot, task, log))
+        in_one_phase(self.name(), chains, task, &mut |chains, pilot| {
+            iterate(chains, pilot, task, log)
+        })
     }
 }
 
@@ -57,7 +59,7 @@ fn iterate(chains: &mut Chains<'_>, pilot: &Pilot, task: &Task, log: &mut Log) -
         outcome = highest_maximum(&mut rounds, chains, &theta, log);
         match &outcome {
             Err(Stopped { cause: Stop::Suspicion, .. }) => break,
-            Err(stopped) if stopped.cause.is_setback() && !pilot.is_last_attempt => {
+            Err(stopped) if stopped.cause.is_setback() => {
                 theta = problem.towards(stopped.theta().unwrap_or(&theta), 0.5)
             }
             _ => break,

@@ -8,9 +8,12 @@ mod mcmle;
 mod method;
 mod mple;
 mod pipeline;
+mod release;
 mod report;
 mod samcmc;
+mod spanning;
 mod ssa;
+mod tapered;
 mod trajectories;
 
 pub use automatic::MaximumLikelihood;
@@ -19,3 +22,4 @@ pub use mcmle::Mcmle;
 pub use mple::Mple;
 pub use samcmc::{PublishedSettings, Samcmc};
 pub use ssa::Ssa;
+pub use tapered::Tapered;

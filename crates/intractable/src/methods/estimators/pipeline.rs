@@ -4,6 +4,7 @@ use mcmc_core::{Error, Stream};
 
 use super::method::{Method, Outcome, Settings, Task};
 use super::report::{Likelihood, report};
+use super::tapered;
 use crate::fit::Fit;
 use crate::likelihood::exact::ExactLikelihood;
 use crate::methods::log_likelihood;
@@ -17,7 +18,8 @@ use crate::simulation::erased::{AnyModel, Update};
 use crate::simulation::problem::{Family, Problem};
 use crate::stop::Stop;
 use crate::stopping::goal::Goal;
-use crate::tuning::{existence, precision, profile};
+use crate::tuning::budget::SIDE_SHARE;
+use crate::tuning::{existence, hold, precision, profile};
 
 pub(super) fn fit(
     method: &dyn Method,
@@ -40,6 +42,7 @@ pub(super) fn fit(
         let start = start.map(|start| problem.free_start(start)).transpose()?;
         let task = Task { start, goal: Goal::new(precision, problem.dimension()) };
         let mut chains = Chains::new(&problem, control.chains, budget, rng);
+        chains.budget.expect(task.goal.draws * chains.autocorrelation_time);
         let mut outcome = match problem.dimension() {
             0 => Outcome::new(method.name(), Ok(Estimate::bare(Vec::new()))),
             _ => method.solve(&mut chains, &task, &mut log),
@@ -56,21 +59,47 @@ pub(super) fn fit(
             continue;
         }
         outcome.estimate = outcome.estimate.and_then(|estimate| refuse_plateau(&problem, estimate));
-        let mut sweeps = chains.budget.sweeps();
-        chains.budget = chains.budget.renewed();
+        chains.budget.renew();
+        let tapered = tapered_fit(&mut chains, &outcome, &task)?;
         let likelihood = match (&outcome.estimate, settings.log_likelihood) {
             (Ok(estimate), true) => {
                 measure_likelihood(&mut chains, &outcome, &estimate.theta, precision)?
             }
             _ => Likelihood::Unwanted,
         };
-        sweeps += chains.budget.sweeps();
+        let sweeps = chains.budget.sweeps();
         return report(&problem, outcome, likelihood).map(|fit| Fit {
             sweeps,
             rounds: log.0,
+            tapered,
             ..fit
         });
     }
+}
+
+/// What a degenerate fit offers in its place, if the model can be tapered.
+fn tapered_fit(
+    chains: &mut Chains<'_>,
+    outcome: &Outcome<'_>,
+    task: &Task,
+) -> Result<Option<Box<Fit>>, Error> {
+    let problem = chains.problem;
+    let is_degenerate = matches!(outcome.estimate, Err(Stopped { cause: Stop::Degenerate(_), .. }));
+    if !is_degenerate
+        || !problem.abilities.can_be_biased
+        || problem.model.taper(hold::TAPER).is_err()
+    {
+        return Ok(None);
+    }
+    let (task, mut log) =
+        (Task { start: outcome.theta().map(<[f64]>::to_vec), goal: task.goal }, Log::default());
+    let before = chains.budget.sweeps();
+    chains.restart();
+    let estimate =
+        chains.within(SIDE_SHARE, |chains| tapered::solve(chains, &task, hold::TAPER, &mut log));
+    let fit = report(problem, Outcome::new(tapered::NAME, estimate), Likelihood::Unwanted)?;
+    let sweeps = chains.budget.sweeps() - before;
+    Ok(Some(Box::new(Fit { taper: Some(hold::TAPER), rounds: log.0, sweeps, ..fit })))
 }
 
 /// Whether a search went astray before it had moved the shapes, which may merely have been a poor start.
@@ -82,7 +111,7 @@ fn failed_at_first_shapes(problem: &Problem<'_>, task: &Task, outcome: &Outcome<
         starts.any(|start| (0..theta.len()).all(|at| !shapes[at] || theta[at] == start[at]))
     };
     problem.has_shapes()
-        && (stopped.cause.is_setback() || matches!(stopped.cause, Stop::SecondPhase(_)))
+        && (stopped.cause.is_setback() || matches!(stopped.cause, Stop::Degenerate(_)))
         && stopped.theta().is_none_or(is_unmoved)
 }
 
@@ -106,8 +135,11 @@ fn late_infinite_coefficient(
     theta[at] = limit;
     let (whole, mut state) = (problem.whole(&theta), problem.model.observed());
     problem.model.check_domain(&whole).ok()?;
-    for _ in 0..existence::SWEEPS_PER_RUNG {
-        state.update(Update::Unobserved, &whole, &mut chains.rng).ok()?;
+    // The limit leaves a statistic at the data's value only if that is an end of its range, so free sweeps follow.
+    for sweep in 0..2 * existence::SWEEPS_PER_RUNG {
+        let how =
+            if sweep < existence::SWEEPS_PER_RUNG { Update::Unobserved } else { Update::Sweep };
+        state.update(how, &whole, &mut chains.rng).ok()?;
     }
     let (data, mut statistics) = (problem.observed[statistic], problem.observed.clone());
     state.statistics(&mut statistics);

@@ -79,6 +79,9 @@ pub(super) fn report(
         trajectory: outcome.trajectory,
         rounds: Vec::new(),
         checked_from: outcome.checked_from,
+        degeneracy: verdict.evidence,
+        tapered: None,
+        taper: None,
         warnings,
         sweeps: 0,
     })
@@ -101,7 +104,18 @@ fn conclude(
     {
         estimate.weak.push(at);
     }
-    Ok((estimate, cause.verdict(&problem.names, problem.model.advice())?))
+    let shown = match cause {
+        Stop::Degenerate(_) if estimate.has_errors() => {
+            " The coefficients shown are a local solution, which ignores that phase."
+        }
+        Stop::Degenerate(_) => {
+            " No local solution was found; the coefficients shown only hold chains near the data."
+        }
+        _ => "",
+    };
+    let mut verdict = cause.verdict(&problem.names, problem.model.advice())?;
+    verdict.message.iter_mut().for_each(|message| message.push_str(shown));
+    Ok((estimate, verdict))
 }
 
 fn infinite_coefficients(problem: &Problem<'_>) -> Option<Warning> {

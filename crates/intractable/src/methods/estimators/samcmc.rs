@@ -123,7 +123,7 @@ impl Method for Samcmc {
             });
         };
         let mut trajectory = None;
-        let outcome = in_one_phase(self.name(), chains, &mut |chains, pilot| {
+        let outcome = in_one_phase(self.name(), chains, task, &mut |chains, pilot| {
             let averaged = as_published(chains, (task, published), pilot, log);
             trajectory = averaged.trajectory;
             averaged.estimate

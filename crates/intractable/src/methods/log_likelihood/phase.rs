@@ -1,7 +1,7 @@
 //! A second phase, in which a path cannot start, since its chains would not find it.
 
 use crate::likelihood::importance::Likelihood;
-use crate::methods::stages::valley::Phase;
+use crate::methods::phases::spanned::Phase;
 use crate::numeric::matrix;
 use crate::numeric::measured::Measured;
 use crate::simulation::multicanonical::Bins;

@@ -69,6 +69,7 @@ impl Kernel<Chain<'_>> for Sweeps<'_> {
     fn step(&mut self, chain: &mut Chain<'_>, rng: &mut Stream) -> Result<Step, Error> {
         let mut report = Step::default();
         for _ in 0..self.count {
+            chain.check_alarm()?;
             let how = if self.side == Side::Free { Update::Sweep } else { Update::Unobserved };
             report += chain.state.update(how, self.whole, rng)?;
         }

@@ -6,7 +6,7 @@ use super::method::DoubleMetropolis;
 use super::task::{Location, Sampled, Task};
 use super::{auxiliary, multistate, phases};
 use crate::likelihood::exact::ExactLikelihood;
-use crate::methods::stages::probe::{FarStates, Finding};
+use crate::methods::phases::probe::{FarStates, Finding};
 use crate::simulation::chains::Chains;
 use crate::simulation::guard::Guard;
 use crate::stop::Stop;
@@ -46,8 +46,9 @@ pub(super) fn by_simulation<'a>(
     (chains, journal): (&mut Chains<'a>, &mut Journal),
 ) -> Result<Sampled, Stop> {
     let far = FarStates::of(chains.problem);
-    let can_be_spanned = far.can_be_spanned && !task.problem.abilities.is_partly_observed;
-    let mut finding = phases::find(chains, &far, location)?;
+    let mut finding = phases::find(chains, &far, location, task.precision)?;
+    let orders = finding.as_ref().map_or(far.orders, |own| own.orders.join(far.around_data()));
+    let can_be_spanned = far.can_span(chains, orders) && !task.problem.abilities.is_partly_observed;
     // A resumed run goes the way that it went before, unless there is evidence against that.
     if journal.has_pieces_left(phases::WEIGHTS) {
         finding = finding.or_else(|| Some(far.suspicion()));
@@ -64,8 +65,10 @@ pub(super) fn by_simulation<'a>(
                 (chains, journal),
             );
             match finding {
-                Some(finding) if local.stop.is_none() || local.is_setback() => {
-                    return Ok(Sampled { stop: Some(Stop::SecondPhase(finding.strays)), ..local });
+                Some(finding)
+                    if (local.stop.is_none() && !finding.is_open) || local.is_setback() =>
+                {
+                    return Ok(Sampled { stop: Some(finding.explain(Stop::Suspicion)), ..local });
                 }
                 None if can_be_spanned && local.is_setback() => far.suspicion(),
                 finding => {

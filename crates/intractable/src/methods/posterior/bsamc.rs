@@ -150,7 +150,8 @@ pub(super) fn stage_two<'a>(
                     }
                     draw(chains, (length as usize).max(tuning::LEAST_LENGTH))
                 })?;
-            let more = Component { natural: Vec::new(), bias: None, statistics, levels };
+            let more =
+                Component { natural: Vec::new(), bias: None, hold: None, statistics, levels };
             pool.iter_mut().for_each(|pool| pool.append(&more));
             Ok(Likelihood::with_known_density(chains.problem, pool.get_or_insert(more)))
         });

@@ -5,9 +5,10 @@ use super::growing::Growing;
 use super::multistate::{self, centres};
 use super::task::{Location, Sampled, Task};
 use crate::likelihood::importance::Likelihood;
-use crate::methods::stages::across_phases::learn_weights;
-use crate::methods::stages::probe::{FarStates, Finding};
-use crate::methods::stages::valley::Phase;
+use crate::methods::phases::across::learn_weights;
+use crate::methods::phases::probe::{FarStates, Finding, is_tiny};
+use crate::methods::phases::spanned::Phase;
+use crate::methods::phases::survey::{Brief, survey};
 use crate::numeric::matrix;
 use crate::numeric::values::{sorted, sorted_quantile};
 use crate::simulation::chains::Chains;
@@ -21,11 +22,12 @@ pub(super) const WEIGHTS: &str = "bridge";
 /// That of the draws under them.
 const DRAWS: &str = "bridged";
 
-/// Probes each far state where the posterior's tail favours it most.
+/// Probes each far state where the posterior's tail favours it most. Failing that, it surveys at the centre.
 pub(super) fn find<'a>(
     chains: &mut Chains<'a>,
     far: &FarStates<'a>,
     location: &Location,
+    precision: f64,
 ) -> Result<Option<Finding>, Stop> {
     let (problem, mut findings) = (chains.problem, Vec::new());
     let draws: Vec<&[f64]> = matrix::rows(&location.draws).step_by(4).collect();
@@ -36,20 +38,56 @@ pub(super) fn find<'a>(
         };
         let favours: Vec<f64> = draws.iter().map(favour).collect();
         let level = sorted_quantile(&sorted(favours.clone()), 1.0 - tuning::TAIL);
-        let mut theta = draws[favours.iter().position(|&own| own == level).unwrap_or(0)].to_vec();
-        // The rough picture's tail can reach where chains simply drift off, which shows no phase. So test the
-        // furthest point at which they stay at the data.
-        for retreats in (0..tuning::MOST_RETREATS).rev() {
-            let finding = far.probe(chains, &theta, &|at| at == index)?;
-            chains.return_to_data();
-            if retreats == 0 || !finding.as_ref().is_some_and(|finding| finding.is_open) {
-                findings.extend(finding);
-                break;
-            }
-            theta = matrix::between(&theta, &location.centre, tuning::RETREAT);
-        }
+        let tail = draws[favours.iter().position(|&own| own == level).unwrap_or(0)];
+        findings.extend(probe_towards(chains, (far, index), &location.centre, tail)?);
     }
+    if findings.iter().any(Finding::is_evidence)
+        || is_tiny(problem)
+        || !problem.abilities.knows_phases
+    {
+        return Ok(findings.into_iter().reduce(Finding::join));
+    }
+    let found = match survey(chains, Brief::new(&location.centre, precision)) {
+        Err(cause) if cause.is_departure() => None,
+        survey => survey?.found,
+    };
+    chains.return_to_data();
+    // No extreme state leads to it, so the order does not show it and no weights could span it.
+    findings.extend(found.map(|found| Finding {
+        evidence: Some(found.phase),
+        is_open: false,
+        orders: Span::EVERYWHERE,
+    }));
     Ok(findings.into_iter().reduce(Finding::join))
+}
+
+/// Probes one far state at the `tail`. That can lie where chains simply drift off, which shows no phase. Two phases
+/// then coexist, if anywhere, just short of where they begin to. Bisection looks for that, on the way from the safe
+/// parameter (-1) through the centre (0) to the tail (1).
+fn probe_towards<'a>(
+    chains: &mut Chains<'a>,
+    (far, index): (&FarStates<'a>, usize),
+    centre: &[f64],
+    tail: &[f64],
+) -> Result<Option<Finding>, Stop> {
+    let (mut staying, mut drifting, mut share, mut drift) = (-1.0, 1.0, 1.0, None);
+    for _ in 0..tuning::MOST_PROBES {
+        let end = if share < 0.0 { &chains.problem.safe } else { tail };
+        let theta = matrix::between(centre, end, f64::abs(share));
+        let finding = far.probe(chains, &theta, &|at| at == index)?;
+        chains.return_to_data();
+        match finding {
+            Some(finding) if finding.is_open => (drifting, drift) = (share, Some(finding)),
+            None if drift.is_some() => staying = share,
+            // Where only the tail drifts, the chains of a tiny model still cross by themselves.
+            Some(finding) if drift.is_some() && share > 0.0 && is_tiny(chains.problem) => {
+                return Ok(Some(Finding { is_open: true, ..finding }));
+            }
+            finding => return Ok(finding),
+        }
+        share = (staying + drifting) / 2.0;
+    }
+    Ok(drift.filter(|_| staying == -1.0))
 }
 
 /// The multistate method, with every chain under multicanonical weights that span these orders.

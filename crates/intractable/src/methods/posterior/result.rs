@@ -29,6 +29,8 @@ pub struct Posterior {
     pub acceptance_rate: Option<f64>,
     /// The sweeps that an auxiliary draw took, for a method that makes such draws by a chain.
     pub auxiliary_sweeps: Option<usize>,
+    /// The evidence, if the status is [`Status::Degenerate`].
+    pub degeneracy: Option<crate::Degeneracy>,
     /// What else to know.
     pub warnings: Vec<Warning>,
 }
@@ -44,6 +46,7 @@ impl Posterior {
             summary,
             acceptance_rate: None,
             auxiliary_sweeps: None,
+            degeneracy: None,
             warnings: Vec::new(),
         }
     }
@@ -70,8 +73,8 @@ impl Posterior {
         ))
     }
 
-    pub(super) fn with_verdict(self, Verdict { status, message }: Verdict) -> Self {
-        Self { status, message, ..self }
+    pub(super) fn with_verdict(self, Verdict { status, message, evidence }: Verdict) -> Self {
+        Self { status, message, degeneracy: evidence, ..self }
     }
 
     /// The names of the parameters.

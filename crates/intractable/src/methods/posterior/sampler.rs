@@ -16,7 +16,7 @@ use super::task::{Location, Sampled, Task};
 use super::{automatic, auxiliary, bsamc, grid, locate, phases, prior_bound};
 use crate::control::{Control, control_methods};
 use crate::likelihood::exact::ExactLikelihood;
-use crate::methods::stages::probe::FarStates;
+use crate::methods::phases::probe::FarStates;
 use crate::numeric::values::to_vec;
 use crate::progress::Callback;
 use crate::simulation::budget::Budget;
@@ -234,7 +234,7 @@ fn simulate(
     (chains, journal): (&mut Chains<'_>, &mut Journal),
 ) -> Result<Sampled, Stop> {
     let finding = match method.is_local() {
-        true => phases::find(chains, &FarStates::of(chains.problem), location)?,
+        true => phases::find(chains, &FarStates::of(chains.problem), location, task.precision)?,
         false => None,
     };
     let running = (chains, journal);

@@ -3,8 +3,10 @@
 //! Each chain steers its own parameter so as to stay at the data. After every sweep, the score gives a Newton
 //! step under the [response](super::pilot::response). A small part of it is kept for good, as in stochastic
 //! approximation, and a larger part is applied to the next sweep only. That holds the chain near the data even
-//! where the model is unstable, as in Equilibrium Expectation (Byshkin and others 2018).
+//! where the model is unstable, as in Equilibrium Expectation (Byshkin and others 2018). A gentle
+//! [hold](crate::simulation::hold) stops it from running away where that is not enough.
 
+use mcmc_core::model::QuadraticPotential;
 use mcmc_core::{Error, Kernel, Step, Stream};
 
 use super::estimate::{Estimate, Staged, Stopped};
@@ -14,6 +16,7 @@ use crate::numeric::metric::Metric;
 use crate::numeric::moments::centre;
 use crate::progress::Stage;
 use crate::simulation::chains::Chains;
+use crate::simulation::hold::Hold;
 use crate::simulation::plan::Plan;
 use crate::simulation::point::{Chain, Point};
 use crate::simulation::problem::Problem;
@@ -28,6 +31,20 @@ pub(crate) fn approach(
     pilot: &Pilot,
     start: Option<&[f64]>,
 ) -> Staged<Vec<f64>> {
+    match approach_under(chains, pilot, start, None) {
+        // Chains that stayed near the data without settling are merely slow, and later stages take their time.
+        Err(Stopped { cause: Stop::IterationCap(_), best: Some(best) }) => Ok(best.theta),
+        outcome => outcome,
+    }
+}
+
+/// The same under this hold, or else the usual one. It stops if the chains do not settle.
+pub(crate) fn approach_under(
+    chains: &mut Chains<'_>,
+    pilot: &Pilot,
+    start: Option<&[f64]>,
+    hold: Option<&Hold>,
+) -> Staged<Vec<f64>> {
     chains.budget.begin(Stage::Starting, None);
     let problem = chains.problem;
     let merit =
@@ -40,32 +57,38 @@ pub(crate) fn approach(
         tuning::RETREATS.map(|(share, boldness)| (problem.towards(&pilot.start, share), boldness));
     let (mut unsettled, mut furthest) = (None, None);
     for (from, boldness) in own.into_iter().chain(retreats) {
-        let stopped = match steer(chains, pilot, from, boldness) {
+        let stopped = match steer(chains, (pilot, hold), from, boldness) {
             Ok(theta) => return Ok(theta),
             Err(stopped) => stopped,
         };
         match stopped.cause {
-            Stop::IterationCap(_) => unsettled = stopped.theta().map(<[f64]>::to_vec),
+            Stop::IterationCap(_) if hold.is_none() && !problem.starts_held => {
+                unsettled = Some(stopped)
+            }
             ref cause if cause.is_departure() => _ = furthest.get_or_insert(stopped),
             _ => return Err(stopped),
         }
         chains.return_to_data();
     }
-    // Chains that stayed near the data without settling are merely slow, and later stages take their time.
-    unsettled.ok_or_else(|| furthest.unwrap_or(Stop::Divergence.into()))
+    Err(unsettled.or(furthest).unwrap_or(Stop::Divergence.into()))
 }
 
 /// Steers in epochs, pooling the chains' parameters after each, until they stand still.
 fn steer(
     chains: &mut Chains<'_>,
-    pilot: &Pilot,
+    (pilot, hold): (&Pilot, Option<&Hold>),
     mut theta: Vec<f64>,
     boldness: f64,
 ) -> Staged<Vec<f64>> {
     let (problem, size, mut metric) = (chains.problem, theta.len(), pilot.guard.metric.clone());
     for sweeps in tuning::EPOCHS {
         let gain = tuning::GAIN * boldness;
+        let usual = || Hold::allowing(problem, &theta, &metric, tuning::HOLD_SWEEPS);
+        let hold = hold.cloned().or_else(|| problem.starts_held.then(usual)?);
+        let is_held = hold.is_some();
+        let centre = if is_held { chains.mean_completion(&theta)? } else { Vec::new() };
         let kernel = Steering {
+            potential: hold.map(|hold| Hold { centre, ..hold }.potential(problem)).transpose()?,
             problem,
             pilot,
             response: &metric,
@@ -89,6 +112,10 @@ fn steer(
         });
         if distance < tuning::SETTLED * (1.0 + (size as f64).sqrt()) {
             return Ok(theta);
+        }
+        // Held chains that are still far off are drifting. Taken for noise, that would loosen their hold.
+        if is_held && metric.score_length(&score) > pilot.longest_score {
+            continue;
         }
         // A few sweeps cannot measure a large matrix, so lean on the one before.
         let draws = scores.shape.size() as f64;
@@ -114,6 +141,7 @@ struct Steering<'a> {
     problem: &'a Problem<'a>,
     pilot: &'a Pilot,
     response: &'a Metric,
+    potential: Option<QuadraticPotential>,
     gain: f64,
     centre: Vec<f64>,
     /// That after the last sweep.
@@ -131,13 +159,18 @@ impl Kernel<Chain<'_>> for Steering<'_> {
         let share = (pilot.longest_score / response.score_length(&score)).min(1.0);
         let newton_step = matrix::scaled(&response.solve(&score), -share);
         self.centre = problem.step_within(&self.centre, &matrix::scaled(&newton_step, self.gain));
-        let theta = problem.step_within(&self.centre, &matrix::scaled(&newton_step, tuning::PULL));
+        let pull = if self.potential.is_some() { tuning::HELD_PULL } else { tuning::PULL };
+        let theta = problem.step_within(&self.centre, &matrix::scaled(&newton_step, pull));
         let mut point = point(&theta)?;
+        let is_free = self.potential.is_none();
+        point.potential = self.potential.take();
         let (report, score) = point.advance(chain, 1, rng)?;
-        pilot.guard.check(score)?;
+        if is_free {
+            pilot.guard.check(score)?;
+        }
         chain.row.clear();
         chain.row.extend(score.iter().chain(&theta));
-        self.score = Some(point.score);
+        (self.score, self.potential) = (Some(point.score), point.potential);
         Ok(report)
     }
 }

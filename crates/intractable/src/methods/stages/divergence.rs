@@ -1,36 +1,40 @@
-//! What it means that chains left the data.
+//! What it means that the chains of a method left the data.
 //!
-//! It may mean a second phase, or only that the divergence guard was too tight for chains that mix slowly.
-//! Hysteresis tells them apart: with two phases there is a parameter at which chains from the data have settled,
-//! and one from far away does not join them.
-
-use std::iter::repeat_n;
+//! It may mean a valley or a second phase, or only that the divergence guard was too tight for chains that mix
+//! slowly. [Held](super::held) chains tell these apart. A model that cannot be held is tested for hysteresis: with two
+//! phases there is a parameter at which chains from the data have settled, and one from far away does not join them.
 
 use mcmc_core::Error;
 
-use super::estimate::{Estimate, OrBest, Staged, Stopped};
+use super::approach::approach;
+use super::estimate::{Estimate, Log, OrBest, Staged, Stopped};
+use super::held::Held;
 use super::pilot::Pilot;
-use super::probe::{FarStates, Finding};
+use crate::degeneracy::Degeneracy;
+use crate::methods::phases::probe::{FarStates, is_tiny};
+use crate::methods::phases::survey::{Brief, survey};
 use crate::progress::Stage;
+use crate::simulation::batch::Options;
 use crate::simulation::chains::Chains;
 use crate::simulation::guard::Guard;
 use crate::simulation::point::{Chain, Point};
 use crate::simulation::scores::Scores;
 use crate::stop::Stop;
-use crate::tuning::{guard, probe as tuning, rounds};
+use crate::stopping::goal::Goal;
+use crate::stopping::release::Shape;
+use crate::tuning::{budget, guard, probe as tuning, rounds};
 
-/// Makes an `attempt` until it meets no setback. After a few setbacks, a second phase ends the run. Without one
-/// the guard widens, if it was the guard that stopped the chains.
-///
-/// A phase that is found on a mere suspicion may not matter at the estimate, so it leaves one more attempt.
+/// Makes an `attempt` until it meets no setback. After a few setbacks, evidence of degeneracy ends the run. Without
+/// any the guard widens, if it was the guard that stopped the chains.
 pub(crate) fn until_contained<'a>(
     chains: &mut Chains<'a>,
-    far: &FarStates<'a>,
     mut pilot: Pilot,
+    goal: Goal,
     attempt: &mut dyn FnMut(&mut Chains<'a>, &Pilot) -> Staged<Estimate>,
 ) -> Staged<Estimate> {
+    // The second phase of a tiny model may lie within the guard.
+    pilot.is_wary = is_tiny(chains.problem);
     let (mut attempts, mut widenings) = (0, 0);
-    pilot.is_wary = far.can_be_spanned;
     loop {
         let stopped = match attempt(chains, &pilot) {
             Err(stopped) if stopped.cause.is_setback() => stopped,
@@ -38,61 +42,79 @@ pub(crate) fn until_contained<'a>(
         };
         chains.restart();
         attempts += 1;
-        let is_suspect = matches!(stopped.cause, Stop::Suspicion);
-        if !is_suspect && attempts < rounds::MOST_ATTEMPTS {
+        if matches!(stopped.cause, Stop::Suspicion) {
+            pilot.is_wary = false;
             continue;
         }
+        if attempts < rounds::MOST_ATTEMPTS {
+            continue;
+        }
+        if widenings == 0 {
+            check_for_degeneracy(chains, &pilot, &stopped, goal)?;
+            chains.restart();
+        }
+        if !stopped.cause.is_departure() || widenings == guard::MOST_WIDENINGS {
+            return Err(stopped);
+        }
+        pilot.guard.widen();
+        (attempts, widenings) = (0, widenings + 1);
+    }
+}
+
+/// Stops if there is evidence.
+fn check_for_degeneracy(
+    chains: &mut Chains<'_>,
+    pilot: &Pilot,
+    stopped: &Stopped,
+    goal: Goal,
+) -> Staged<()> {
+    if !chains.problem.abilities.can_be_biased {
         // After any other setback, the search may have ended far from where chains suit the data.
-        let theta = stopped.theta().filter(|_| is_suspect || stopped.cause.is_departure());
+        let theta = stopped.theta().filter(|_| stopped.cause.is_departure());
         let best = Estimate::bare(theta.unwrap_or(&pilot.start).to_vec());
-        let mut found = find_hysteresis(chains, far, &best.theta, &pilot.guard).or_best(&best)?;
-        if far.can_be_spanned && found.is_none() && best.theta != pilot.start {
-            found = find_hysteresis(chains, far, &pilot.start, &pilot.guard).or_best(&best)?;
-        }
-        chains.restart();
-        (pilot.is_wary, attempts) = (pilot.is_wary && !is_suspect, 0);
-        match found {
-            Some(finding) if is_suspect => {
-                pilot.is_last_attempt = true;
-                return attempt(chains, &pilot).map_err(|last| match finding.explain(last.cause) {
-                    cause @ Stop::SecondPhase(_) => Stopped::new(cause, best),
-                    cause => Stopped { cause, best: last.best },
-                });
+        return match find_hysteresis(chains, &best.theta, &pilot.guard).or_best(&best)? {
+            Some(evidence) => Err(Stopped::new(evidence, best)),
+            None => Ok(()),
+        };
+    }
+    let look = |chains: &mut Chains<'_>| {
+        let theta = approach(chains, pilot, None)?;
+        let Some(held) = Held::first(chains, pilot, &theta, (goal, &mut Log::default())) else {
+            return Ok(());
+        };
+        let held = held?;
+        let evidence = match held.shape {
+            Shape::Valley => Some(Degeneracy::Valley(held.valley)),
+            _ => {
+                let brief = Brief::new(&held.estimate.theta, goal.precision());
+                let found =
+                    survey(chains, Brief { options: Options::held(&held.hold), ..brief })?.found;
+                found.map(|found| Degeneracy::OtherPhase(found.phase))
             }
-            Some(finding) => return Err(Stopped::new(Stop::SecondPhase(finding.strays), best)),
-            None if is_suspect => {}
-            None if stopped.cause.is_departure() && widenings < guard::MOST_WIDENINGS => {
-                pilot.guard.widen();
-                widenings += 1;
-            }
-            None => return Err(stopped),
-        }
+        };
+        evidence.map_or(Ok(()), |evidence| Err(Stopped::new(evidence, held.estimate)))
+    };
+    match chains.within(budget::SIDE_SHARE, look) {
+        Err(stopped) if stopped.cause.is_setback() => Ok(()),
+        outcome => outcome,
     }
 }
 
 /// Retreats from `theta` towards the safe parameter until chains from the data settle, and probes there.
-pub(crate) fn find_hysteresis<'a>(
-    chains: &mut Chains<'a>,
-    far: &FarStates<'a>,
+fn find_hysteresis(
+    chains: &mut Chains<'_>,
     theta: &[f64],
     guard: &Guard,
-) -> Result<Option<Finding>, Stop> {
+) -> Result<Option<Degeneracy>, Stop> {
     chains.budget.begin(Stage::Probing, None);
-    let escaped = if far.states.is_empty() { Some(escape(chains, theta)?) } else { None };
-    // Both phases of a small model are short-lived, so that any one look may miss them. Looks are cheap there.
-    let looks = if far.can_be_spanned { tuning::TRIALS } else { 1 };
-    let mut misses = 0;
-    for share in tuning::RETREATS.into_iter().flat_map(|share| repeat_n(share, looks)) {
+    let far = FarStates::of(chains.problem);
+    let far = if far.states.is_empty() { escape(chains, theta)? } else { far };
+    for share in tuning::RETREATS {
         let theta = chains.problem.towards(theta, share);
         let Some(home) = settle(chains, &theta, guard)? else { continue };
-        let far = escaped.as_ref().unwrap_or(far);
-        match far.probe_around(chains, (&theta, &home), tuning::SHORT_PATIENCE, &|_| true)? {
-            Some(finding) if finding.is_evidence() => return Ok(Some(finding)),
-            // The chains have settled in the other phase, within the guard.
-            Some(_) => chains.restart(),
-            None if misses + 1 == looks => break,
-            None => misses += 1,
-        }
+        let finding =
+            far.probe_around(chains, (&theta, &home), tuning::SHORT_PATIENCE, &|_| true)?;
+        return Ok(finding.and_then(|finding| finding.evidence).map(Degeneracy::OtherPhase));
     }
     Ok(None)
 }
@@ -100,7 +122,7 @@ pub(crate) fn find_hysteresis<'a>(
 /// For a model without extreme states: where a chain from the data ends with no guard.
 fn escape<'a>(chains: &mut Chains<'a>, theta: &[f64]) -> Result<FarStates<'a>, Stop> {
     let (problem, mut chain) = (chains.problem, Chain::at_data(chains.problem));
-    let point = Point::for_scores(problem, theta, None)?;
+    let mut point = Point::for_scores(problem, theta, None)?;
     for _ in 0..tuning::ESCAPE_SWEEPS {
         if chains.budget.is_interrupted() {
             return Err(chains.budget.exhausted());
@@ -113,10 +135,7 @@ fn escape<'a>(chains: &mut Chains<'a>, theta: &[f64]) -> Result<FarStates<'a>, S
             Err(error) => return Err(error.into()),
         }
     }
-    let mut far =
-        FarStates::new(problem, vec![("where those from the data had gone".into(), chain.state)]);
-    far.can_be_spanned = false;
-    Ok(far)
+    Ok(FarStates::new(problem, vec![("the data".into(), chain.state)]))
 }
 
 /// Draws from the data at `theta` until a run is long beside its own autocorrelation time. `None` if the chains

@@ -54,6 +54,12 @@ impl Stopped {
         Self { cause: cause.into(), best: Some(Box::new(best)) }
     }
 
+    /// With `other` as its best estimate, unless its own has errors.
+    pub(crate) fn or_better(self, other: Estimate) -> Self {
+        let own = self.best.filter(|best| best.has_errors());
+        Self { best: own.or_else(|| Some(Box::new(other))), ..self }
+    }
+
     pub(crate) fn theta(&self) -> Option<&[f64]> {
         self.best.as_ref().map(|best| &best.theta[..])
     }
@@ -91,9 +97,15 @@ pub(crate) struct Log(pub(crate) Vec<Round>);
 
 impl Log {
     /// An estimate that further rounds improve on was only a start.
-    fn reopen(&mut self) {
+    pub(crate) fn reopen(&mut self) {
         let accepted = self.0.iter_mut().filter(|round| round.decision == Decision::Accept);
         accepted.for_each(|round| round.decision = Decision::Extend);
+    }
+
+    /// The last round led nowhere, unless it gave a local solution.
+    pub(crate) fn abandon(&mut self) {
+        let last = self.0.last_mut().filter(|round| round.decision != Decision::Accept);
+        last.into_iter().for_each(|round| round.decision = Decision::Abandon);
     }
 
     pub(crate) fn push(

@@ -25,8 +25,7 @@ pub(crate) struct Pilot {
     pub(crate) guard: Guard,
     /// Whether rounds stop at the first hint of a second phase. A small model's may lie within the guard.
     pub(crate) is_wary: bool,
-    /// Whether such a phase is known, so that a setback is not worth a retreat.
-    pub(crate) is_last_attempt: bool,
+
     /// The length beyond which a score is shortened before a step is taken on it.
     pub(super) longest_score: f64,
 }
@@ -34,6 +33,10 @@ pub(crate) struct Pilot {
 impl Pilot {
     pub(crate) fn wary(self) -> Self {
         Self { is_wary: true, ..self }
+    }
+
+    pub(crate) fn unwary(self) -> Self {
+        Self { is_wary: false, ..self }
     }
 
     /// Sweeps at the safe parameter, and leaves the chains at the data.
@@ -57,7 +60,7 @@ impl Pilot {
             start: problem.towards(&start, 1.0),
             guard: Guard { metric, radius: (guard::NOISES * noise).max(guard::SCALES * scale) },
             is_wary: false,
-            is_last_attempt: false,
+
             longest_score: (pilot::LONGEST_NOISES * noise).max(pilot::LONGEST_SCALES * scale),
         })
     }

@@ -44,7 +44,7 @@ pub(crate) trait Refinement<'a> {
 }
 
 /// Climbs with the shapes held for as long as `is_holding`, which ends at the first maximum.
-pub(super) fn climb_in_turn(
+pub(crate) fn climb_in_turn(
     likelihood: &Likelihood<'_>,
     start: &[f64],
     (region, trust): (&Region<'_>, Trust<'_>),

@@ -10,7 +10,7 @@ use crate::likelihood::climb::{Climb, Reach, Trust};
 use crate::likelihood::importance::{Evaluation, Likelihood};
 use crate::likelihood::pool::Pool;
 use crate::likelihood::search::Region;
-use crate::likelihood::solution::Solution;
+use crate::likelihood::solution::{Solution, tapered_covariance};
 use crate::likelihood::stored::Stored;
 use crate::numeric::matrix;
 use crate::numeric::metric::Metric;
@@ -20,18 +20,24 @@ use crate::round::Decision;
 use crate::simulation::batch::{self, Options};
 use crate::simulation::chains::Chains;
 use crate::simulation::guard::Guard;
+use crate::simulation::hold::Hold;
 use crate::simulation::problem::{Family, Problem};
 use crate::stop::Stop;
 use crate::stopping::goal::Goal;
 use crate::stopping::rounds::{Diagnostics, Next, Test, decide, has_heavy_tail};
 use crate::tuning::{control_variates, rounds as tuning};
 
+#[derive(Clone)]
 pub(crate) struct Rounds<'a> {
     problem: &'a Problem<'a>,
     region: Region<'a>,
     goal: Goal,
     pub(crate) guard: Guard,
     pool: Pool,
+    /// Under which it draws and solves, with the shapes held.
+    hold: Option<Hold>,
+    /// Whether that is part of the model.
+    is_tapered: bool,
     /// Whether to stop at the first hint of a second phase.
     is_wary: bool,
     /// Whether chains have settled at the start, so that a long way from it is such a hint. Otherwise only a
@@ -62,6 +68,8 @@ impl<'a> Rounds<'a> {
             goal,
             guard: pilot.guard.clone(),
             pool: Pool::default(),
+            hold: None,
+            is_tapered: false,
             is_wary: pilot.is_wary,
             starts_near: true,
         }
@@ -77,6 +85,41 @@ impl<'a> Rounds<'a> {
         Self { goal, ..self }
     }
 
+    /// With the same draws, under another hold or none.
+    pub(crate) fn under(self, hold: Option<Hold>) -> Self {
+        Self { hold, ..self }
+    }
+
+    pub(crate) fn tapered(self, hold: Hold) -> Self {
+        Self { is_tapered: true, ..self.under(Some(hold)) }
+    }
+
+    /// The latest two batches, or one twice if the others were dropped.
+    pub(crate) fn last_two(&self) -> Result<(&Stored, &Stored), Stop> {
+        match self.pool.batches() {
+            [.., earlier, last] => Ok((earlier, last)),
+            [only] => Ok((only, only)),
+            [] => Err(Stop::PoorOverlap),
+        }
+    }
+
+    /// For a tapered fit that was cut short on its way: one Newton step on the last batch. The length of that step
+    /// counts as error.
+    pub(crate) fn rough_estimate(&self) -> Option<Estimate> {
+        let (last, hold) = (self.pool.batches().last()?, self.hold.as_ref()?);
+        let information = Metric::regularized(&Moments::of(&last.scores).covariance)?;
+        let (step, inverse) =
+            (matrix::scaled(&information.solve(&last.mean_score), -1.0), information.inverse());
+        let error = |(at, step): (usize, &f64)| {
+            step.hypot((inverse[[at, at]] / last.effective_size).sqrt())
+        };
+        Some(Estimate {
+            covariance: tapered_covariance(inverse, &hold.stiffness())?,
+            mcse: step.iter().enumerate().map(error).collect(),
+            ..Estimate::bare(self.problem.step_within(&last.batch.theta, &step))
+        })
+    }
+
     /// That many effective draws at the position, which also revise the autocorrelation time and the guard.
     fn draw(
         &mut self,
@@ -90,11 +133,19 @@ impl<'a> Rounds<'a> {
         } else {
             self.goal.pilot / self.goal.draws
         };
+        let worth = at.solution.as_ref().map_or(0.0, |(_, worth)| *worth);
+        let price = if worth > 0.0 { at.pooled_size / worth } else { 1.0 };
+        chains
+            .budget
+            .expect(((self.goal.draws - worth) * price).max(planned) * chains.autocorrelation_time);
         chains.budget.begin(Stage::Simulating, done..(done + growth).min(1.0));
         let plan =
             chains.plan(planned, tuning::WARM_UP + tuning::WARM_UP_PER_MOVE * at.distance.min(1.0));
         let with_controls = at.pooled_size > 0.0 && self.wants_controls(chains);
-        let options = Options { guard: Some(&self.guard), with_controls };
+        let options = match &self.hold {
+            Some(hold) => Options::held(hold),
+            None => Options { with_controls, ..Options::guarded(&self.guard) },
+        };
         let stored =
             Stored::new(self.problem, batch::draw(chains, &at.estimate.theta, plan, options)?);
         stored.autocorrelation_time().into_iter().for_each(|time| _ = chains.learn_time(time));
@@ -133,18 +184,20 @@ impl<'a> Rounds<'a> {
         let is_transient =
             fresh.autocorrelation_time().is_some() && fresh_size < tuning::TRANSIENT * planned;
         let fallback = self.fallback_step(&fresh);
+        let region =
+            if self.hold.is_some() { self.region.holding_shapes() } else { self.region.clone() };
         let (likelihood, mut is_holding_shapes) =
             (self.pool.push(problem, fresh)?, at.is_holding_shapes);
-        let climb = climb_in_turn(
-            &likelihood,
-            theta,
-            (&self.region, Trust::Weights),
-            &mut is_holding_shapes,
-        )?;
+        let climb =
+            climb_in_turn(&likelihood, theta, (&region, Trust::Weights), &mut is_holding_shapes)?;
         let pooled_size = likelihood.effective_size(&climb.end);
         let solution = (climb.reach == Reach::Maximum)
-            .then(|| Solution::new(&likelihood, &climb, &self.region.held))
+            .then(|| Solution::new(&likelihood, &climb, &region.held))
             .flatten()
+            .and_then(|found| match self.hold.as_ref().filter(|_| self.is_tapered) {
+                Some(hold) => found.tapered(&hold.stiffness()),
+                None => Some(found),
+            })
             .map(|found| (Goal::worth(found.relative_error(), found.se_error, pooled_size), found));
         let worth = solution.as_ref().map_or(0.0, |(worth, _)| *worth);
         let (estimate, distance) = match (&solution, climb.reach) {
@@ -171,7 +224,7 @@ impl<'a> Rounds<'a> {
             pareto_k: climb.end.pareto_k(),
             largest_weight: climb.end.largest_weight(),
             setbacks,
-            may_be_flat: problem.has_shapes() && !is_holding_shapes,
+            may_be_flat: problem.has_shapes() && !is_holding_shapes && self.hold.is_none(),
         };
         let solution = solution.map(|(worth, solution)| (solution, worth));
         let position = Position {

@@ -51,7 +51,15 @@ impl Exact {
             state.toggle(i, j)?;
             states.extend(allows(&state).then(|| state.statistics()));
         }
-        Ok(Self::new(&model.observed().statistics(), states))
+        Ok(Self::new(&model.observed_statistics(), states))
+    }
+
+    /// The family whose density is multiplied by `exp(-Σ τ gap²)`.
+    pub(crate) fn tapered(mut self, taus: &[f64]) -> Self {
+        for (gap, count) in &mut self.gaps {
+            *count *= (-gap.iter().zip(taus).map(|(gap, tau)| tau * gap * gap).sum::<f64>()).exp();
+        }
+        self
     }
 
     /// Visits every state of a 4 x 4 grid.

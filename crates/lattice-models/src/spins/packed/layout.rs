@@ -45,6 +45,11 @@ struct Mirror {
 }
 
 impl Packing {
+    /// Whether some sites fit neither colour, as where an odd side is periodic.
+    pub(crate) fn has_seam(&self) -> bool {
+        !self.seam.is_empty()
+    }
+
     pub(crate) fn new(grid: &Grid) -> Self {
         let (rows, columns) = (grid.rows, grid.columns);
         // Without mirrors, one empty cell serves the end of a row and the start of the next.

@@ -4,6 +4,8 @@
 //! most significant first, with fresh random bits, until every site of the block is decided. That
 //! takes about 10 rounds, and is exact to the threshold's 64 bits.
 
+use std::ops::Range;
+
 use multiversion::multiversion;
 use rand::Rng;
 
@@ -42,14 +44,15 @@ pub(crate) struct Changes {
     pub(crate) agreements: i64,
 }
 
-/// A Gibbs update of every site.
+/// A Gibbs update of every site of these colours of the checkerboard, and then of those on its seam.
 pub(crate) fn sweep(
     packing: &Packing,
     thresholds: &Thresholds,
+    colours: Range<usize>,
     words: &mut [u64],
     rng: &mut impl Rng,
 ) -> Changes {
-    vector_sweep(packing, thresholds, words, Xoshiro::new(rng))
+    vector_sweep(packing, thresholds, colours, words, Xoshiro::new(rng))
 }
 
 #[multiversion(targets(
@@ -59,10 +62,11 @@ pub(crate) fn sweep(
 fn vector_sweep(
     packing: &Packing,
     thresholds: &Thresholds,
+    colours: Range<usize>,
     words: &mut [u64],
     random: Xoshiro,
 ) -> Changes {
-    portable_sweep(packing, thresholds, [words], random)
+    portable_sweep(packing, thresholds, colours, [words], random)
 }
 
 /// The same update of a lower and an upper bound on all states.
@@ -76,23 +80,38 @@ pub(crate) fn coupled_sweep(
     bounds: [&mut [u64]; 2],
     random: Counter,
 ) {
-    portable_sweep(packing, thresholds, bounds, random);
+    portable_sweep(packing, thresholds, 0..2, bounds, random);
 }
 
 #[inline(always)]
 fn portable_sweep<const N: usize>(
     packing: &Packing,
     thresholds: &Thresholds,
+    colours: Range<usize>,
     mut chains: [&mut [u64]; N],
     mut random: impl RandomBits,
 ) -> Changes {
     // With a negative coupling, each bound follows the other's neighbours.
     let guide = |chain: usize| if thresholds.is_repulsive { N - 1 - chain } else { chain };
     let mut changes = match &packing.present {
-        None => sweep_blocks::<N, true>(packing, &[], thresholds, &mut chains, guide, &mut random),
-        Some(present) => {
-            sweep_blocks::<N, false>(packing, present, thresholds, &mut chains, guide, &mut random)
-        }
+        None => sweep_blocks::<N, true>(
+            packing,
+            &[],
+            thresholds,
+            colours,
+            &mut chains,
+            guide,
+            &mut random,
+        ),
+        Some(present) => sweep_blocks::<N, false>(
+            packing,
+            present,
+            thresholds,
+            colours,
+            &mut chains,
+            guide,
+            &mut random,
+        ),
     };
     for (index, (bit, neighbours)) in packing.seam.iter().enumerate() {
         random.begin(2 * packing.blocks + index);
@@ -121,12 +140,13 @@ fn sweep_blocks<const N: usize, const FULL: bool>(
     packing: &Packing,
     present: &[u64],
     thresholds: &Thresholds,
+    colours: Range<usize>,
     chains: &mut [&mut [u64]; N],
     guide: impl Fn(usize) -> usize,
     random: &mut impl RandomBits,
 ) -> Changes {
     let (mut raised, mut flipped, mut weighted) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
-    for colour in 0..2 {
+    for colour in colours {
         for words in chains.iter_mut() {
             packing.mirror(words, 1 - colour);
         }
@@ -233,16 +253,17 @@ mod tests {
                 [0; 4].map(|_| vec![0; packing.words()]);
             for seed in 0..20 {
                 let random = || Xoshiro::new(&mut Stream::new(seed, 0));
-                let changes = vector_sweep(&packing, &thresholds, &mut vector, random());
+                let changes = vector_sweep(&packing, &thresholds, 0..2, &mut vector, random());
                 assert_eq!(
                     changes,
-                    portable_sweep(&packing, &thresholds, [&mut portable], random())
+                    portable_sweep(&packing, &thresholds, 0..2, [&mut portable], random())
                 );
                 assert!(changes.raised > 0);
                 coupled_sweep(&packing, &thresholds, [&mut vector, &mut upper], Counter::new(seed));
                 portable_sweep(
                     &packing,
                     &thresholds,
+                    0..2,
                     [&mut portable, &mut also_upper],
                     Counter::new(seed),
                 );

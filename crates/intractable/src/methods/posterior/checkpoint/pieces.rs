@@ -91,6 +91,7 @@ impl Saved for Component {
         (natural.len() == statistics.width()).then(|| Self {
             natural: natural.clone(),
             bias,
+            hold: None,
             statistics,
             levels,
         })

@@ -1,10 +1,10 @@
 //! Telling two phases apart in weighted draws that span both.
 
-use mcmc_core::table::number;
-
+use super::home::negligible_share;
 use crate::likelihood::importance::Likelihood;
 use crate::numeric::matrix;
-use crate::numeric::values::maximum;
+use crate::numeric::metric::Metric;
+use crate::numeric::values::{maximum, rounded};
 use crate::simulation::multicanonical::Bins;
 use crate::simulation::problem::Problem;
 use crate::status::{Warning, WarningCode};
@@ -14,6 +14,8 @@ use crate::tuning::valley as tuning;
 #[derive(Clone, Debug)]
 pub(crate) struct Phase {
     pub(crate) share: f64,
+    /// From the mean of the other, in its standard deviations.
+    distance: f64,
     /// The parameter whose statistic shows it best, with that statistic's mean there and its value in the data.
     contrast: Option<(usize, f64, f64)>,
 }
@@ -61,10 +63,18 @@ impl Phase {
             let observed = *problem.observed.get(statistic?)?;
             (influences[at] >= largest / 5.0).then(|| (at, observed + there[at], observed))
         };
+        let outside = matrix::scaled(&matrix::difference(&shares, &inside), (1.0 - share).recip());
+        let covariance = matrix::sandwich(&slopes, &sample.moments(&outside).covariance);
+        let metric = Metric::holding(&covariance, &problem.shapes(), Metric::regularized);
         Some(Self {
             share,
+            distance: metric.map_or(f64::INFINITY, |own| own.score_length(&shifts)),
             contrast: problem.own_statistics().into_iter().enumerate().find_map(contrast),
         })
+    }
+
+    pub(crate) fn is_negligible(&self, precision: f64) -> bool {
+        self.share < negligible_share(self.distance, precision)
     }
 
     /// `place` says at which coefficients it was found.
@@ -73,21 +83,16 @@ impl Phase {
             format!(
                 ", where {} is about {}; in the data it is {}",
                 problem.names[at],
-                short(there),
-                short(data)
+                rounded(there),
+                rounded(data)
             )
         });
         let message = format!(
             "{place} the model has a second phase with {} percent of the mass{contrast}. The result accounts for \
              it, but such a model describes the data poorly. {}",
-            short(100.0 * self.share),
+            rounded(100.0 * self.share),
             problem.model.advice().unwrap_or_default(),
         );
         Warning::new(WarningCode::SecondPhase, message.trim_end())
     }
-}
-
-/// Three significant digits.
-fn short(value: f64) -> String {
-    format!("{value:.2e}").parse().map_or_else(|_| number(value), |value: f64| value.to_string())
 }

@@ -3,15 +3,15 @@
 //! Chains under a flat histogram of the order cross between the phases. Their draws, reweighted, give the
 //! likelihood near the parameter at which they ran, which moves until the maximum is near it.
 
-use super::estimate::{Estimate, Log, OrBest, Staged};
 use super::probe::{FarStates, Finding};
-use super::profile::{Refinement, climb_in_turn};
 use crate::likelihood::climb::{Climb, Reach, Trust};
 use crate::likelihood::importance::{Evaluation, Likelihood};
 use crate::likelihood::pool::Pool;
 use crate::likelihood::search::Region;
 use crate::likelihood::solution::Solution;
 use crate::likelihood::stored::Stored;
+use crate::methods::stages::estimate::{Estimate, Log, OrBest, Staged};
+use crate::methods::stages::profile::{Refinement, climb_in_turn};
 use crate::progress::Stage;
 use crate::round::Decision;
 use crate::simulation::batch::Batch;
@@ -19,7 +19,7 @@ use crate::simulation::chains::Chains;
 use crate::simulation::flat_histogram;
 use crate::simulation::multicanonical::{Bins, Coordinate, Multicanonical, Span};
 use crate::simulation::problem::Problem;
-use crate::stop::Stop;
+use crate::stop::{Limit, Stop};
 use crate::stopping::goal::Goal;
 use crate::stopping::multicanonical::{crossings, growth, hides_mass, stretched};
 use crate::tuning::{multicanonical as tuning, rounds};
@@ -80,6 +80,9 @@ impl<'f, 'a> AcrossPhases<'f, 'a> {
     /// between them has nothing beyond.
     fn span(&mut self, chains: &mut Chains<'a>, log: &mut Log) -> Result<(), Stop> {
         loop {
+            if !self.far.can_span(chains, self.finding.orders) {
+                return Err(Stop::Exhausted(Limit::Share));
+            }
             self.bias = learn_weights(chains, &self.bias.theta, self.finding.orders)?;
             self.locate(chains, log)?;
             if let Some(wider) =

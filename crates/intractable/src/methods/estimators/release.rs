@@ -1,0 +1,240 @@
+//! The default fit within the data's phase, and the verdict on the others.
+//!
+//! The approach holds its chains at the data, and rounds then try them free. If they drift or leave, they are held
+//! again, and released by degrees. That ends in a local solution or in a valley. A survey then decides whether the
+//! local solution is the maximum.
+
+use super::method::Task;
+use crate::degeneracy::{Degeneracy, Valley};
+use crate::methods::phases::survey::{Brief, Survey, Weighed, is_plainly_outweighed, survey};
+use crate::methods::stages::approach::{approach, approach_under};
+use crate::methods::stages::divergence::until_contained;
+use crate::methods::stages::estimate::{Estimate, Log, OrBest, Staged, Stopped};
+use crate::methods::stages::held::Held;
+use crate::methods::stages::pilot::Pilot;
+use crate::methods::stages::profile::highest_maximum;
+use crate::methods::stages::rounds::Rounds;
+use crate::simulation::batch::Options;
+use crate::simulation::chains::Chains;
+use crate::simulation::hold::Hold;
+use crate::stop::{Limit, Stop};
+use crate::stopping::release::Shape;
+use crate::tuning::budget::SIDE_SHARE;
+
+/// What is known without sampling across phases.
+pub(super) struct Local {
+    /// It stops as degenerate on any evidence.
+    pub(super) estimate: Staged<Estimate>,
+    /// Whether the estimate, or the best one of a stop, is a local solution with its precision.
+    pub(super) is_solution: bool,
+    pub(super) survey: Survey,
+}
+
+pub(super) fn fit<'a>(chains: &mut Chains<'a>, pilot: &Pilot, task: &Task, log: &mut Log) -> Local {
+    let mut fitting = Fitting { chains, pilot, task, log };
+    fitting.run().unwrap_or_else(|stopped| Local {
+        estimate: Err(stopped),
+        is_solution: false,
+        survey: Survey::default(),
+    })
+}
+
+struct Fitting<'f, 'a> {
+    chains: &'f mut Chains<'a>,
+    pilot: &'f Pilot,
+    task: &'f Task,
+    log: &'f mut Log,
+}
+
+impl<'a> Fitting<'_, 'a> {
+    fn run(&mut self) -> Staged<Local> {
+        let (pilot, task) = (self.pilot, self.task);
+        if !self.chains.problem.starts_held {
+            let (mut start, log) = (task.start.as_deref(), &mut *self.log);
+            let estimate =
+                until_contained(self.chains, pilot.clone(), task.goal, &mut |chains, pilot| {
+                    let theta = approach(chains, pilot, start.take())?;
+                    highest_maximum(
+                        &mut Rounds::new(chains.problem, &theta, task.goal, pilot),
+                        chains,
+                        &theta,
+                        log,
+                    )
+                });
+            return self.judge(estimate);
+        }
+        let start = self.chains.within(SIDE_SHARE, |chains| {
+            approach_under(chains, pilot, task.start.as_deref(), None)
+        });
+        // Hubs take hundreds of sweeps to grow or to fade, so the states are worth keeping too.
+        let states = self.chains.members.clone();
+        let theta = match start {
+            Ok(theta) => match self.free(&theta) {
+                Err(stopped) if stopped.cause.is_setback() => theta,
+                estimate => return self.judge(estimate),
+            },
+            Err(Stopped { cause, best: Some(best) }) if cause.is_setback() => {
+                // Chains that have not settled in all that time are not waited for if the verdict is plain.
+                if is_plainly_outweighed(self.chains, &best.theta).or_best(&best)?
+                    && let Some(local) = self.judge_held(&best, None)?
+                {
+                    return Ok(local);
+                }
+                best.theta
+            }
+            Err(stopped) => return Err(stopped),
+        };
+        self.chains.restart();
+        self.chains.members = states;
+        self.by_degrees(&theta)
+    }
+
+    /// Rounds without a hold, which stop at the first hint that it is needed.
+    fn free(&mut self, theta: &[f64]) -> Staged<Estimate> {
+        let mut rounds =
+            Rounds::new(self.chains.problem, theta, self.task.goal, &self.pilot.clone().wary());
+        highest_maximum(&mut rounds, self.chains, theta, self.log)
+    }
+
+    /// Once another phase has shown, only a share of the budget goes on the local solution. If the phase does not
+    /// matter at the better estimate, the rest does.
+    fn by_degrees(&mut self, theta: &[f64]) -> Staged<Local> {
+        let mut best = Estimate::bare(theta.to_vec());
+        let mut is_doubted = is_plainly_outweighed(self.chains, theta).or_best(&best)?;
+        let mut must_look = !is_doubted;
+        loop {
+            let Self { chains, pilot, task, log } = self;
+            let (mut hold, looks) = (None, std::mem::take(&mut must_look));
+            let mut attempt = |chains: &mut Chains<'a>| {
+                release(chains, (pilot, task), (&best.theta, looks), &mut hold, log)
+            };
+            let stopped =
+                match if is_doubted { chains.within(SIDE_SHARE, attempt) } else { attempt(chains) }
+                {
+                    Ok(Released::Solution(estimate)) => return self.judge(Ok(estimate)),
+                    Ok(Released::Valley(estimate, valley)) => {
+                        return self.in_valley(estimate, valley, hold);
+                    }
+                    Ok(Released::Doubted(estimate)) => {
+                        (best, is_doubted) = (estimate, true);
+                        continue;
+                    }
+                    Err(stopped) if stopped.cause.is_out_of_ways() => stopped,
+                    Err(stopped) => return self.judge(Err(stopped)),
+                };
+            best = stopped.best.as_deref().cloned().unwrap_or(best);
+            if let Some(local) = self.judge_held(&best, hold)? {
+                return Ok(local);
+            }
+            if !matches!(stopped.cause, Stop::Exhausted(Limit::Share)) {
+                return Err(Stopped::new(stopped.cause, best));
+            }
+            is_doubted = false;
+        }
+    }
+
+    /// Surveys at a local solution, or where a likelihood seemed flat.
+    fn judge(&mut self, estimate: Staged<Estimate>) -> Staged<Local> {
+        let best = match estimate {
+            Ok(ref best) => best.clone(),
+            Err(Stopped { cause: Stop::Flat(_), best: Some(ref best) }) => (**best).clone(),
+            Err(stopped) => return Err(stopped),
+        };
+        let brief = Brief::new(&best.theta, self.task.goal.precision());
+        let survey = match self.chains.afresh(|chains| survey(chains, brief)) {
+            Err(cause) if cause.is_departure() => {
+                return self.judge_held(&best, None)?.ok_or_else(|| Stopped::new(cause, best));
+            }
+            survey => survey.or_best(&best)?,
+        };
+        let is_solution = estimate.is_ok();
+        Ok(Local {
+            estimate: survey.found.as_ref().map_or(estimate, |found| outweighed(found, &best)),
+            is_solution,
+            survey,
+        })
+    }
+
+    /// Surveys where free chains could not stay. `None` if no phase explains that.
+    fn judge_held(&mut self, best: &Estimate, hold: Option<Hold>) -> Staged<Option<Local>> {
+        let survey = self.survey_held(&best.theta, hold).or_best(best)?;
+        let estimate = survey.found.as_ref().map(|found| outweighed(found, best));
+        Ok(estimate.map(|estimate| Local { estimate, is_solution: false, survey }))
+    }
+
+    fn in_valley(
+        &mut self,
+        estimate: Estimate,
+        valley: Valley,
+        hold: Option<Hold>,
+    ) -> Staged<Local> {
+        let survey = self.survey_held(&estimate.theta, hold).or_best(&estimate)?;
+        let beside = survey.found.as_ref().map(|found| found.phase.description.clone());
+        let estimate = Err(Stopped::new(Degeneracy::Valley(Valley { beside, ..valley }), estimate));
+        Ok(Local { estimate, is_solution: false, survey })
+    }
+
+    fn survey_held(&mut self, theta: &[f64], hold: Option<Hold>) -> Result<Survey, Stop> {
+        let hold =
+            hold.or_else(|| Hold::gentle(self.chains.problem, theta, &self.pilot.guard.metric));
+        let brief = Brief::new(theta, self.task.goal.precision());
+        let options = Options { hold: hold.as_ref(), ..Options::default() };
+        self.chains.autocorrelation_time =
+            self.chains.autocorrelation_time.min(crate::tuning::hold::SWEEPS);
+        self.chains.afresh(|chains| survey(chains, Brief { options, ..brief }))
+    }
+}
+
+fn outweighed(found: &Weighed, best: &Estimate) -> Staged<Estimate> {
+    Err(Stopped::new(Degeneracy::OtherPhase(found.phase.clone()), best.clone()))
+}
+
+enum Released {
+    Solution(Estimate),
+    Valley(Estimate, Valley),
+    /// The first held estimate, at which another phase matters.
+    Doubted(Estimate),
+}
+
+/// Weakens the hold until free chains stay. It leaves the first one in `first_hold`, under which
+/// it `looks` for other phases if asked to.
+fn release<'a>(
+    chains: &mut Chains<'a>,
+    (pilot, task): (&Pilot, &Task),
+    (theta, looks): (&[f64], bool),
+    first_hold: &mut Option<Hold>,
+    log: &mut Log,
+) -> Staged<Released> {
+    let mut held =
+        Held::first(chains, pilot, theta, (task.goal, log)).ok_or(Stop::SingularCovariance)??;
+    *first_hold = Some(held.hold.clone());
+    if held.shape != Shape::Valley && looks {
+        let brief = Brief::new(&held.estimate.theta, task.goal.precision());
+        let survey = survey(chains, Brief { options: Options::held(&held.hold), ..brief });
+        if survey.or_best(&held.estimate)?.found.is_some() {
+            return Ok(Released::Doubted(held.estimate));
+        }
+    }
+    loop {
+        let rough = held.estimate.clone();
+        if held.shape == Shape::Valley {
+            return Ok(Released::Valley(rough, held.valley));
+        }
+        if held.shape == Shape::Peak || held.is_slack() {
+            let (mut rounds, states) =
+                (held.rounds.clone().under(None).aiming_at(task.goal), chains.members.clone());
+            match highest_maximum(&mut rounds, chains, &rough.theta, log) {
+                Err(stopped) if stopped.cause.is_setback() && !held.is_slack() => {
+                    held.rounds.guard.widen()
+                }
+                outcome => {
+                    return outcome
+                        .map(Released::Solution)
+                        .map_err(|stopped| stopped.or_better(rough));
+                }
+            }
+            chains.members = states;
+        }
+        held = held.weakened(chains, task.goal, log).map_err(|stopped| stopped.or_better(rough))?;
+    }
+}

@@ -1,0 +1,11 @@
+//! Second phases: finding one, weighing it, and sampling across it.
+//!
+//! *Home* is the phase of the data: where chains that start there stay.
+
+pub(super) mod across;
+mod home;
+mod mass;
+pub(super) mod probe;
+pub(super) mod spanned;
+pub(super) mod survey;
+mod trial;

@@ -1,0 +1,87 @@
+//! Verdicts on networks that are too large to enumerate, or to sample across their phases.
+
+use ergm_stats::{Ergm, Network};
+use intractable::{Degeneracy, MaximumLikelihood, Simulation, Status};
+
+use crate::common::Outcome;
+use crate::common::estimator::warns;
+
+const SHARED_PARTNERS: &str = "edges + gwesp(0.5, fixed=TRUE)";
+
+/// The model of a network that was drawn from it, by a chain from the empty one.
+fn drawn(nodes: usize, formula: &str, theta: &[f64]) -> Outcome<Ergm> {
+    let empty = Ergm::parse(&Network::undirected(nodes, [])?, formula)?;
+    let last = Simulation::default().seed(1).draws(4).run(&empty, theta)?.last;
+    Ok(Ergm::parse(&last.to_network(), formula)?)
+}
+
+#[test]
+fn a_dominant_phase_that_no_chain_reaches_is_reported_with_all_that_can_be_used() -> Outcome {
+    const NODES: usize = 300;
+    let (formula, truth) = ("edges + kstar(2)", [-5.5, 0.08]);
+    let model = drawn(NODES, formula, &truth)?;
+    let fit = MaximumLikelihood::default().precision(0.05).fit(&model)?;
+    assert_eq!(fit.status, Status::Degenerate, "{fit}");
+    let Some(Degeneracy::OtherPhase(phase)) = &fit.degeneracy else { panic!("{fit}") };
+    // The complete network has nearly all the mass, and the data's phase has a log mass of some hundreds.
+    let dyads = (NODES * (NODES - 1) / 2) as f64;
+    let complete = dyads * (fit.estimate[0] + fit.estimate[1] * (NODES - 2) as f64);
+    assert!(phase.is_lower_bound && (0.0..complete).contains(&phase.log_odds), "{fit}");
+    assert!(
+        (&fit.estimate - ndarray::arr1(&truth))
+            .abs()
+            .iter()
+            .zip(fit.se())
+            .all(|(gap, se)| *gap < 4.0 * se)
+    );
+    assert_eq!(fit.tapered.as_ref().map(|own| own.status), Some(Status::Converged), "{fit}");
+
+    // Under the constraint that it gives, the local solution is the maximum.
+    let constraints = phase.constraint.as_ref().ok_or("no constraint")?.parse()?;
+    let network = model.observed().to_network();
+    let bounded = Ergm::builder(&network, &formula.parse()?).constraints(constraints).build()?;
+    let again = MaximumLikelihood::default().precision(0.05).fit(&bounded)?;
+    assert_eq!(again.status, Status::Converged, "{again}");
+    let errors = (fit.mcse.pow2() + again.mcse.pow2()).sqrt();
+    assert!(((&fit.estimate - &again.estimate) / errors).iter().all(|z| z.abs() < 4.5), "{again}");
+
+    let simulated = Simulation::default().draws(40).run(&model, truth)?;
+    assert_eq!(simulated.status, Status::Converged);
+    assert!(warns(&simulated.warnings, "second_phase"));
+    Ok(())
+}
+
+#[test]
+fn a_phase_of_hubs_is_named() -> Outcome {
+    let model = drawn(1500, SHARED_PARTNERS, &[-7.0, 1.95])?;
+    let fit = MaximumLikelihood::default().precision(0.1).fit(&model)?;
+    assert_eq!(fit.status, Status::Degenerate, "{fit}");
+    assert!(fit.message.as_ref().is_some_and(|words| words.contains("hub")), "{fit}");
+    Ok(())
+}
+
+#[test]
+fn a_model_with_one_phase_converges_with_no_warning() -> Outcome {
+    let truth = [-4.2, 0.9];
+    let model = drawn(120, SHARED_PARTNERS, &truth)?;
+    let fit = MaximumLikelihood::default().precision(0.05).fit(&model)?;
+    assert_eq!((fit.status, fit.warnings.len()), (Status::Converged, 0), "{fit}");
+    assert!(fit.degeneracy.is_none() && fit.tapered.is_none());
+    assert!(fit.checked_from.iter().any(|words| words == "hubs"), "{fit}");
+    assert!(Simulation::default().draws(40).run(&model, truth)?.warnings.is_empty());
+    Ok(())
+}
+
+/// Any coefficients that give so many triangles with so few ties put them all in one clique, or fill the network.
+#[test]
+fn separate_triangles_are_degenerate_and_get_advice() -> Outcome {
+    let triangle =
+        |at: usize| [(3 * at, 3 * at + 1), (3 * at, 3 * at + 2), (3 * at + 1, 3 * at + 2)];
+    let ties = (0..20).flat_map(triangle).chain((60..79).map(|at| (at, at + 1)));
+    let model = Ergm::parse(&Network::undirected(80, ties)?, "edges + triangle")?;
+    let fit = MaximumLikelihood::default().precision(0.05).fit(&model)?;
+    assert_eq!(fit.status, Status::Degenerate, "{fit}");
+    assert!(fit.degeneracy.is_some() && fit.tapered.is_some());
+    assert!(fit.message.is_some_and(|words| words.contains("gwesp")));
+    Ok(())
+}

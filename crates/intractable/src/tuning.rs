@@ -81,6 +81,9 @@ pub(crate) mod hold {
     pub(crate) const VALLEY_ERRORS: f64 = 4.0;
     /// Those by which it must fall short to show a peak. A false one only costs a free round.
     pub(crate) const PEAK_ERRORS: f64 = 1.0;
+    /// The standard deviations by which chains must end further off than they began, to have broken loose. A trusted
+    /// step of the parameter moves them by about 1.
+    pub(crate) const BREAKING_STRAIN: f64 = 4.0;
     /// The default `r` of a tapered model (Blackburn and Handcock 2023).
     pub(crate) const TAPER: f64 = 2.0;
 }
@@ -364,8 +367,10 @@ pub(crate) mod probe {
 
 /// Multicanonical sampling. Weights and masses are logs.
 pub(crate) mod multicanonical {
-    /// The share of the budget that it may take, unless the model is tiny.
+    /// The share of the budget within which it must be expected to end, unless the model is tiny.
     pub(crate) const SHARE: f64 = 0.25;
+    /// The share that it may then take. Seeds differ by a factor of 2 or more.
+    pub(crate) const MOST_SHARE: f64 = 0.75;
     /// The round trips that must fit into that share. Learning and locating take about as many as the estimate.
     pub(crate) const ROUND_TRIPS: f64 = 100.0;
     /// Up to this many moves a sweep, such as the dyads of 20 nodes, all orders are spanned in about a second.

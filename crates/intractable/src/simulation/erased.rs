@@ -25,8 +25,6 @@ pub(crate) struct Abilities {
     pub(crate) has_perfect_draws: bool,
     pub(crate) is_partly_observed: bool,
     pub(crate) can_be_biased: bool,
-    /// Whether that takes no fallback.
-    pub(crate) has_biased_sampler: bool,
     pub(crate) knows_phases: bool,
     /// The nanoseconds that an exact constant takes.
     pub(crate) exact_cost: Option<f64>,
@@ -142,7 +140,6 @@ impl<M: Model + ?Sized> AnyModel for Erased<'_, M> {
             has_perfect_draws: self.0.as_perfect_sampler().is_some(),
             is_partly_observed: self.0.as_partly_observed().is_some(),
             can_be_biased: can_be_biased(self.0),
-            has_biased_sampler: self.0.as_biased_sampler().is_some(),
             knows_phases: self.0.as_phases().is_some(),
             exact_cost: self.0.as_exact_normalizer().map(|exact| exact.cost()),
             moves_per_sweep: self.0.as_local_moves().map(|moves| moves.moves_per_sweep().max(1)),

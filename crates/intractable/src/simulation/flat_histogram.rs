@@ -2,15 +2,17 @@
 //!
 //! The weights are learned by SAMC (Liang, Liu and Carroll 2007), at a gain that halves whenever every chain
 //! has crossed the whole range (Wang and Landau 2001). They are then frozen.
+//!
+//! Chains take the model's local moves. A biased sweep could only refuse what the model's own odds propose, and on
+//! Kapferer's network it needs ten times the sweeps.
 
 use mcmc_core::kernel::accept;
-use mcmc_core::model::{Change, Potential};
 use mcmc_core::samc::FlatHistogram;
 use mcmc_core::{Adaptive, Error, Gain, Kernel, Step, Stream};
 
 use super::batch::{Batch, write_row};
 use super::chains::Chains;
-use super::erased::{AnyMoves, State, Update};
+use super::erased::{AnyMoves, State};
 use super::multicanonical::{Coordinate, Multicanonical};
 use super::plan::Plan;
 use super::point::{Chain, Point};
@@ -84,54 +86,13 @@ pub(crate) fn learn(
     }
 }
 
-/// The weights as a bias potential on the order.
-struct Flattening<'a> {
-    bias: &'a Multicanonical,
-    log_weight: &'a dyn Fn(usize) -> f64,
-    /// The order with its log weight, now and after the change that was last asked about.
-    current: (f64, f64),
-    proposed: (f64, f64),
-}
-
-impl Flattening<'_> {
-    fn at(&self, order: f64) -> (f64, f64) {
-        (order, (self.log_weight)(self.bias.bins.of(order)))
-    }
-}
-
-impl Potential for Flattening<'_> {
-    fn begin(&mut self, _: &[f64], order: f64) {
-        self.current = self.at(order);
-    }
-
-    fn rise(&mut self, change: Change<'_>) -> f64 {
-        self.proposed = self.at(self.current.0 + change.order);
-        if self.bias.walls.holds(self.proposed.0) {
-            self.proposed.1 - self.current.1
-        } else {
-            f64::INFINITY
-        }
-    }
-
-    fn commit(&mut self) {
-        self.current = self.proposed;
-    }
-
-    fn reads_statistics(&self) -> bool {
-        false
-    }
-}
-
-/// Steps under a bias: the model's own sweeps if they can take it, and else Metropolis-Hastings by its local moves.
+/// Metropolis-Hastings by the model's local moves, under a bias.
 #[derive(Clone)]
 struct Walk<'a> {
     problem: &'a Problem<'a>,
     bias: &'a Multicanonical,
     sweeps: usize,
     moves: usize,
-    /// The model's parameters, and room for its statistics.
-    whole: Vec<f64>,
-    room: Vec<f64>,
 }
 
 impl<'a> Walk<'a> {
@@ -142,36 +103,15 @@ impl<'a> Walk<'a> {
     ) -> Result<Self, Error> {
         let lacking = Error::Unsupported("flat-histogram sampling of a model without local moves");
         let moves = sweeps * problem.abilities.moves_per_sweep.ok_or(lacking)?;
-        let (whole, room) = (problem.whole(&bias.theta).into_owned(), problem.observed.clone());
-        Ok(Self { problem, bias, sweeps, moves, whole, room })
-    }
-
-    /// A sweep proposes by the model's own odds, which in a tiny model are often too steep to leave a state by.
-    fn is_by_sweeps(&self) -> bool {
-        let abilities = &self.problem.abilities;
-        self.bias.coordinate == Coordinate::Order
-            && abilities.has_biased_sampler
-            && abilities.moves_per_sweep > Some(tuning::TINY)
-    }
-
-    fn sweep(
-        &mut self,
-        chain: &mut Chain<'_>,
-        log_weight: &dyn Fn(usize) -> f64,
-        rng: &mut Stream,
-    ) -> Result<Step, Error> {
-        chain.check_alarm()?;
-        let mut potential =
-            Flattening { bias: self.bias, log_weight, current: (0.0, 0.0), proposed: (0.0, 0.0) };
-        chain.state.update(Update::Biased(&mut potential, &mut self.room), &self.whole, rng)
+        Ok(Self { problem, bias, sweeps, moves })
     }
 
     fn level(&self, state: &State<'_>) -> f64 {
         match self.bias.coordinate {
             Coordinate::Order => state.order(),
             Coordinate::Energy => {
-                state.log_density(&self.whole)
-                    - self.problem.model.observed_log_density(&self.whole)
+                let theta = self.problem.whole(&self.bias.theta);
+                state.log_density(&theta) - self.problem.model.observed_log_density(&theta)
             }
         }
     }
@@ -179,7 +119,7 @@ impl<'a> Walk<'a> {
     /// The state's moves, and its level.
     fn begin<'s>(&self, state: &'s mut State<'_>) -> Result<(Box<dyn AnyMoves + 's>, f64), Error> {
         let level = self.level(state);
-        Ok((state.local_moves(&self.whole)?, level))
+        Ok((state.local_moves(&self.problem.whole(&self.bias.theta))?, level))
     }
 
     /// One move under these log weights of the bins. Returns whether it was accepted.
@@ -218,21 +158,13 @@ struct Frozen<'a> {
 
 impl Kernel<Chain<'_>> for Frozen<'_> {
     fn step(&mut self, chain: &mut Chain<'_>, rng: &mut Stream) -> Result<Step, Error> {
-        let (walk, mut report) = (&mut self.walk, Step::default());
-        let log_weights = &walk.bias.log_weights;
-        if walk.is_by_sweeps() {
-            for _ in 0..walk.sweeps {
-                report += walk.sweep(chain, &|bin| log_weights[bin], rng)?;
-            }
-        } else {
-            let (mut moves, mut level) = walk.begin(&mut chain.state)?;
-            for _ in 0..walk.moves {
-                report += Step::new(
-                    1,
-                    walk.attempt(&mut *moves, &mut level, |bin| log_weights[bin], rng)?.into(),
-                );
-            }
+        let (walk, mut report) = (&self.walk, Step::new(self.walk.moves as u64, 0));
+        let (mut moves, mut level) = walk.begin(&mut chain.state)?;
+        for _ in 0..walk.moves {
+            let log_weight = |bin: usize| walk.bias.log_weights[bin];
+            report.accepted += u64::from(walk.attempt(&mut *moves, &mut level, log_weight, rng)?);
         }
+        drop(moves);
         report += self.point.sweep_completion(chain, walk.sweeps, rng)?;
         self.point.measure(chain)?;
         write_row(chain, &self.point, walk.level(&chain.state), &[]);
@@ -270,30 +202,17 @@ impl<'a> Learner<'a> {
 
 impl Kernel<Chain<'_>> for Learner<'_> {
     fn step(&mut self, chain: &mut Chain<'_>, rng: &mut Stream) -> Result<Step, Error> {
-        let (Self { walk, histogram, visits, batch }, mut report) = (self, Step::default());
-        let mut count = |histogram: &mut FlatHistogram, bin: usize| {
-            visits.push(bin);
+        let Self { walk, histogram, visits, batch } = self;
+        let (mut moves, mut level) = walk.begin(&mut chain.state)?;
+        let mut report = Step::new(walk.moves as u64, 0);
+        for _ in 0..walk.moves {
+            let log_weight = |bin| histogram.log_weight(bin).unwrap_or(f64::NAN);
+            report.accepted += u64::from(walk.attempt(&mut *moves, &mut level, log_weight, rng)?);
+            visits.push(walk.bias.bins.of(level));
             if visits.len() == *batch {
                 histogram.update(visits)?;
                 visits.clear();
             }
-            Ok::<_, Error>(())
-        };
-        if walk.is_by_sweeps() {
-            for _ in 0..walk.sweeps {
-                report +=
-                    walk.sweep(chain, &|bin| histogram.log_weight(bin).unwrap_or(f64::NAN), rng)?;
-                // A sweep counts as its moves, all of which end where it does.
-                let bin = walk.bias.bins.of(chain.state.order());
-                (0..walk.moves / walk.sweeps).try_for_each(|_| count(histogram, bin))?;
-            }
-            return Ok(report);
-        }
-        let (mut moves, mut level) = walk.begin(&mut chain.state)?;
-        for _ in 0..walk.moves {
-            let log_weight = |bin| histogram.log_weight(bin).unwrap_or(f64::NAN);
-            report += Step::new(1, walk.attempt(&mut *moves, &mut level, log_weight, rng)?.into());
-            count(histogram, walk.bias.bins.of(level))?;
         }
         Ok(report)
     }

@@ -129,8 +129,14 @@ fn infinite_coefficients(problem: &Problem<'_>) -> Option<Warning> {
         ))
     };
     let named: Vec<String> = (0..names.len()).filter_map(words).collect();
+    let caveat = match problem.abilities.is_partly_observed {
+        true => {
+            " If the missing data could change it, the likelihood may have another, higher maximum."
+        }
+        false => "",
+    };
     let message = format!(
-        "In the data, {}. Such a statistic has an infinite coefficient, and the others are fitted with it held there.",
+        "In the data, {}. Such a statistic has an infinite coefficient, and the others are fitted with it held there.{caveat}",
         named.join(", and ")
     );
     (!named.is_empty()).then(|| Warning::new(WarningCode::InfiniteCoefficient, message))

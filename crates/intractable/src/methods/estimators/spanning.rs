@@ -110,8 +110,8 @@ pub(super) fn attempt<'a>(
         return Ok(None);
     };
     let across = AcrossPhases::new(problem, &far, finding, theta, task.goal);
-    let outcome =
-        chains.within(multicanonical::SHARE, |chains| maximize(method, chains, across, task, log));
+    let outcome = chains
+        .within(multicanonical::MOST_SHARE, |chains| maximize(method, chains, across, task, log));
     let (Ok(estimate), Some(spanned)) = (&outcome.estimate, &outcome.spanned) else {
         return if chains.budget.is_interrupted() {
             Err(chains.budget.exhausted())

@@ -25,7 +25,7 @@ use crate::simulation::problem::{Family, Problem};
 use crate::stop::Stop;
 use crate::stopping::goal::Goal;
 use crate::stopping::rounds::{Diagnostics, Next, Test, decide, has_heavy_tail};
-use crate::tuning::{control_variates, rounds as tuning};
+use crate::tuning::{control_variates, hold, rounds as tuning};
 
 #[derive(Clone)]
 pub(crate) struct Rounds<'a> {
@@ -151,6 +151,17 @@ impl<'a> Rounds<'a> {
         stored.autocorrelation_time().into_iter().for_each(|time| _ = chains.learn_time(time));
         self.guard.make_room_for(&stored.scores);
         Ok(stored)
+    }
+
+    /// The distance of held draws' mean from the hold's centre, in the standard deviations that it allows.
+    fn strain(&self, fresh: &Stored) -> Option<f64> {
+        let hold = self.hold.as_ref().filter(|_| !self.is_tapered)?;
+        let positions = fresh.batch.free.statistics.project(&hold.factor);
+        let offset = matrix::difference(
+            &Moments::of(&positions).mean,
+            &matrix::apply(&hold.factor, &hold.centre),
+        );
+        Some(matrix::dot(&offset, &offset).sqrt())
     }
 
     /// They cannot help once the limit on a draw's worth, or the least size of a round, decides.
@@ -315,8 +326,16 @@ impl<'a> Refinement<'a> for Rounds<'a> {
         log: &mut Log,
     ) -> Staged<Estimate> {
         let (mut at, mut planned) = (Position::new(self.problem, start), self.goal.pilot);
+        let mut first_strain = None;
         loop {
             let fresh = self.draw(chains, &at, planned).or_best(&at.estimate)?;
+            // Each round should bring held chains nearer. Where they break loose, its steps mean nothing.
+            if let Some(strain) = self.strain(&fresh)
+                && strain > hold::BREAKING_STRAIN + *first_strain.get_or_insert(strain)
+            {
+                chains.restart();
+                return Err(Stopped::new(Stop::Divergence, Estimate::bare(start.to_vec())));
+            }
             let (to, round) = self.digest(&at, fresh, planned).or_best(&at.estimate)?;
             let origin = if self.starts_near { start } else { &at.estimate.theta };
             let is_suspect = self.is_wary && self.hints_at_second_phase(chains, origin, &to);

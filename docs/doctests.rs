@@ -25,6 +25,9 @@ mod algorithms {}
 #[doc = include_str!("degeneracy.md")]
 mod degeneracy {}
 
+#[doc = include_str!("real-networks.md")]
+mod real_networks {}
+
 #[doc = include_str!("terms.md")]
 mod terms {}
 

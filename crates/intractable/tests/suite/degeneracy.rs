@@ -17,13 +17,14 @@ fn drawn(nodes: usize, formula: &str, theta: &[f64]) -> Outcome<Ergm> {
 
 #[test]
 fn a_dominant_phase_that_no_chain_reaches_is_reported_with_all_that_can_be_used() -> Outcome {
-    const NODES: usize = 300;
-    let (formula, truth) = ("edges + kstar(2)", [-5.5, 0.08]);
+    const NODES: usize = 1000;
+    // The complete network dominates from 0.006 for two-stars on, and one of degree 24 from about 0.055.
+    let (formula, truth) = ("edges + kstar(2)", [-5.9, 0.03]);
     let model = drawn(NODES, formula, &truth)?;
     let fit = MaximumLikelihood::default().precision(0.05).fit(&model)?;
     assert_eq!(fit.status, Status::Degenerate, "{fit}");
     let Some(Degeneracy::OtherPhase(phase)) = &fit.degeneracy else { panic!("{fit}") };
-    // The complete network has nearly all the mass, and the data's phase has a log mass of some hundreds.
+    // The complete network has nearly all the mass, and the data's phase has a log mass of some thousands at most.
     let dyads = (NODES * (NODES - 1) / 2) as f64;
     let complete = dyads * (fit.estimate[0] + fit.estimate[1] * (NODES - 2) as f64);
     assert!(phase.is_lower_bound && (0.0..complete).contains(&phase.log_odds), "{fit}");

@@ -271,3 +271,34 @@ fn ctrl_c_reports_and_keeps_the_draws_and_the_run_resumes() -> Outcome {
     );
     Ok(())
 }
+
+#[test]
+fn a_taper_serves_fit_simulate_and_gof() -> Outcome {
+    let model = ["example:florentine", "edges + kstar(2)", "--taper=1.5", "--seed", "1"];
+    let fit = report(&[&["fit"], &model[..]].concat(), 0)?;
+    assert_eq!((&fit["method"], &fit["r"]), (&json!("tapered"), &json!(1.5)), "{fit}");
+    let coefficients = format!("--coef={},{}", fit["estimate"][0], fit["estimate"][1]);
+    let simulated = report(&[&["simulate"], &model[..], &[&coefficients]].concat(), 0)?;
+    // Without the taper these coefficients fill the network. With it the ties have a standard deviation below 4.1.
+    assert!((simulated["mean"][0].as_f64().unwrap() - 15.0).abs() < 1.0, "{simulated}");
+    report(&[&["gof"], &model[..], &[&coefficients]].concat(), 0)?;
+    Ok(())
+}
+
+#[test]
+fn a_degenerate_fit_to_target_statistics_gives_its_evidence_and_the_tapered_fit() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let (ties, nodes) = (folder.path().join("ties.csv"), folder.path().join("nodes.csv"));
+    std::fs::write(&ties, "from,to\n")?;
+    std::fs::write(&nodes, (0..400).fold("id\n".to_owned(), |all, at| format!("{all}{at}\n")))?;
+    let data = [ties.to_str().unwrap(), "edges + kstar(2)", "--nodes", nodes.to_str().unwrap()];
+    // Independent ties would have 1,800 two-stars.
+    let options = ["--target-stats=600,1950", "--precision", "0.1", "--seed", "1"];
+    let fit = report(&[&["fit"], &data[..], &options].concat(), 1)?;
+    assert_eq!(fit["status"], "degenerate");
+    assert_eq!(fit["degeneracy"]["kind"], "other_phase");
+    assert!(fit["degeneracy"]["log_odds"].as_f64().unwrap() > 1000.0, "{fit}");
+    assert_eq!(fit["tapered"]["r"], 2.0);
+    assert!(fit["se"][1].is_f64() && fit["tapered"]["se"][1].is_f64(), "{fit}");
+    Ok(())
+}

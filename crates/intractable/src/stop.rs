@@ -25,6 +25,8 @@ pub(crate) enum Stop {
     IterationCap(&'static str),
     /// Newton's method could not go on, and was not at a maximum.
     NoMaximum,
+    /// The search ended at a maximum, or on a ridge, that is not the highest.
+    SeveralMaxima,
     /// Fixed settings did not give the precision.
     Imprecise,
     /// The likelihood is too flat in this parameter to have a maximum that can be found.
@@ -127,6 +129,10 @@ impl Stop {
             }
             Self::IterationCap(search) => format!("The {search} did not settle."),
             Self::NoMaximum => "Newton's method found no maximum.".into(),
+            Self::SeveralMaxima => "With so much missing, the likelihood has several maxima, and the search did not \
+                                    reach the highest. That lies roughly at the coefficients shown, or beyond them. \
+                                    Drop a term, or use a posterior."
+                .into(),
             Self::Imprecise => "With these fixed settings, the average lacks the precision or a fresh \
                                 simulation contradicts it."
                 .into(),

@@ -422,6 +422,18 @@ pub(crate) mod multicanonical {
     pub(crate) const WEIGHT_NOISE: f64 = 1.0;
 }
 
+/// Other maxima of the likelihood of partly observed data.
+pub(crate) mod rivals {
+    /// The moves of all chains, which take about 0.2 seconds. They meet each shape of a network of 6 nodes dozens of times.
+    pub(crate) const MOVES: usize = 3_000_000;
+    /// The completions from which it climbs: all those of five missing ties.
+    pub(crate) const STARTS: usize = 32;
+    /// The errors by which a rival must lead. They leave out the autocorrelation, which is about a sweep.
+    pub(crate) const ERRORS: f64 = 4.0;
+    /// So that a lead which would be lost in the rounding of an AIC does not count.
+    pub(crate) const LEAST_ERROR: f64 = super::profile::LAST_TIE / ERRORS;
+}
+
 /// When a second phase is worth a warning.
 pub(crate) mod valley {
     /// The least depth of a valley, in log mass: a factor of 2. Noise makes shallower ones.

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::mixture::Mixture;
 use crate::numeric::matrix::{self, Matrix};
 use crate::numeric::moments::{Moments, centre};
-use crate::numeric::values::{log_mean_exp, maximum};
+use crate::numeric::values::{log_sum_exp, maximum};
 use crate::simulation::batch::Component;
 use crate::simulation::multicanonical::Bins;
 use crate::simulation::table::Shape;
@@ -141,7 +141,7 @@ impl Reweighted {
         for (&level, log_weight) in self.levels.iter().zip(self.log_weights(natural)) {
             members[bins.of(level)].push(log_weight);
         }
-        members.iter().map(|logs| log_mean_exp(logs) + (logs.len() as f64).ln()).collect()
+        members.iter().map(|logs| log_sum_exp(logs)).collect()
     }
 
     /// The covariance of the unweighted statistics: among the draws of one bin, and among all.

@@ -2,7 +2,7 @@
 
 use super::control_variates;
 use crate::numeric::matrix::{self, Matrix};
-use crate::numeric::metric::null_direction_holding;
+use crate::numeric::metric::null_space;
 use crate::numeric::moments::{Moments, centre};
 use crate::simulation::batch::Batch;
 use crate::simulation::problem::Problem;
@@ -44,10 +44,15 @@ impl Stored {
         (self.effective_size != 1.0).then(|| sweeps as f64 / self.effective_size)
     }
 
-    /// A combination of the statistics that has the data's value in all its draws, the shapes aside.
-    pub(crate) fn pinned_direction(&self, problem: &Problem<'_>) -> Option<Vec<f64>> {
+    /// A [basis](null_space) of the combinations of the statistics that have the data's value in all its draws, the
+    /// shapes aside.
+    pub(crate) fn pinned_directions(&self, problem: &Problem<'_>) -> Vec<(usize, Vec<f64>)> {
         let mut squares = Moments::of(&self.scores).covariance;
         matrix::add_outer_product(&mut squares, &self.mean_score, 1.0);
-        null_direction_holding(&squares, &problem.shapes())
+        null_space(&squares, problem.shapes())
+    }
+
+    pub(crate) fn is_pinned(&self, problem: &Problem<'_>) -> bool {
+        !self.pinned_directions(problem).is_empty()
     }
 }

@@ -132,12 +132,19 @@ fn absolute(matrix: &Matrix) -> Option<Matrix> {
     Some(matrix::from_fn(size, size, &entry))
 }
 
-/// A [null direction](null_direction) among the coordinates that are not `held`.
-pub(crate) fn null_direction_holding(covariance: &Matrix, held: &[bool]) -> Option<Vec<f64>> {
-    let entry = |a: usize, b: usize| {
-        if held[a] || held[b] { f64::from(a == b) } else { covariance[[a, b]] }
+/// A basis of the [null directions](null_direction) among the coordinates that are not `held`. Each comes with its
+/// pivot: a coordinate in which it has 1, and the others have 0.
+pub(crate) fn null_space(covariance: &Matrix, mut held: Vec<bool>) -> Vec<(usize, Vec<f64>)> {
+    let next = || {
+        let entry = |a: usize, b: usize| {
+            if held[a] || held[b] { f64::from(a == b) } else { covariance[[a, b]] }
+        };
+        let direction = null_direction(&matrix::from_fn(held.len(), held.len(), &entry))?;
+        let pivot = direction.iter().rposition(|&weight| weight != 0.0)?;
+        held[pivot] = true;
+        Some((pivot, direction))
     };
-    null_direction(&matrix::from_fn(held.len(), held.len(), &entry))
+    std::iter::from_fn(next).collect()
 }
 
 /// A combination of as few leading coordinates as possible that has no variance, if there is one.

@@ -9,6 +9,11 @@ pub(crate) fn log_mean_exp(logs: &[f64]) -> f64 {
     if largest.is_finite() { largest + (sum / logs.len() as f64).ln() } else { largest }
 }
 
+/// The same for the sum.
+pub(crate) fn log_sum_exp(logs: &[f64]) -> f64 {
+    log_mean_exp(logs) + (logs.len() as f64).ln()
+}
+
 /// The largest value that is not NaN, or minus infinity if there is none.
 pub(crate) fn maximum(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::NEG_INFINITY, f64::max)

@@ -177,3 +177,27 @@ fn no_triangles_beside_missing_dyads_give_an_infinite_coefficient() -> Outcome {
     }
     Ok(())
 }
+
+#[test]
+fn a_ridge_of_partly_observed_data_is_not_taken_for_an_infinite_coefficient() -> Outcome {
+    // By enumeration, the log-likelihood rises to -4.85 along gwesp - kstar2, and to -5.73 at gwesp = -inf.
+    let network = Network::undirected(6, [(4, 1), (4, 3), (5, 2)])?;
+    let network = network.with_missing([(2, 1), (3, 1), (1, 0), (5, 3)])?;
+    let model = Ergm::parse(&network, "edges + gwesp(0.5, fixed=TRUE) + kstar(2)")?;
+    let fit = MaximumLikelihood::default().seed(118).fit(&model)?;
+    assert_ne!(fit.status, Status::Converged, "{fit}");
+    Ok(())
+}
+
+#[test]
+fn the_highest_of_several_maxima_is_named() -> Outcome {
+    let network = Network::undirected(5, [(2, 0), (3, 1), (4, 0), (4, 1), (4, 2), (4, 3)])?;
+    let model = Ergm::parse(&network.with_missing([(1, 0)])?, "edges + gwdsp(0.5, fixed=TRUE)")?;
+    for seed in seeds(2) {
+        let fit = MaximumLikelihood::default().seed(seed).fit(&model)?;
+        assert_ne!(fit.status, Status::NoFiniteMle, "{fit}");
+        // By enumeration, the maximum lies on a ridge of slope -0.592, and the rise without end on one of -0.54.
+        assert!((fit.estimate[1] / fit.estimate[0] + 0.592).abs() < 0.026, "{fit}");
+    }
+    Ok(())
+}

@@ -10,7 +10,7 @@ use crate::likelihood::exact::pseudo_likelihood;
 use crate::likelihood::search::Region;
 use crate::methods::stages::estimate::{Estimate, Log, Staged};
 use crate::methods::stages::optimum;
-use crate::numeric::metric::null_direction_holding;
+use crate::numeric::metric::null_space;
 use crate::simulation::chains::Chains;
 use crate::simulation::erased::Erased;
 use crate::simulation::problem::Problem;
@@ -63,7 +63,8 @@ fn maximize(problem: &Problem<'_>, task: &Task) -> Staged<Estimate> {
         Error::Unsupported("a pseudo-likelihood that `as_pseudo_likelihood` does not return");
     let at_safe = problem.pseudo_likelihood(&problem.safe)?.ok_or(lacking)?;
     if problem.is_linear_given_shapes()
-        && let Some(direction) = null_direction_holding(&at_safe.information, &problem.shapes())
+        && let Some((_, direction)) =
+            null_space(&at_safe.information, problem.shapes()).into_iter().next()
     {
         return Err(Stop::Collinear(direction).into());
     }

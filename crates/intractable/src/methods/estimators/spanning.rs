@@ -5,6 +5,7 @@ use super::release::Local;
 use crate::methods::log_likelihood::Spanned;
 use crate::methods::phases::across::AcrossPhases;
 use crate::methods::phases::probe::{FarStates, Finding};
+use crate::methods::phases::rivals::higher_maximum;
 use crate::methods::phases::spanned::Phase;
 use crate::methods::phases::survey::{Brief, Weighed, survey};
 use crate::methods::stages::approach::approach;
@@ -12,7 +13,7 @@ use crate::methods::stages::estimate::{Estimate, Log, OrBest, Staged, Stopped};
 use crate::methods::stages::pilot::Pilot;
 use crate::methods::stages::profile::{Refinement, highest_maximum};
 use crate::methods::stages::rounds::Rounds;
-use crate::numeric::values::log_mean_exp;
+use crate::numeric::values::log_sum_exp;
 use crate::simulation::batch::Options;
 use crate::simulation::chains::Chains;
 use crate::simulation::hold::Hold;
@@ -47,8 +48,30 @@ pub(super) fn fit_tiny<'a>(
         }
         None => local,
     };
+    let outcome = unless_outdone(chains, far, outcome);
     let has_looked = !matches!(outcome.estimate, Err(Stopped { cause: Stop::Exhausted(_), .. }));
     Outcome { checked_from: if has_looked { far.descriptions() } else { Vec::new() }, ..outcome }
+}
+
+/// Withdraws an estimate, or a rise without end, if the likelihood is higher elsewhere.
+fn unless_outdone<'a>(
+    chains: &mut Chains<'a>,
+    far: &FarStates<'a>,
+    outcome: Outcome<'a>,
+) -> Outcome<'a> {
+    let (Ok(_) | Err(Stopped { cause: Stop::NoFiniteMle(_), .. }), Some(theta)) =
+        (&outcome.estimate, outcome.theta())
+    else {
+        return outcome;
+    };
+    match chains.afresh(|chains| higher_maximum(chains, far, theta)) {
+        Ok(Some(rival)) => Outcome::new(
+            outcome.method,
+            Err(Stopped::new(Stop::SeveralMaxima, Estimate::bare(rival))),
+        ),
+        Err(cause) if !cause.is_setback() => outcome.stopped_by(cause),
+        _ => outcome,
+    }
 }
 
 /// The fit within the data's phase, which stops at the first hint of a second one.
@@ -121,11 +144,11 @@ pub(super) fn attempt<'a>(
     };
     // A phase that the order does not show, such as a hub, has far more mass than these draws give its orders.
     let masses = spanned.likelihood.log_masses(&estimate.theta, &spanned.bins);
-    let log_sum = |masses: &[f64]| log_mean_exp(masses) + (masses.len() as f64).ln();
+
     let is_known = |found: &Weighed| {
         found.orders.is_some_and(|orders| {
             let (low, high) = (spanned.bins.of(orders.low), spanned.bins.of(orders.high));
-            let log_share = log_sum(&masses[low..=high]) - log_sum(&masses);
+            let log_share = log_sum_exp(&masses[low..=high]) - log_sum_exp(&masses);
             found.phase.log_odds.min(0.0) <= log_share + multicanonical::AGREEMENT
         })
     };

@@ -10,7 +10,7 @@ use super::checkpoint::{Batch, Grid, Journal, Kept};
 use super::multistate::centres;
 use super::task::{Location, Sampled, Task};
 use crate::numeric::matrix;
-use crate::numeric::values::{log_mean_exp, maximum};
+use crate::numeric::values::{log_sum_exp, maximum};
 use crate::progress::Stage;
 use crate::simulation::chains::Chains;
 use crate::simulation::plan::Plan;
@@ -128,7 +128,7 @@ impl Kernel<Chain<'_>> for Hopping<'_> {
         let report = self.points[point].sweep(chain, self.sweeps, &mut [], rng)?;
         let logs = self.log_terms(chain)?;
         chain.row.clone_from(&self.points[0].statistics);
-        chain.row.push(log_mean_exp(&logs) + (logs.len() as f64).ln());
+        chain.row.push(log_sum_exp(&logs));
         Ok(report)
     }
 }

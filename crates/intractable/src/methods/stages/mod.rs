@@ -7,5 +7,6 @@ pub(super) mod existence;
 pub(super) mod held;
 pub(super) mod optimum;
 pub(super) mod pilot;
+mod pinned;
 pub(super) mod profile;
 pub(super) mod rounds;

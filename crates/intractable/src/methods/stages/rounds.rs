@@ -5,6 +5,7 @@
 
 use super::estimate::{Estimate, Log, OrBest, Staged, Stopped};
 use super::pilot::Pilot;
+use super::pinned::{self, least_determined_shape};
 use super::profile::{Refinement, climb_in_turn};
 use crate::likelihood::climb::{Climb, Reach, Trust};
 use crate::likelihood::importance::{Evaluation, Likelihood};
@@ -190,8 +191,7 @@ impl<'a> Rounds<'a> {
         if at.is_transient || test.is_some_and(Test::refutes) {
             self.pool.clear();
         }
-        let (fresh_size, is_pinned) =
-            (fresh.effective_size, fresh.pinned_direction(problem).is_some());
+        let (fresh_size, is_pinned) = (fresh.effective_size, fresh.is_pinned(problem));
         let is_transient =
             fresh.autocorrelation_time().is_some() && fresh_size < tuning::TRANSIENT * planned;
         let fallback = self.fallback_step(&fresh);
@@ -274,20 +274,9 @@ impl<'a> Rounds<'a> {
 
     /// Why the draws of this batch are pinned to the data's value.
     fn pinned_cause(&self, batch: Option<&Stored>, at: &Position) -> Stop {
-        let (problem, theta) = (self.problem, &at.estimate.theta);
-        let direction = batch.and_then(|batch| batch.pinned_direction(problem));
-        let Some(direction) = direction.filter(|_| !at.has_maximum(problem)) else {
-            return Stop::SingularCovariance;
-        };
-        if problem.has_shapes() && !problem.abilities.is_partly_observed {
-            // There was a maximum with the shapes at their start.
-            return Stop::Flat(least_determined_shape(problem, &at.estimate));
-        }
-        let travel =
-            matrix::apply(self.guard.metric.matrix(), &matrix::difference(theta, &problem.safe));
-        match matrix::dot(&direction, &travel) {
-            0.0 => Stop::Collinear(direction),
-            along => Stop::NoFiniteMle(matrix::scaled(&direction, along.signum())),
+        match batch.filter(|_| !at.has_maximum(self.problem)) {
+            Some(batch) => pinned::cause(self.problem, batch, &at.estimate, &self.guard.metric),
+            None => Stop::SingularCovariance,
         }
     }
 
@@ -306,7 +295,7 @@ impl<'a> Rounds<'a> {
         let mut planned = self.goal.pilot;
         loop {
             let batch = match self.draw(chains, &at, planned) {
-                Ok(batch) if batch.pinned_direction(self.problem).is_some() => batch,
+                Ok(batch) if batch.is_pinned(self.problem) => batch,
                 Err(cause) if !cause.is_departure() => return Err(cause),
                 _ => return Ok(()),
             };
@@ -440,13 +429,4 @@ fn on_the_way(climb: &Climb) -> Estimate {
         Some(information) => Estimate { covariance: information.inverse().clone(), ..bare },
         None => bare,
     }
-}
-
-/// The shape with the largest standard error, beside the range of its trial values.
-pub(super) fn least_determined_shape(problem: &Problem<'_>, estimate: &Estimate) -> usize {
-    let spread = |(at, trials): (usize, &Vec<f64>)| {
-        Some((at, estimate.covariance[[at, at]].sqrt() / (trials.last()? - trials.first()?)))
-    };
-    let spreads = problem.trial_values.iter().enumerate().filter_map(spread);
-    spreads.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs())).map_or(0, |(at, _)| at)
 }

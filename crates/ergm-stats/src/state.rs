@@ -12,11 +12,11 @@ use crate::{Error, Network};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Storage {
-    /// Chosen by the size and the density of the observed network.
+    /// Chosen by the terms, and by the size and the degrees of the observed network.
     #[default]
     Automatic,
     /// One bit for each dyad, and two bytes more for each kind of shared partner. The faster form for
-    /// small or dense networks; it holds at most 32,768 nodes.
+    /// small or dense networks; it holds at most 32,768 nodes, and from 16,383 on sorted lists stand in for it.
     BitRows,
     /// Sorted lists of neighbours, in memory that grows with the ties.
     SortedLists,
@@ -25,15 +25,15 @@ pub enum Storage {
 impl Storage {
     const MOST_BIT_ROWS: usize = 1 << 15;
 
-    fn uses_bit_rows(self, network: &Network) -> Result<bool, Error> {
+    fn uses_bit_rows(self, layout: &Layout, network: &Network) -> Result<bool, Error> {
         let (nodes, limit) = (network.node_count(), Self::MOST_BIT_ROWS);
         match self {
             Self::BitRows if nodes > limit => Err(Error::TooLarge { nodes, limit }),
             Self::BitRows => Ok(true),
             Self::SortedLists => Ok(false),
+            // Tables of all pairs leave the cache from about 768 nodes on, and take 32 MB at 4,096.
             Self::Automatic => {
-                let is_dense = || 200 * network.tie_count() as u64 >= network.dyad_count();
-                Ok(nodes <= 768 || (nodes <= limit / 4 && is_dense()))
+                Ok(nodes <= 768 || (nodes <= 4096 && layout.gains_from_tables(network)))
             }
         }
     }
@@ -61,7 +61,7 @@ impl NetworkState {
         network: &Network,
         storage: Storage,
     ) -> Result<Self, Error> {
-        Ok(Self::filled(new_chain(layout, storage.uses_bit_rows(network)?), network))
+        Ok(Self::filled(new_chain(layout, storage.uses_bit_rows(layout, network)?), network))
     }
 
     /// Gives an empty chain the ties of `network`.

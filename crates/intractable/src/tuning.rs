@@ -29,6 +29,10 @@ pub(crate) mod budget {
     /// The share that a task may take whose result is not the answer, such as the local solution of a degenerate
     /// model. Several of them leave most of the budget.
     pub(crate) const SIDE_SHARE: f64 = 1.0 / 16.0;
+    /// That of each further start of the shapes, after the first has failed.
+    pub(crate) const RESTART_SHARE: f64 = 2.0 * SIDE_SHARE;
+    /// The sweeps at the data that a look at another phase may cost, however large the model.
+    pub(crate) const SIDE_SWEEPS: f64 = 3200.0;
     /// A share is of at least this many sweeps, so that even that one allows an approach and a first round.
     pub(crate) const LEAST_SHARED_SWEEPS: f64 = 6400.0;
     /// A random walk's steps for each effective draw and each parameter (Gelman, Roberts and Gilks 1996).
@@ -77,6 +81,16 @@ pub(crate) mod hold {
     pub(crate) const WEAKENING: f64 = 4.0;
     /// Beyond this it bounds the time only at 640 sweeps, which would take most of a budget.
     pub(crate) const MOST_WEAKENING: f64 = 16.0;
+    /// Stiffer still, it would refuse most single moves.
+    pub(crate) const LEAST_WEAKENING: f64 = 1.0 / 16.0;
+    /// Twice the autocorrelation time that the gentle hold allows on a peak.
+    pub(crate) const SUSPECT_TIME: f64 = 4.0 * SWEEPS;
+    /// The batches that may be added to measure a variance, each twice as long. They show an excess of a fifth.
+    pub(crate) const MOST_SHARPENINGS: i32 = 5;
+    /// The share of the budget that they may take. Where they are made, nothing else is likely to decide.
+    pub(crate) const SHARPENING_SHARE: f64 = 0.5;
+    /// The share of the budget after which chains that are still not held to a solution are asked about other phases.
+    pub(crate) const FIRST_SHARE: f64 = 0.25;
     /// The errors by which a variance must pass its limit to show a valley. A false alarm is a false diagnosis.
     pub(crate) const VALLEY_ERRORS: f64 = 4.0;
     /// Those by which it must fall short to show a peak. A false one only costs a free round.
@@ -134,6 +148,18 @@ pub(crate) mod mass {
     pub(crate) const RESOLVED_ERROR: f64 = 0.7;
     /// A run that would narrow the bounds by less is not made.
     pub(crate) const LEAST_GAIN: f64 = 0.02;
+}
+
+/// Pulling chains from home to another phase.
+pub(crate) mod pulling {
+    /// Of the hold, beside home's own. It then outweighs any valley that is no steeper than home is narrow.
+    pub(crate) const STIFFNESS: f64 = 4.0;
+    /// The sweeps in which chains settle under it.
+    pub(crate) const WARM_UP: usize = 50;
+    /// Over 30 standard deviations of home, a pull this slow wastes about 1 of log odds.
+    pub(crate) const MOST_SWEEPS: usize = 8000;
+    /// The errors that are taken from the bound. The wasted work is a margin too.
+    pub(crate) const ERRORS: f64 = 2.0;
 }
 
 /// The pilot run.
@@ -370,7 +396,7 @@ pub(crate) mod multicanonical {
     /// The share of the budget within which it must be expected to end, unless the model is tiny.
     pub(crate) const SHARE: f64 = 0.25;
     /// The share that it may then take. Seeds differ by a factor of 2 or more.
-    pub(crate) const MOST_SHARE: f64 = 0.75;
+    pub(crate) const MOST_SHARE: f64 = 0.5;
     /// The round trips that must fit into that share. Learning and locating take about as many as the estimate.
     pub(crate) const ROUND_TRIPS: f64 = 100.0;
     /// Up to this many moves a sweep, such as the dyads of 20 nodes, all orders are spanned in about a second.

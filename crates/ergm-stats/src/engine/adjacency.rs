@@ -2,7 +2,7 @@
 
 use super::census::Legs;
 use super::forms::{DIRECTED, Forms, RECIPROCAL};
-use super::storage::{Rows, Size, Slots};
+use super::storage::Rows;
 use crate::dyad::{Dyad, Lookup, Relation};
 
 #[derive(Clone)]
@@ -10,8 +10,8 @@ pub(crate) struct Adjacency<R: Rows> {
     /// By relation. Those that the model does not need are empty.
     rows: [R; 3],
     /// The ties in either direction.
-    degrees: <R::Size as Size>::Of<u32>,
-    out_degrees: <R::Size as Size>::Of<u32>,
+    degrees: Vec<u32>,
+    out_degrees: Vec<u32>,
     ties: u64,
 }
 
@@ -20,8 +20,8 @@ impl<R: Rows> Adjacency<R> {
         let room = |form| if forms.has(form) { nodes } else { 0 };
         Self {
             rows: [nodes, room(DIRECTED), room(RECIPROCAL)].map(R::new),
-            degrees: Slots::with_room(nodes),
-            out_degrees: Slots::with_room(room(DIRECTED)),
+            degrees: vec![0; nodes],
+            out_degrees: vec![0; room(DIRECTED)],
             ties: 0,
         }
     }
@@ -54,7 +54,7 @@ impl<R: Rows> Adjacency<R> {
     }
 
     pub(super) fn highest_degree(&self) -> usize {
-        self.degrees.as_ref().iter().copied().max().unwrap_or(0) as usize
+        self.degrees.iter().copied().max().unwrap_or(0) as usize
     }
 
     #[inline(always)]
@@ -119,36 +119,6 @@ impl<R: Rows> Adjacency<R> {
             }
         }
         self.shared_partners(legs, i, j)
-    }
-
-    /// Visits the pairs to which the tie at `dyad` gives a partner.
-    #[inline(always)]
-    pub(super) fn for_each_pair_gaining(
-        &self,
-        legs: Legs,
-        dyad: Dyad,
-        mut visit: impl FnMut(usize, usize),
-    ) {
-        let (mut first, mut back) = (legs.relations().0, legs.relations().1.back());
-        let mut dyad = dyad;
-        if legs == Legs::Undirected {
-            // An undirected tie extends two-paths at both its ends, as a mutual pair does.
-            (first, back, dyad.returned) = (Relation::Mutual, Relation::Out, true);
-        }
-        for (end, partner) in new_legs(first, dyad) {
-            for other in self.rows(back).members(partner) {
-                if other != end {
-                    visit(end, other);
-                }
-            }
-        }
-        if !legs.is_symmetric() {
-            for other in self.rows(Relation::In).members(dyad.i) {
-                if other != dyad.j {
-                    visit(other, dyad.j);
-                }
-            }
-        }
     }
 }
 

@@ -30,7 +30,7 @@ pub(crate) enum Legs {
 }
 
 impl Kind {
-    /// Those that cache shared partners come first, so that one index finds a census and its cache.
+    /// Those of shared partners come first.
     pub(super) const ALL: [Self; 14] = [
         Self::Edgewise(Legs::Undirected),
         Self::Edgewise(Legs::Otp),
@@ -93,6 +93,11 @@ pub(super) struct Census {
 }
 
 impl Census {
+    /// In the graph without ties.
+    pub(super) fn empty_histogram(&self) -> Histogram {
+        Histogram(vec![if matches!(self.kind, Kind::Edgewise(_)) { 0 } else { self.things as i64 }])
+    }
+
     /// Calls `add(statistic, value)` for what one node or dyad with this count adds.
     #[inline]
     pub(super) fn for_each_value(&self, count: usize, mut add: impl FnMut(usize, f64)) {
@@ -119,5 +124,24 @@ impl Census {
                 add(statistics.start + count - 1, *factor);
             }
         }
+    }
+}
+
+/// How many things have each count.
+#[derive(Clone, Debug)]
+pub(super) struct Histogram(pub(super) Vec<i64>);
+
+impl Histogram {
+    pub(super) fn make_room(&mut self, count: usize) {
+        self.0.resize(self.0.len().max(count + 1), 0);
+    }
+
+    /// Moves one thing on from `count`, and returns its new count.
+    #[inline(always)]
+    pub(super) fn shift(&mut self, count: usize, step: isize) -> usize {
+        let shifted = count.wrapping_add_signed(step);
+        self.0[count] -= 1;
+        self.0[shifted] += 1;
+        shifted
     }
 }

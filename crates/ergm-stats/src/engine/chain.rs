@@ -1,6 +1,6 @@
 //! A graph with its sampler, behind an interface that hides the storage.
 //!
-//! A virtual call per sweep costs nothing, and a user's crate then compiles none of the four storages, not
+//! A virtual call per sweep costs nothing, and a user's crate then compiles none of the storages, not
 //! even to clone or drop a state.
 
 use std::sync::Arc;
@@ -9,11 +9,12 @@ use mcmc_core::{Step, Stream};
 use rand::RngExt;
 
 use super::change::NetChange;
+use super::forms::PLAIN;
 use super::graph::Graph;
 use super::layout::Layout;
 use super::related;
-use super::storage::{BitRows, Frontier, Growing, Rows, Rows64, Rows256, SortedLists};
-use super::sweep::{Scope, Sweeper, TooManyTies};
+use super::storage::{BitRows, Frontier, Rows64, Rows256, SortedLists};
+use super::sweep::{Scope, Sweeper, Swept, TooManyTies};
 use super::veto::Bias;
 use super::view::View;
 use super::weights::Weights;
@@ -37,36 +38,37 @@ pub(crate) trait Chain: View + Send + Sync {
         rng: &mut Stream,
     ) -> Result<Step, TooManyTies>;
 
-    fn log_odds(&self, weights: &mut Weights<Growing>, i: usize, j: usize) -> f64;
+    fn log_odds(&self, weights: &mut Weights, i: usize, j: usize) -> f64;
 
     /// A uniformly chosen tie. There must be one.
     fn random_tie(&self, rng: &mut Stream) -> (usize, usize);
 }
 
-/// The graph without ties, in the narrowest bit rows that hold it or else in sorted lists.
+/// The graph without ties, in the quickest bit rows that suit it if those are wanted.
 pub(crate) fn new_chain(layout: &Arc<Layout>, uses_bit_rows: bool) -> Box<dyn Chain> {
+    let is_plain = layout.forms & !PLAIN == 0;
     match (uses_bit_rows, layout.node_count()) {
-        (true, ..=64) => Stored::<Rows64>::empty(layout),
-        (true, ..=256) => Stored::<Rows256>::empty(layout),
-        (true, _) => Stored::<BitRows>::empty(layout),
-        (false, _) => Stored::<SortedLists>::empty(layout),
+        (true, ..=64) if is_plain => Stored::<Rows64>::empty(layout),
+        (true, ..=256) if is_plain => Stored::<Rows256>::empty(layout),
+        (true, ..=BitRows::MOST_NODES) => Stored::<BitRows>::empty(layout),
+        _ => Stored::<SortedLists>::empty(layout),
     }
 }
 
 #[derive(Clone)]
-struct Stored<R: Rows> {
+struct Stored<R: Swept> {
     graph: Graph<R>,
     sweeper: Sweeper<R>,
 }
 
-impl<R: Rows + 'static> Stored<R> {
+impl<R: Swept + 'static> Stored<R> {
     #[inline(never)]
     fn empty(layout: &Arc<Layout>) -> Box<dyn Chain> {
         Box::new(Self { sweeper: Sweeper::new(layout), graph: Graph::new(Arc::clone(layout)) })
     }
 }
 
-impl<R: Rows + 'static> Chain for Stored<R> {
+impl<R: Swept + 'static> Chain for Stored<R> {
     fn boxed(&self) -> Box<dyn Chain> {
         Box::new(self.clone())
     }
@@ -90,13 +92,26 @@ impl<R: Rows + 'static> Chain for Stored<R> {
         self.sweeper.sweep(&mut self.graph, scope, bias, coefficients, tie_limit, rng.fork_fast())
     }
 
-    fn log_odds(&self, weights: &mut Weights<Growing>, i: usize, j: usize) -> f64 {
+    fn log_odds(&self, weights: &mut Weights, i: usize, j: usize) -> f64 {
         weights.cover(&self.graph.layout, self.graph.max_degree());
         weights.log_odds(&self.graph, i, j)
     }
 
     fn random_tie(&self, rng: &mut Stream) -> (usize, usize) {
+        /// The nodes that are added up in the time of one trial.
+        const NODES_PER_TRIAL: usize = 32;
         let Graph { layout, ties, .. } = &self.graph;
+        // Beside a hub, nearly every trial at a random node would fail.
+        if NODES_PER_TRIAL * self.graph.max_degree() > 2 * self.tie_count() {
+            let length = |i| if layout.has_arcs() { ties.out_degree(i) } else { ties.degree(i) };
+            let mut rank = rng.random_range(0..self.tie_count() << usize::from(!layout.has_arcs()));
+            for i in 0..layout.node_count() {
+                match rank.checked_sub(length(i)) {
+                    Some(rest) => rank = rest,
+                    None => return (i, ties.rows(Relation::Out).members(i).nth(rank).unwrap_or(i)),
+                }
+            }
+        }
         loop {
             let i = rng.random_range(0..layout.node_count());
             let rank = rng.random_range(0..self.graph.max_degree());
@@ -109,7 +124,7 @@ impl<R: Rows + 'static> Chain for Stored<R> {
     }
 }
 
-impl<R: Rows> View for Stored<R> {
+impl<R: Swept> View for Stored<R> {
     fn layout(&self) -> &Arc<Layout> {
         &self.graph.layout
     }

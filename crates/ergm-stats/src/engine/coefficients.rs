@@ -1,7 +1,5 @@
 //! A model's coefficients, and what follows from them whatever the storage.
 
-use std::sync::OnceLock;
-
 use super::census::Census;
 use super::infinite::Infinite;
 use super::layout::Layout;
@@ -16,10 +14,11 @@ pub(super) struct Coefficients {
     pub(super) infinite: Infinite,
     /// The log-odds from the tabulated covariates.
     pub(super) by_pattern: Vec<f64>,
+    /// Those of the columns of the [direct table](super::direct).
+    pub(super) direct: Vec<f64>,
     /// By the highest degree, a bound on what custom terms and checked infinite coefficients add to the
     /// log-odds of an [unrelated](super::related) dyad.
     pub(super) custom_bounds: Vec<f64>,
-    largest_gain: OnceLock<f64>,
 }
 
 impl Coefficients {
@@ -34,6 +33,9 @@ impl Coefficients {
         self.finite
             .extend(coefficients.iter().map(|&value| if value.is_finite() { value } else { 0.0 }));
         self.infinite.set(layout, coefficients, rewires);
+        self.direct.clear();
+        let columns = layout.direct_table.iter().flat_map(|table| &table.statistics);
+        self.direct.extend(columns.map(|&at| self.finite[at]));
         let patterns = &layout.classes.patterns;
         self.by_pattern.clear();
         self.by_pattern.extend(patterns.iter().map(|pattern| {
@@ -47,7 +49,7 @@ impl Coefficients {
             }
         }
         self.custom_bounds.clear();
-        self.largest_gain.take();
+
         true
     }
 
@@ -75,14 +77,6 @@ impl Coefficients {
         census.for_each_value(count, |at, value| new_tie += self.infinite.folded(at, value));
         census.for_each_step(count, |at, value| gain += self.infinite.folded(at, value));
         (new_tie, gain)
-    }
-
-    /// The largest gain of the model's census of degrees, over all degrees.
-    pub(super) fn largest_gain(&self, layout: &Layout, census: usize) -> f64 {
-        *self.largest_gain.get_or_init(|| {
-            let gain = |degree| self.at_count(&layout.censuses[census], degree).1;
-            (0..layout.node_count()).map(gain).fold(f64::NEG_INFINITY, f64::max)
-        })
     }
 
     /// Extends `custom_bounds` by one degree.

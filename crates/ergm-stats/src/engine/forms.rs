@@ -1,4 +1,4 @@
-//! Which forms of statistic a model has, known at compile time for the commonest models.
+//! Which forms of statistic a model has.
 //!
 //! A set of forms is a bit mask. Its low bits are the kinds of [census](super::census), in the order
 //! of [`Kind::ALL`].
@@ -8,7 +8,8 @@ use super::census::{Kind, Legs};
 pub(super) const EDGEWISE: u32 = 0b11_1111;
 pub(super) const DYADWISE: u32 = 0b1_1111 << 6;
 pub(super) const DEGREES: u32 = 0b111 << 11;
-pub(super) const CENSUSES: u32 = EDGEWISE | DYADWISE | DEGREES;
+pub(super) const PARTNERS: u32 = EDGEWISE | DYADWISE;
+pub(super) const CENSUSES: u32 = PARTNERS | DEGREES;
 /// Ties are held with a direction. Those of a bipartite network go from its first mode.
 pub(super) const DIRECTED: u32 = 1 << 16;
 /// Covariates of returned ties.
@@ -24,20 +25,18 @@ pub(super) const RESTRICTED: u32 = 1 << 20;
 pub(super) const INFINITE: u32 = 1 << 21;
 
 pub(super) const DEGREE: u32 = Kind::Degree.bit();
+pub(super) const OUT_DEGREE: u32 = Kind::OutDegree.bit();
+pub(super) const IN_DEGREE: u32 = Kind::InDegree.bit();
 pub(super) const TRIANGLES: u32 = Kind::Edgewise(Legs::Undirected).bit();
+
 pub(super) const TRANSITIVE: u32 = Kind::Edgewise(Legs::Otp).bit();
 pub(super) const CYCLIC: u32 = Kind::Edgewise(Legs::Itp).bit();
 pub(super) const RECIPROCAL: u32 =
     Kind::Edgewise(Legs::Rtp).bit() | Kind::Dyadwise(Legs::Rtp).bit();
-/// The commonest model of a directed network.
-pub(super) const FRIENDSHIP: u32 = DIRECTED | MUTUAL | TRANSITIVE;
 /// The forms through which one tie affects the odds of another.
 pub(super) const DEPENDENT: u32 = CENSUSES | MUTUAL | CUSTOM;
 
 pub(crate) trait Forms: Copy {
-    /// The set, if it is known at compile time.
-    const KNOWN: Option<u32>;
-
     fn bits(self) -> u32;
 
     /// Whether the model has any of these forms.
@@ -46,22 +45,10 @@ pub(crate) trait Forms: Copy {
         self.bits() & forms != 0
     }
 
-    /// Visits each census with its place among the model's.
-    fn for_each_census(self, visit: impl FnMut(usize, Kind));
-}
-
-/// A set that is known at run time.
-impl Forms for u32 {
-    const KNOWN: Option<u32> = None;
-
+    /// Visits each census of shared partners with its place among the model's.
     #[inline(always)]
-    fn bits(self) -> u32 {
-        self
-    }
-
-    #[inline(always)]
-    fn for_each_census(self, mut visit: impl FnMut(usize, Kind)) {
-        let (mut rest, mut census) = (self & CENSUSES, 0);
+    fn for_each_partner_census(self, mut visit: impl FnMut(usize, Kind)) {
+        let (mut rest, mut census) = (self.bits() & PARTNERS, 0);
         while let Some(&kind) = Kind::ALL.get(rest.trailing_zeros() as usize) {
             visit(census, kind);
             (rest, census) = (rest & (rest - 1), census + 1);
@@ -69,54 +56,50 @@ impl Forms for u32 {
     }
 }
 
-/// A set that is known at compile time, so that the code for other forms vanishes. It has at most
-/// two censuses.
-#[derive(Clone, Copy)]
-pub(super) struct Exactly<const FORMS: u32>;
-
-impl<const FORMS: u32> Forms for Exactly<FORMS> {
-    const KNOWN: Option<u32> = Some(FORMS);
-
+/// A set that is known at run time.
+impl Forms for u32 {
     #[inline(always)]
     fn bits(self) -> u32 {
-        FORMS
+        self
+    }
+}
+
+/// Only tabulated covariates and the shared partners of undirected ties, so that the code for other forms vanishes.
+#[derive(Clone, Copy)]
+pub(super) struct Triangles;
+
+impl Forms for Triangles {
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        TRIANGLES
     }
 
     #[inline(always)]
-    fn for_each_census(self, mut visit: impl FnMut(usize, Kind)) {
-        const { assert!(matches!((FORMS & CENSUSES).count_ones(), 1 | 2)) };
-        visit(0, const { Kind::ALL[FORMS.trailing_zeros() as usize] });
-        if const { (FORMS & CENSUSES).count_ones() == 2 } {
-            visit(1, const { Kind::ALL[(FORMS & CENSUSES).ilog2() as usize] });
+    fn for_each_partner_census(self, visit: impl FnMut(usize, Kind)) {
+        Plain::<false>(TRIANGLES).for_each_partner_census(visit);
+    }
+}
+
+/// A set with no custom term, and no shared partners but the usual ones of ties. The code for those vanishes.
+#[derive(Clone, Copy)]
+pub(super) struct Plain<const HAS_ARCS: bool>(pub(super) u32);
+
+pub(super) const PLAIN: u32 =
+    TRIANGLES | TRANSITIVE | DEGREES | DIRECTED | MUTUAL | DIRECT | RESTRICTED;
+
+impl<const HAS_ARCS: bool> Forms for Plain<HAS_ARCS> {
+    #[inline(always)]
+    fn bits(self) -> u32 {
+        match HAS_ARCS {
+            true => self.0 & PLAIN & !TRIANGLES | DIRECTED,
+            false => self.0 & (TRIANGLES | DEGREE | DIRECT | RESTRICTED),
         }
     }
-}
-
-/// Triangles with any of the [`OPTIONAL`](Self::OPTIONAL) forms, so that the code for all others vanishes.
-#[derive(Clone, Copy)]
-pub(super) struct TrianglesWith(pub(super) u32);
-
-impl TrianglesWith {
-    const OPTIONAL: u32 = DEGREE | DIRECT | RESTRICTED | INFINITE;
-
-    pub(super) const fn holds(forms: u32) -> bool {
-        forms & !Self::OPTIONAL == TRIANGLES
-    }
-}
-
-impl Forms for TrianglesWith {
-    const KNOWN: Option<u32> = None;
 
     #[inline(always)]
-    fn bits(self) -> u32 {
-        TRIANGLES | self.0 & Self::OPTIONAL
-    }
-
-    #[inline(always)]
-    fn for_each_census(self, mut visit: impl FnMut(usize, Kind)) {
-        visit(0, Kind::Edgewise(Legs::Undirected));
-        if self.has(DEGREE) {
-            visit(1, Kind::Degree);
+    fn for_each_partner_census(self, mut visit: impl FnMut(usize, Kind)) {
+        if self.has(PARTNERS) {
+            visit(0, Kind::Edgewise(if HAS_ARCS { Legs::Otp } else { Legs::Undirected }));
         }
     }
 }

@@ -6,18 +6,20 @@
 use std::sync::Arc;
 
 use super::adjacency::Adjacency;
-use super::census::{Kind, Legs};
+use super::census::{Census, Histogram};
 use super::change::{Change, NetChange};
 use super::custom::Custom;
 use super::exact_sum::ExactSum;
-use super::forms::{CUSTOM, DIRECT, DIRECTED, Forms, MUTUAL, RESTRICTED};
+use super::forms::{
+    CUSTOM, DEGREE, DIRECT, DIRECTED, Forms, IN_DEGREE, MUTUAL, OUT_DEGREE, PARTNERS, RESTRICTED,
+};
 use super::layout::Layout;
-use super::storage::{PairCounts, Rows, Size, Slots};
+use super::partners::{Partners, Storage};
 use crate::dyad::{Dyad, Lookup, Relation};
 use crate::terms::Surroundings;
 
 #[derive(Clone)]
-pub(crate) struct Graph<R: Rows> {
+pub(crate) struct Graph<R: Storage> {
     pub(crate) layout: Arc<Layout>,
     pub(crate) ties: Adjacency<R>,
     /// No degree is higher. It is exact except during a sweep.
@@ -25,35 +27,25 @@ pub(crate) struct Graph<R: Rows> {
     ties_by_pattern: Vec<i64>,
     /// What direct covariates and custom terms add to each statistic. Empty if there are none.
     direct_sums: Vec<ExactSum>,
-    /// For each census, how many things have each count, up to the highest degree.
-    histograms: Vec<<R::Size as Size>::Of<i64>>,
-    /// The shared partners, for each census of them.
-    caches: Vec<R::Counts>,
+    /// For each census of degrees.
+    histograms: Vec<Histogram>,
+    pub(super) partners: R::Partners,
     custom: Vec<Custom>,
 }
 
-impl<R: Rows> Graph<R> {
+impl<R: Storage> Graph<R> {
     /// The graph without ties.
     pub(crate) fn new(layout: Arc<Layout>) -> Self {
-        let (nodes, mut histograms, mut caches) = (layout.node_count(), Vec::new(), Vec::new());
-        for census in &layout.censuses {
-            let mut histogram: <R::Size as Size>::Of<i64> = Slots::with_room(1);
-            if !matches!(census.kind, Kind::Edgewise(_)) {
-                histogram[0] = census.things as i64;
-            }
-            histograms.push(histogram);
-            if matches!(census.kind, Kind::Edgewise(_) | Kind::Dyadwise(_)) {
-                caches.push(PairCounts::new(nodes));
-            }
-        }
+        let nodes = layout.node_count();
+        let of_degrees = &layout.censuses[layout.partner_censuses..];
         let sums = if layout.forms.has(DIRECT | CUSTOM) { layout.names.len() } else { 0 };
         Self {
             ties: Adjacency::new(nodes, layout.forms),
             max_degree: 0,
             ties_by_pattern: vec![0; layout.classes.patterns.len()],
             direct_sums: vec![ExactSum::default(); sums],
-            histograms,
-            caches,
+            histograms: of_degrees.iter().map(Census::empty_histogram).collect(),
+            partners: Partners::new(&layout),
             custom: layout.custom.clone(),
             layout,
         }
@@ -93,15 +85,6 @@ impl<R: Rows> Graph<R> {
         self.max_degree
     }
 
-    /// In an undirected graph whose first census is edgewise.
-    #[inline(always)]
-    pub(super) fn partners_of_tie(&self, i: usize, j: usize) -> usize {
-        self.ties
-            .rows(Relation::Out)
-            .quick_count(i, j)
-            .unwrap_or_else(|| self.caches[0].get(true, i, j))
-    }
-
     /// Whether the constraints allow the toggle of this dyad, the count of ties aside.
     #[inline(always)]
     pub(crate) fn allows(&self, forms: impl Forms, Dyad { i, j, tied, .. }: Dyad) -> bool {
@@ -111,18 +94,22 @@ impl<R: Rows> Graph<R> {
     }
 
     pub(crate) fn statistics(&self, statistics: &mut [f64]) {
-        let histogram = |census: usize| &self.histograms[census].as_ref()[..=self.max_degree];
+        let things =
+            |census: usize, count: usize| match census.checked_sub(self.layout.partner_censuses) {
+                Some(own) => self.histograms[own].0[count],
+                None => self.partners.things(&self.layout, census, count),
+            };
         write_statistics(
             &self.layout,
             &self.direct_sums,
             &self.ties_by_pattern,
-            &histogram,
+            (&things, self.max_degree),
             statistics,
         );
     }
 
     /// Passes `change` the terms of the tie at `dyad`. Without `may_share`, its ends are taken to have no
-    /// neighbour in common. Returns whether an edgewise term finds one.
+    /// neighbour in common. Returns false only if no edgewise term finds one.
     #[inline(always)]
     pub(crate) fn tell(
         &self,
@@ -131,14 +118,13 @@ impl<R: Rows> Graph<R> {
         may_share: bool,
         change: &mut impl Change,
     ) -> bool {
-        let Dyad { i, j, tied, returned, pattern } = dyad;
-        let (ties, own, mut shares) = (&self.ties, usize::from(tied), false);
+        let (Dyad { tied, returned, pattern, .. }, ties) = (dyad, &self.ties);
         change.pattern(pattern);
         if forms.has(MUTUAL) && returned {
             change.pattern(self.layout.classes.returned(pattern));
         }
         if forms.has(DIRECT) {
-            self.layout.for_each_direct(i, j, returned, |at, value| change.value(at, value));
+            change.direct(&self.layout, dyad);
         }
         if forms.has(CUSTOM) {
             let surroundings = Surroundings::new(&self.layout.numbering, ties, dyad);
@@ -146,44 +132,11 @@ impl<R: Rows> Graph<R> {
                 term.for_each(&surroundings, |at, value| change.value(at, value));
             }
         }
-        forms.for_each_census(
-            #[inline(always)]
-            |census, kind| match kind {
-                Kind::Edgewise(_) if !may_share => change.new_tie(census, 0),
-                Kind::Edgewise(legs) => {
-                    let cache = &self.caches[census];
-                    let shared = ties.for_each_tie_gaining(
-                        legs,
-                        dyad,
-                        #[inline(always)]
-                        |i, j| {
-                            shares = true;
-                            change.gain(census, cache.get(legs == Legs::Undirected, i, j) - own);
-                        },
-                    );
-                    shares |= shared > 0;
-                    change.new_tie(census, shared);
-                }
-                Kind::Dyadwise(legs) => {
-                    let cache = &self.caches[census];
-                    ties.for_each_pair_gaining(
-                        legs,
-                        dyad,
-                        #[inline(always)]
-                        |i, j| {
-                            change.gain(census, partners_of_pair(ties, cache, legs, i, j) - own);
-                        },
-                    );
-                }
-                Kind::Degree => {
-                    change.gain(census, ties.degree(i) - own);
-                    change.gain(census, ties.degree(j) - own);
-                }
-                Kind::OutDegree => change.gain(census, ties.out_degree(i) - own),
-                Kind::InDegree => change.gain(census, ties.in_degree(j) - own),
-            },
-        );
-        shares
+        for_each_degree(ties, forms, dyad, |own, degree| {
+            change.gain(self.layout.partner_censuses + own, degree - usize::from(tied), 1.0);
+        });
+        forms.has(PARTNERS)
+            && self.partners.tell(&self.layout, ties, forms, (dyad, may_share), change)
     }
 
     /// Adds `sign` times the change that these `forms` make at `dyad`. They must include all the model's
@@ -239,74 +192,28 @@ impl<R: Rows> Graph<R> {
         if forms.has(DIRECT | CUSTOM) {
             update_sums(&self.layout, &self.ties, &mut self.custom, &mut self.direct_sums, dyad);
         }
-        forms.for_each_census(
-            #[inline(always)]
-            |census, kind| {
-                self.update_census(census, kind, dyad, may_share);
-            },
-        );
+        for_each_degree(&self.ties, forms, dyad, |own, degree| {
+            _ = self.histograms[own].shift(degree, step)
+        });
+        self.partners.flip(&self.layout, &self.ties, forms, (dyad, may_share));
         self.ties.flip(forms, dyad);
         is_record
-    }
-
-    #[inline(always)]
-    fn update_census(&mut self, census: usize, kind: Kind, dyad: Dyad, may_share: bool) {
-        let (Dyad { i, j, tied, .. }, ties) = (dyad, &self.ties);
-        let (histogram, step) = (&mut self.histograms[census], 1 - 2 * isize::from(tied));
-        let mut shift = |count: usize| {
-            let shifted = count.wrapping_add_signed(step);
-            histogram[count] -= 1;
-            histogram[shifted] += 1;
-            shifted
-        };
-        match kind {
-            Kind::Edgewise(_) if !may_share => histogram[0] += step as i64,
-            Kind::Edgewise(legs) => {
-                let (cache, both) = (&mut self.caches[census], legs == Legs::Undirected);
-                let shared = ties.for_each_tie_gaining(
-                    legs,
-                    dyad,
-                    #[inline(always)]
-                    |i, j| {
-                        cache.set(both, i, j, shift(cache.get(both, i, j)));
-                    },
-                );
-                cache.set(both, i, j, shared * usize::from(!tied));
-                histogram[shared] += step as i64;
-            }
-            Kind::Dyadwise(legs) => {
-                let cache = &mut self.caches[census];
-                ties.for_each_pair_gaining(
-                    legs,
-                    dyad,
-                    #[inline(always)]
-                    |i, j| {
-                        let count = shift(partners_of_pair(ties, cache, legs, i, j));
-                        if !R::IS_SPARSE {
-                            cache.set(legs.is_symmetric(), i, j, count);
-                        }
-                    },
-                );
-            }
-            Kind::Degree => _ = (shift(ties.degree(i)), shift(ties.degree(j))),
-            Kind::OutDegree => _ = shift(ties.out_degree(i)),
-            Kind::InDegree => _ = shift(ties.in_degree(j)),
-        }
     }
 
     #[cold]
     fn raise_max_degree(&mut self, degree: usize) {
         self.max_degree = degree;
-        self.histograms.iter_mut().for_each(|histogram| histogram.make_room(degree + 1));
+        self.histograms.iter_mut().for_each(|histogram| histogram.make_room(degree));
+        self.partners.make_room(degree);
     }
 }
 
 #[inline(never)]
-fn write_statistics<'a>(
+fn write_statistics(
     layout: &Layout,
     direct_sums: &[ExactSum],
     ties_by_pattern: &[i64],
-    histogram: &dyn Fn(usize) -> &'a [i64],
+    (things, highest): (&dyn Fn(usize, usize) -> i64, usize),
     statistics: &mut [f64],
 ) {
     statistics.copy_from_slice(&layout.constants);
@@ -319,7 +226,8 @@ fn write_statistics<'a>(
         }
     }
     for (index, census) in layout.censuses.iter().enumerate() {
-        for (count, &things) in histogram(index).iter().enumerate() {
+        for count in 0..=highest {
+            let things = things(index, count);
             if things != 0 {
                 census.for_each_value(count, |at, value| statistics[at] += things as f64 * value);
             }
@@ -351,17 +259,23 @@ fn update_sums(
     }
 }
 
+/// Visits the degrees that a toggle changes, each with the place of its census among those of degrees.
 #[inline(always)]
-fn partners_of_pair<R: Rows>(
-    ties: &Adjacency<R>,
-    cache: &R::Counts,
-    legs: Legs,
-    i: usize,
-    j: usize,
-) -> usize {
-    if !R::IS_SPARSE {
-        cache.get(legs.is_symmetric(), i, j)
-    } else {
-        ties.shared_partners(legs, i, j)
+fn for_each_degree(
+    ties: &Adjacency<impl Storage>,
+    forms: impl Forms,
+    Dyad { i, j, .. }: Dyad,
+    mut visit: impl FnMut(usize, usize),
+) {
+    let [both, out] = [DEGREE, OUT_DEGREE].map(|form| usize::from(forms.has(form)));
+    if forms.has(DEGREE) {
+        visit(0, ties.degree(i));
+        visit(0, ties.degree(j));
+    }
+    if forms.has(OUT_DEGREE) {
+        visit(both, ties.out_degree(i));
+    }
+    if forms.has(IN_DEGREE) {
+        visit(both + out, ties.in_degree(j));
     }
 }

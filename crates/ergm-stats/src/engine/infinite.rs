@@ -13,7 +13,7 @@ use super::change::NetChange;
 use super::forms::{CENSUSES, CUSTOM};
 use super::graph::Graph;
 use super::layout::Layout;
-use super::storage::Rows;
+use super::partners::Storage;
 
 /// The log-odds of a forced tie. It gives a probability of exactly 1 and no finite term can offset it, yet
 /// unlike infinity it can be multiplied by a count or a residual of 0.
@@ -76,11 +76,6 @@ impl Infinite {
         matches!(self.method, Method::Checked(_))
     }
 
-    /// Whether updates are checked for a statistic that depends on degrees or shared partners.
-    pub(super) fn checks_censuses(&self) -> bool {
-        matches!(self.method, Method::Checked(forms) if forms & CENSUSES != 0)
-    }
-
     /// What one term of a change adds to the tables of log-odds.
     pub(super) fn folded(&self, statistic: usize, value: f64) -> f64 {
         match self.method {
@@ -91,7 +86,7 @@ impl Infinite {
 
     /// Adds the addition or removal of a tie to the move that is being checked.
     #[inline(never)]
-    pub(super) fn note(&mut self, graph: &Graph<impl Rows>, i: usize, j: usize, is_added: bool) {
+    pub(super) fn note(&mut self, graph: &Graph<impl Storage>, i: usize, j: usize, is_added: bool) {
         if let Method::Checked(forms) = self.method {
             graph.add_change(
                 forms,
@@ -119,7 +114,7 @@ impl Infinite {
     #[inline(never)]
     pub(super) fn log_odds(
         &mut self,
-        graph: &Graph<impl Rows>,
+        graph: &Graph<impl Storage>,
         i: usize,
         j: usize,
         tied: bool,

@@ -6,9 +6,13 @@ use std::sync::OnceLock;
 use super::census::Census;
 use super::classes::{Classes, Covariate, Folded};
 use super::custom::Custom;
+use super::direct::DirectTable;
 use super::effects::Effects;
-use super::forms::{CUSTOM, DEPENDENT, DIRECT, DIRECTED, Forms, MUTUAL, RESTRICTED};
+use super::forms::{
+    CUSTOM, DEGREE, DEPENDENT, DIRECT, DIRECTED, Forms, MUTUAL, OUT_DEGREE, PARTNERS, RESTRICTED,
+};
 use super::merge::Merged;
+use super::paths::Paths;
 use super::space::Space;
 use crate::numbering::Numbering;
 use crate::parameters::Parameters;
@@ -34,8 +38,12 @@ pub(crate) struct Layout {
     pub(super) tabulated: Vec<usize>,
     /// The covariates that have too many distinct values for a table, and are evaluated dyad by dyad.
     pub(super) direct: Vec<Covariate>,
+    pub(super) direct_table: Option<DirectTable>,
     /// In the order of their bits among the forms.
     pub(super) censuses: Vec<Census>,
+    /// How many of those count shared partners.
+    pub(super) partner_censuses: usize,
+    pub(super) paths: Vec<Paths>,
     /// As they are for the empty network.
     pub(super) custom: Vec<Custom>,
     /// For each statistic, whether one tie affects the odds of another through it.
@@ -72,6 +80,11 @@ impl Layout {
         let flags = flags.into_iter().filter_map(|(form, has)| has.then_some(form));
         Ok(Self {
             nodes: network.with_valid_ties(Vec::new()),
+            direct_table: DirectTable::new(&direct, &numbering, &space),
+            partner_censuses: merged
+                .censuses
+                .partition_point(|census| PARTNERS.has(census.kind.bit())),
+            paths: Paths::of(&merged.censuses),
             names: merged.names,
             parameters: merged.parameters,
             space,
@@ -103,6 +116,13 @@ impl Layout {
     #[inline(always)]
     pub(super) fn has_mutual(&self) -> bool {
         self.forms.has(MUTUAL)
+    }
+
+    /// The place of the census of one kind of degree, which the model must have among these `forms`.
+    #[inline(always)]
+    pub(super) fn degree_census(&self, forms: impl Forms, form: u32) -> usize {
+        let earlier = |other: u32| usize::from(other < form && forms.has(other));
+        self.partner_censuses + earlier(DEGREE) + earlier(OUT_DEGREE)
     }
 
     /// Whether no tie affects the odds of another.
@@ -141,6 +161,12 @@ impl Layout {
         returned: bool,
         mut add: impl FnMut(usize, f64),
     ) {
+        if let Some(table) = &self.direct_table {
+            let values = table.statistics.iter().zip(table.at(i, j, returned));
+            return values
+                .filter(|&(_, &value)| value != 0.0)
+                .for_each(|(&at, &value)| add(at, value));
+        }
         for covariate in self.direct.iter().filter(|covariate| returned || !covariate.is_mutual) {
             let (i, j) = self.numbering.outer_dyad(i, j);
             covariate.for_each(i, j, &mut add);

@@ -19,12 +19,6 @@ impl Logistic {
         Self(&QUANTILES)
     }
 
-    /// False only if nothing with at most these log-odds [`happens`](Self::happens).
-    #[inline(always)]
-    pub(super) fn may_happen(self, log_odds: f64, random: u64) -> bool {
-        log_odds > self.0[(random >> (64 - BITS)) as usize]
-    }
-
     /// True for a share `1 / (1 + exp(-log_odds))` of all `random` words, to within 2^-52.
     #[inline(always)]
     pub(super) fn happens(self, log_odds: f64, random: u64) -> bool {

@@ -5,9 +5,9 @@
 //! | Layer | Modules |
 //! |---|---|
 //! | The ties | `storage`, `census`, `forms`, `adjacency`, `related` |
-//! | The model | `classes`, `custom`, `merge`, `effects`, `space`, `layout`, `bounds` |
-//! | The statistics | `change`, `exact_sum`, `graph`, `view`, `design`, `groups`, `work` |
-//! | The log-odds | `infinite`, `coefficients`, `weights` |
+//! | The model | `classes`, `custom`, `merge`, `effects`, `space`, `direct`, `paths`, `layout`, `bounds` |
+//! | The statistics | `change`, `exact_sum`, `partners`, `graph`, `view`, `design`, `groups`, `work` |
+//! | The log-odds | `infinite`, `coefficients`, `fixed_point`, `weights` |
 //! | The samplers | `logistic`, `thinning`, `residuals`, `independent`, `veto`, `rewire`, `sweep`, `chain` |
 
 mod adjacency;
@@ -19,8 +19,10 @@ mod classes;
 mod coefficients;
 mod custom;
 mod design;
+mod direct;
 mod effects;
 mod exact_sum;
+mod fixed_point;
 mod forms;
 mod graph;
 mod groups;
@@ -29,6 +31,8 @@ mod infinite;
 mod layout;
 mod logistic;
 mod merge;
+mod partners;
+mod paths;
 mod related;
 mod residuals;
 mod rewire;
@@ -52,7 +56,5 @@ pub(crate) use residuals::probability;
 pub(crate) use sweep::Scope;
 pub(crate) use veto::{Bias, reborrow};
 pub(crate) use view::View;
+pub(crate) use weights::Weights;
 pub(crate) use work::sweep_work;
-
-/// Weights that suit a graph in any storage.
-pub(crate) type Weights = weights::Weights<storage::Growing>;

@@ -10,8 +10,8 @@ use rand_distr::Exp1;
 
 use super::forms::{CUSTOM, DIRECTED, EDGEWISE, Forms};
 use super::graph::Graph;
+use super::partners::Storage;
 use super::space::Pair;
-use super::storage::Rows;
 use super::veto::{Bias, Veto};
 use super::weights::Weights;
 use crate::dyad::Relation;
@@ -19,9 +19,9 @@ use crate::dyad::Relation;
 type Tie = (usize, usize);
 
 /// One pass in progress.
-pub(super) struct Rewiring<'a, R: Rows, G> {
+pub(super) struct Rewiring<'a, R: Storage, G> {
     graph: &'a mut Graph<R>,
-    weights: &'a mut Weights<R::Size>,
+    weights: &'a mut Weights,
     veto: &'a mut Veto,
     bias: Bias<'a>,
     /// The ties that no constraint holds.
@@ -29,12 +29,12 @@ pub(super) struct Rewiring<'a, R: Rows, G> {
     rng: G,
 }
 
-impl<'a, R: Rows, G: Rng> Rewiring<'a, R, G> {
+impl<'a, R: Storage, G: Rng> Rewiring<'a, R, G> {
     const MOVES_PER_TIE: usize = 4;
 
     pub(super) fn new(
         graph: &'a mut Graph<R>,
-        weights: &'a mut Weights<R::Size>,
+        weights: &'a mut Weights,
         (veto, bias): (&'a mut Veto, Bias<'a>),
         movable: &'a mut Vec<Pair>,
         rng: G,

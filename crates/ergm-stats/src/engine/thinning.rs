@@ -5,6 +5,8 @@
 //! `odds / (1 + odds)`, which is the Gibbs probability of a tie. A dyad that no point falls on needs
 //! no look at all. The process has no memory, so the bound may change between any two dyads.
 
+use std::ops::Range;
+
 use rand::{Rng, RngExt};
 use rand_distr::Exp1;
 
@@ -40,9 +42,17 @@ pub(super) struct Arrival {
     pub(super) node: usize,
     /// Its distance from the start of that dyad, or from the row's end.
     pub(super) offset: f64,
+    /// That of the dyad.
+    pub(super) length: f64,
 }
 
 impl Arrival {
+    /// A point that lies this far past the row's end.
+    #[inline(always)]
+    pub(super) fn beyond(offset: f64) -> Self {
+        Self { node: usize::MAX, offset, length: 0.0 }
+    }
+
     /// Whether a dyad with these odds, which must be within its bound, becomes a tie.
     #[inline(always)]
     pub(super) fn makes_tie(self, odds: f64) -> bool {
@@ -97,9 +107,22 @@ impl Thinning {
         self.direct[node]
     }
 
+    /// The tabulated odds of a tie, or 0 if the classes of its ends can have none.
     #[inline(always)]
-    pub(super) fn odds(&self, pattern: usize) -> f64 {
-        self.by_pattern[pattern]
+    pub(super) fn odds_between(&self, layout: &Layout, i: usize, j: usize) -> f64 {
+        let classes = &layout.classes;
+        self.cells[classes.of_node[i] as usize * classes.count() + classes.of_node[j] as usize].odds
+    }
+
+    /// The same for the ties from `i` to each class, with its nodes.
+    pub(super) fn runs(
+        &self,
+        layout: &Layout,
+        i: usize,
+    ) -> impl Iterator<Item = (f64, Range<usize>)> {
+        let count = layout.classes.count();
+        let cells = &self.cells[layout.classes.of_node[i] as usize * count..][..count];
+        cells.iter().map(|cell| (cell.odds, cell.start as usize..cell.end as usize))
     }
 
     /// Where a point `distance` away falls among the dyads from `(i, from)` to the row's end, when
@@ -115,7 +138,7 @@ impl Thinning {
     ) -> Option<Arrival> {
         let classes = &layout.classes;
         let Some(&first) = classes.of_node.get(from) else {
-            return Some(Arrival { node: usize::MAX, offset: distance });
+            return Some(Arrival::beyond(distance));
         };
         let row = classes.of_node[i] as usize * classes.count();
         let cell = &self.cells[row + first as usize];
@@ -128,7 +151,7 @@ impl Thinning {
             return None;
         }
         if distance >= length {
-            return Some(Arrival { node: usize::MAX, offset: distance - length });
+            return Some(Arrival::beyond(distance - length));
         }
         let cells = &self.cells[row + first as usize..row + classes.count()];
         Some(place(cells, from, scale, ((length - distance) / scale).min(remaining)).0)
@@ -179,7 +202,7 @@ fn place(cells: &[Cell], from: usize, scale: f64, to_end: f64) -> (Arrival, usiz
     let dyads_to_end = (to_end - cell.later) / cell.odds;
     let whole = (dyads_to_end as u32).min(cell.end - cell.start.max(from as u32) - 1) + 1;
     let offset = (f64::from(whole) - dyads_to_end) * cell.odds * scale;
-    (Arrival { node: (cell.end - whole) as usize, offset }, index)
+    (Arrival { node: (cell.end - whole) as usize, offset, length: cell.odds * scale }, index)
 }
 
 /// The distance from any place to the next point.

@@ -5,7 +5,7 @@ use mcmc_core::model::{Change, Potential};
 use super::change::NetChange;
 use super::graph::Graph;
 use super::layout::Layout;
-use super::storage::Rows;
+use super::partners::Storage;
 use crate::dyad::Dyad;
 
 /// The potential of one sweep, if it has one.
@@ -32,7 +32,7 @@ impl Veto {
     /// Adds the addition or the removal of a tie to the move.
     pub(super) fn note(
         &mut self,
-        graph: &Graph<impl Rows>,
+        graph: &Graph<impl Storage>,
         (dyad, may_share): (Dyad, bool),
         is_added: bool,
         potential: &dyn Potential,
@@ -56,7 +56,7 @@ impl Veto {
     #[inline(never)]
     pub(super) fn admits(
         &mut self,
-        graph: &Graph<impl Rows>,
+        graph: &Graph<impl Storage>,
         (dyad, may_share): (Dyad, bool),
         potential: &mut dyn Potential,
         uniform: f64,

@@ -1,22 +1,27 @@
 //! A model's coefficients, folded into tables of log-odds.
 
-use super::census::{Kind, Legs};
-use super::change::Change;
+use super::change::{Cells, Change};
 use super::coefficients::Coefficients;
-use super::forms::{CUSTOM, Forms, INFINITE};
+use super::fixed_point::rounded_up;
+use super::forms::{CUSTOM, EDGEWISE, Forms};
 use super::graph::Graph;
 use super::infinite::CERTAIN;
 use super::layout::Layout;
-use super::storage::{Rows, Size, Slots};
+use super::partners::Storage;
+use super::paths::PATH;
 use crate::dyad::Dyad;
 
 /// What each term of a change adds to the log-odds of a tie, summed over the statistics.
 #[derive(Clone)]
-pub(crate) struct Weights<S: Size> {
+pub(crate) struct Weights {
     pub(super) coefficients: Coefficients,
     /// How many counts the tables below hold: one more than the highest degree so far.
     covered: usize,
-    by_census: Vec<Table<S>>,
+    pub(super) by_census: Vec<Table>,
+    /// What the edgewise terms add to a tie whose ends have no neighbour in common.
+    pub(super) without_partners: f64,
+    /// For each kind of [path](super::paths), the gain of a cell that has one more than its value says.
+    by_cell: Vec<Vec<f64>>,
 }
 
 /// The log-odds of a tie, in the parts that the [control variates](super::residuals) use.
@@ -27,7 +32,7 @@ pub(super) struct Score {
     pub(super) rest: f64,
     /// The tie's shared partners, summed over the edgewise censuses.
     pub(super) shared: usize,
-    /// Whether an edgewise term found a neighbour that its ends have in common.
+    /// False only if no edgewise term found a neighbour that its ends have in common.
     pub(super) shares: bool,
 }
 
@@ -39,22 +44,26 @@ impl Score {
 }
 
 /// The log-odds from one census, by count.
-#[derive(Clone)]
-struct Table<S: Size> {
-    new_tie: S::Of<f64>,
-    gain: S::Of<f64>,
+#[derive(Clone, Default)]
+pub(super) struct Table {
+    pub(super) new_tie: Vec<f64>,
+    pub(super) gain: Vec<f64>,
+    /// The gains as [fixed-point](super::fixed_point) numbers.
+    pub(super) rounded: Vec<i64>,
     /// The largest gain up to each count.
-    largest: S::Of<f64>,
+    pub(super) largest: Vec<f64>,
+    /// The same for the mean rise of `new_tie` from 0.
+    pub(super) steepest: Vec<f64>,
 }
 
-impl<S: Size> Weights<S> {
+impl Weights {
     pub(crate) fn new(layout: &Layout) -> Self {
-        let empty = || Slots::with_room(0);
-        let table = Table { new_tie: empty(), gain: empty(), largest: empty() };
         Self {
             coefficients: Coefficients::default(),
             covered: 0,
-            by_census: vec![table; layout.censuses.len()],
+            without_partners: 0.0,
+            by_census: vec![Table::default(); layout.censuses.len()],
+            by_cell: vec![Vec::new(); layout.paths.len()],
         }
     }
 
@@ -81,12 +90,36 @@ impl<S: Size> Weights<S> {
         let count = self.covered;
         for (census, table) in layout.censuses.iter().zip(&mut self.by_census) {
             let (new_tie, gain) = self.coefficients.at_count(census, count);
-            let largest = count.checked_sub(1).map_or(gain, |below| table.largest[below].max(gain));
-            let Table { new_tie: new_ties, gain: gains, largest: records } = table;
-            for (column, value) in [(new_ties, new_tie), (gains, gain), (records, largest)] {
-                column.make_room(count + 1);
-                column[count] = value;
+            let rise = table
+                .new_tie
+                .first()
+                .filter(|_| count > 0)
+                .map_or(f64::MIN, |first| (new_tie - first) / count as f64);
+            let record = |records: &[f64], value: f64| {
+                count.checked_sub(1).map_or(value, |last| records[last].max(value))
+            };
+            let (largest, steepest) = (record(&table.largest, gain), record(&table.steepest, rise));
+            let columns =
+                [&mut table.new_tie, &mut table.gain, &mut table.largest, &mut table.steepest];
+            for (column, value) in columns.into_iter().zip([new_tie, gain, largest, steepest]) {
+                column.truncate(count);
+                column.push(value);
             }
+            table.rounded.truncate(count);
+            table.rounded.push(rounded_up(gain));
+        }
+        let edgewise = layout
+            .censuses
+            .iter()
+            .zip(&self.by_census)
+            .filter(|(census, _)| EDGEWISE.has(census.kind.bit()));
+        self.without_partners = edgewise.map(|(_, own)| own.new_tie[0]).sum();
+        for (paths, gains) in layout.paths.iter().zip(&mut self.by_cell) {
+            let gain = |bits| {
+                paths.counting(bits).map(|census| self.by_census[census].gain[count]).sum::<f64>()
+            };
+            gains.resize(PATH * (count + 2), 0.0);
+            gains.extend((0..PATH).map(gain));
         }
         if layout.forms.has(CUSTOM) || self.coefficients.infinite.is_checked() {
             self.coefficients.push_custom_bound(layout);
@@ -99,7 +132,7 @@ impl<S: Size> Weights<S> {
     #[inline(always)]
     pub(super) fn score(
         &self,
-        graph: &Graph<impl Rows>,
+        graph: &Graph<impl Storage>,
         forms: impl Forms,
         dyad: Dyad,
         may_share: bool,
@@ -114,13 +147,18 @@ impl<S: Size> Weights<S> {
 
     /// The log-odds of a tie, without the infinite coefficients that are checked.
     #[inline(never)]
-    pub(super) fn unchecked_log_odds(&self, graph: &Graph<impl Rows>, i: usize, j: usize) -> f64 {
+    pub(super) fn unchecked_log_odds(
+        &self,
+        graph: &Graph<impl Storage>,
+        i: usize,
+        j: usize,
+    ) -> f64 {
         self.score(graph, graph.layout.forms, graph.dyad(i, j), true, -0.0).log_odds()
     }
 
     /// The log-odds of a tie, which are infinite if it is forced or forbidden.
     #[inline]
-    pub(super) fn log_odds(&mut self, graph: &Graph<impl Rows>, i: usize, j: usize) -> f64 {
+    pub(super) fn log_odds(&mut self, graph: &Graph<impl Storage>, i: usize, j: usize) -> f64 {
         let mut log_odds = self.unchecked_log_odds(graph, i, j);
         if self.coefficients.infinite.is_checked() {
             log_odds += self.coefficients.infinite.log_odds(graph, i, j, graph.has_tie(i, j));
@@ -128,106 +166,50 @@ impl<S: Size> Weights<S> {
         if log_odds.abs() > CERTAIN / 2.0 { f64::INFINITY.copysign(log_odds) } else { log_odds }
     }
 
-    /// The score of a dyad with exactly one shared partner. `partners` counts the other partners of the two
-    /// ties to that node. Census 0 must be edgewise, and census 1 that of `degrees` if they are given.
+    /// The score of a dyad with exactly one shared partner, in a model of [triangles](super::forms::Triangles).
+    /// `partners` counts the other partners of the two ties to that node.
     #[inline(always)]
-    pub(super) fn closure(
-        &self,
-        pattern: usize,
-        partners: [usize; 2],
-        degrees: Option<[usize; 2]>,
-    ) -> Score {
-        let gains = |census: usize, [a, b]: [usize; 2]| {
-            self.by_census[census].gain[a] + self.by_census[census].gain[b]
-        };
+    pub(super) fn closure(&self, pattern: usize, partners: [usize; 2]) -> Score {
+        let Table { new_tie, gain, .. } = &self.by_census[0];
         Score {
             tabulated: self.coefficients.by_pattern[pattern],
-            first_census: self.by_census[0].new_tie[1] + gains(0, partners),
-            rest: degrees.map_or(-0.0, |degrees| gains(1, degrees)),
+            first_census: new_tie[1] + (gain[partners[0]] + gain[partners[1]]),
+            rest: -0.0,
             shared: 1,
             shares: true,
         }
     }
 
-    /// For the models of [`closure`](Self::closure), a bound on what the censuses add to a dyad without
-    /// shared partners, in any network.
-    pub(super) fn partnerless_bound(&self, layout: &Layout, has_degrees: bool) -> f64 {
-        if self.coefficients.infinite.checks_censuses() {
-            return f64::INFINITY;
+    /// What the covariates that are not tabulated add.
+    #[inline(always)]
+    pub(super) fn direct(&self, layout: &Layout, i: usize, j: usize, returned: bool) -> f64 {
+        let Coefficients { direct, finite, .. } = &self.coefficients;
+        let mut sum = -0.0;
+        match &layout.direct_table {
+            Some(table) => table
+                .at(i, j, returned)
+                .iter()
+                .zip(direct)
+                .for_each(|(value, own)| sum += own * value),
+            None => layout.for_each_direct(i, j, returned, |at, value| sum += finite[at] * value),
         }
-        let gain = if has_degrees { self.coefficients.largest_gain(layout, 1) } else { 0.0 };
-        self.by_census[0].new_tie[0] + 2.0 * gain
-    }
-
-    /// A bound on the log-odds of an absent tie, in a model with the forms `FRIENDSHIP`.
-    #[inline(always)]
-    pub(super) fn transitive_bound(&self, graph: &Graph<impl Rows>, dyad: Dyad) -> f64 {
-        let (Dyad { i, j, returned, pattern, .. }, table) = (dyad, &self.by_census[0]);
-        let [own, out, into] = [Legs::Otp, Legs::Osp, Legs::Isp].map(
-            #[inline(always)]
-            |legs| graph.ties.shared_partners(legs, i, j),
-        );
-        let mutual = if returned {
-            self.coefficients.by_pattern[graph.layout.classes.returned(pattern)]
-        } else {
-            0.0
-        };
-        self.coefficients.by_pattern[pattern]
-            + mutual
-            + table.new_tie[own]
-            + (out + into) as u32 as f64 * table.largest[graph.max_degree()]
-    }
-
-    /// A bound on what the dependent terms add to the log-odds of a tie from `i` to any node with
-    /// which it has no tie and no neighbour in common.
-    #[inline(always)]
-    pub(super) fn unrelated_bound(
-        &self,
-        graph: &Graph<impl Rows>,
-        forms: impl Forms,
-        i: usize,
-    ) -> f64 {
-        let (ties, most) = (&graph.ties, graph.max_degree());
-        let mut bound =
-            if forms.has(CUSTOM | INFINITE) { self.coefficients.custom_bounds[most] } else { -0.0 };
-        forms.for_each_census(
-            #[inline(always)]
-            |census, kind| {
-                let Table { new_tie, gain, largest } = &self.by_census[census];
-                // The new tie forms a two-path with each of `own` ties at `i` and at most `other` at its head.
-                let paths = |own: usize, other: usize| {
-                    own as f64 * largest[most] + other as f64 * largest[most].max(0.0)
-                };
-                bound += match kind {
-                    Kind::Edgewise(_) => new_tie[0],
-                    Kind::Dyadwise(Legs::Undirected) => paths(ties.degree(i), most),
-                    Kind::Dyadwise(Legs::Otp | Legs::Itp) => paths(ties.in_degree(i), most),
-                    Kind::Dyadwise(Legs::Osp) => paths(0, most),
-                    Kind::Dyadwise(Legs::Isp) => paths(ties.out_degree(i), 0),
-                    Kind::Dyadwise(Legs::Rtp) => 0.0,
-                    Kind::Degree => gain[ties.degree(i)] + largest[most],
-                    Kind::OutDegree => gain[ties.out_degree(i)],
-                    Kind::InDegree => largest[most],
-                };
-            },
-        );
-        bound
+        sum
     }
 }
 
-struct Scoring<'a, S: Size> {
-    weights: &'a Weights<S>,
+struct Scoring<'a> {
+    weights: &'a Weights,
     score: Score,
 }
 
-impl<S: Size> Scoring<'_, S> {
+impl Scoring<'_> {
     #[inline(always)]
     fn add(&mut self, census: usize, value: f64) {
         if census == 0 { self.score.first_census += value } else { self.score.rest += value }
     }
 }
 
-impl<S: Size> Change for Scoring<'_, S> {
+impl Change for Scoring<'_> {
     #[inline(always)]
     fn pattern(&mut self, pattern: usize) {
         self.score.tabulated += self.weights.coefficients.by_pattern[pattern];
@@ -245,7 +227,25 @@ impl<S: Size> Change for Scoring<'_, S> {
     }
 
     #[inline(always)]
-    fn gain(&mut self, census: usize, count: usize) {
-        self.add(census, self.weights.by_census[census].gain[count]);
+    fn gain(&mut self, census: usize, count: usize, times: f64) {
+        self.add(census, times * self.weights.by_census[census].gain[count]);
+    }
+
+    #[inline(always)]
+    fn direct(&mut self, layout: &Layout, Dyad { i, j, returned, .. }: Dyad) {
+        self.score.rest += self.weights.direct(layout, i, j, returned);
+    }
+
+    #[inline(always)]
+    fn paths(&mut self, table: usize, is_tied: bool, row: impl Cells, column: impl Cells) {
+        let gains = &self.weights.by_cell[table][PATH * usize::from(!is_tied)..];
+        let (mut in_row, mut in_column) = (0.0, 0.0);
+        for cell in row {
+            in_row += gains[cell];
+        }
+        for cell in column {
+            in_column += gains[cell];
+        }
+        self.add(table, in_row + in_column);
     }
 }

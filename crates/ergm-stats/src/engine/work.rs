@@ -3,6 +3,7 @@
 use super::forms::{CUSTOM, DYADWISE, EDGEWISE, Forms};
 use super::layout::Layout;
 use super::view::View;
+use crate::Network;
 
 impl Layout {
     /// Of the change statistics of a dyad whose ends have these degrees.
@@ -11,6 +12,17 @@ impl Layout {
         let share = |forms: u32, share: f64| if self.forms.has(forms) { share } else { 0.0 };
         1.0 + share(EDGEWISE, 0.1) * first.min(second)
             + (share(DYADWISE, 0.2) + share(CUSTOM, 1.0)) * (first + second)
+    }
+
+    /// Whether looking up the partners of any pair would beat merging the lists of this network.
+    pub(crate) fn gains_from_tables(&self, network: &Network) -> bool {
+        /// The mean degree at the end of a tie from which that holds for edgewise terms too.
+        const LONG_LIST: usize = 48;
+        let mut degrees = vec![0; network.node_count()];
+        network.ties().flat_map(<[usize; 2]>::from).for_each(|end| degrees[end] += 1);
+        let squares: usize = degrees.iter().map(|degree| degree * degree).sum();
+        self.forms.has(DYADWISE)
+            || (self.forms.has(EDGEWISE | CUSTOM) && squares > LONG_LIST * 2 * network.tie_count())
     }
 
     /// The nodes of the largest clique that can be built with this work, which may be all of them.

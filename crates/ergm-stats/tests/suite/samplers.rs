@@ -195,14 +195,13 @@ impl Term for Product {
 
 /// One sweep from the empty network and from `start`, against the product of the Gibbs updates.
 fn assert_gibbs_law(empty: &Network, formula: &Formula, theta: &[f64], start: usize) -> Outcome {
-    // Sorted lists take the dyads of an undirected network in another order.
-    let is_undirected = !empty.is_directed() && !empty.is_bipartite();
-    let storage = if is_undirected { Storage::BitRows } else { Storage::SortedLists };
-    let model = Ergm::builder(empty, formula).storage(storage).build()?;
-    let states = all_states(&model)?;
-    let density: Vec<f64> =
-        states.iter().map(|state| model.log_density(state, theta).exp()).collect();
-    for start in [0, start] {
+    for (storage, start) in
+        [(Storage::BitRows, start), (Storage::SortedLists, start), (Storage::Automatic, 0)]
+    {
+        let model = Ergm::builder(empty, formula).storage(storage).build()?;
+        let states = all_states(&model)?;
+        let density: Vec<f64> =
+            states.iter().map(|state| model.log_density(state, theta).exp()).collect();
         let mut law = vec![0.0; states.len()];
         law[start] = 1.0;
         for bit in (0..states.len().ilog2()).map(|dyad| 1 << dyad) {
@@ -231,7 +230,11 @@ fn skipping_has_the_law_of_a_full_gibbs_sweep() -> Outcome {
 
 #[test]
 fn directed_and_bipartite_skipping_have_that_law_too() -> Outcome {
-    let directed: [(&str, &[f64]); 8] = [
+    let directed: [(&str, &[f64]); 9] = [
+        (
+            "edges + mutual + gwidegree(0.5, fixed=TRUE) + gwesp(0.5, fixed=TRUE) + gwdsp(0.5, fixed=TRUE) + ctriple",
+            &[-2.0, 1.0, 0.8, 0.9, -0.3, 0.4],
+        ),
         ("edges + mutual + gwesp(0.5, fixed=TRUE)", &[-2.0, 1.5, 0.9]),
         ("edges + ctriple + istar(2)", &[-2.5, 2.0, 0.4]),
         (

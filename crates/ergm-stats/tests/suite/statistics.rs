@@ -82,7 +82,7 @@ proptest! {
     }
 }
 
-/// Each tuned sweep and each kind of census, in every size of bit rows.
+/// Each sweep and each kind of census, in every size of bit rows.
 #[test]
 fn sweeps_keep_the_statistics_in_both_storages() -> Outcome {
     let models: [(Shape, &str, &[f64]); 8] = [
@@ -129,11 +129,10 @@ fn sweeps_keep_the_statistics_in_both_storages() -> Outcome {
             drawn.push(state.to_network());
         }
         assert!(drawn[0].tie_count() > 0);
-        // Only with edgewise terms and no direction do the two take the dyads in different orders.
-        assert!(
-            drawn[0] == drawn[1] || (shape == Shape::Undirected && text.contains("gwesp")),
-            "{text}"
-        );
+        // They use their random numbers alike, unless one has a sweep of its own for the model.
+        let is_plain = !text.contains("dsp") && !text.contains("nsp") && !text.contains("triad");
+        let has_own_sweep = is_plain && (nodes <= 256 || text.ends_with("nodematch('team')"));
+        assert!(drawn[0] == drawn[1] || has_own_sweep, "{text}");
     }
     Ok(())
 }

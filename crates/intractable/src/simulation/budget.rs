@@ -149,9 +149,10 @@ impl Budget {
         share * budget::WORK_PER_DRAW * self.effective_draws
     }
 
-    /// For a large model it is as much as the run has taken so far.
+    /// For a large model it is as much as the run has taken so far, up to a limit.
     pub(crate) fn work_for_a_side_task(&self) -> f64 {
-        self.work_of(budget::SIDE_SHARE).max(self.spent.work)
+        self.work_of(budget::SIDE_SHARE)
+            .max(self.spent.work.min(budget::SIDE_SWEEPS * self.sweep_cost))
     }
 
     /// The ceiling of a task that gets this share, even under a time limit.

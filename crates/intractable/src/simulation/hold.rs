@@ -83,7 +83,13 @@ impl Hold {
         )
     }
 
-    /// `U` of each draw. `statistics` has a row for each that is `kept`, and the others are 0.
+    /// `U` at these centred statistics.
+    pub(crate) fn value(&self, statistics: &[f64]) -> f64 {
+        let position = matrix::apply(&self.factor, &matrix::difference(statistics, &self.centre));
+        matrix::dot(&position, &position) / 2.0
+    }
+
+    /// That of each draw. `statistics` has a row for each that is `kept`, and the others are 0.
     pub(crate) fn values(&self, statistics: &Matrix, kept: &[usize]) -> Vec<f64> {
         let mut values = vec![0.0; statistics.ncols()];
         for row in matrix::rows(&self.factor) {

@@ -1,52 +1,45 @@
-//! One bit for each dyad, in rows of any width: the form for dense networks.
+//! One bit for each dyad, beside a sorted list for each row: the form for small or dense networks.
 
-use super::rows::{Frontier, PairCounts, Rows};
-use super::slots::Growing;
+use std::ops::Range;
+
+use super::rows::{Frontier, ListedRows, Rows};
 
 #[derive(Clone, Debug)]
 pub(crate) struct BitRows {
     words: Vec<u64>,
     width: usize,
+    /// The members of each row, in `stride` places. A list is far quicker to walk than sparse bits.
+    lists: Vec<u16>,
+    lengths: Vec<u16>,
+    stride: usize,
 }
 
 impl BitRows {
+    /// So that a [count of two-paths](crate::engine::partners) fits in 14 bits.
+    pub(crate) const MOST_NODES: usize = (1 << 14) - 2;
+
     #[inline(always)]
-    fn row(&self, row: usize) -> &[u64] {
-        &self.words[row * self.width..][..self.width]
+    pub(crate) fn row(&self, row: usize) -> &[u16] {
+        &self.lists[row * self.stride..][..self.lengths[row].into()]
     }
-}
 
-/// The set bits of a sequence of words.
-struct Bits<I> {
-    words: I,
-    /// The place of the first bit after the current word.
-    end: usize,
-    rest: u64,
-}
-
-impl<I: Iterator<Item = u64>> Iterator for Bits<I> {
-    type Item = usize;
-
-    #[inline(always)]
-    fn next(&mut self) -> Option<usize> {
-        while self.rest == 0 {
-            self.rest = self.words.next()?;
-            self.end += 64;
+    #[cold]
+    fn widen(&mut self) {
+        let stride = 2 * self.stride + 8;
+        let mut lists = vec![0; self.lengths.len() * stride];
+        for (row, room) in lists.chunks_exact_mut(stride).enumerate() {
+            room[..self.lengths[row].into()].copy_from_slice(self.row(row));
         }
-        let node = self.end - 64 + self.rest.trailing_zeros() as usize;
-        self.rest &= self.rest - 1;
-        Some(node)
+        (self.lists, self.stride) = (lists, stride);
     }
 }
 
 impl Rows for BitRows {
-    type Size = Growing;
-    type Counts = CountMatrix;
     type Frontier = BitFrontier;
 
     fn new(nodes: usize) -> Self {
-        let width = nodes.div_ceil(64);
-        Self { words: vec![0; nodes * width], width }
+        let (width, lengths) = (nodes.div_ceil(64), vec![0; nodes]);
+        Self { words: vec![0; nodes * width], width, lists: Vec::new(), lengths, stride: 0 }
     }
 
     #[inline(always)]
@@ -55,26 +48,36 @@ impl Rows for BitRows {
     }
 
     #[inline(always)]
-    fn flip(&mut self, row: usize, node: usize, _: bool) {
+    fn flip(&mut self, row: usize, node: usize, add: bool) {
         self.words[row * self.width + node / 64] ^= 1 << (node % 64);
+        let (length, node) = (usize::from(self.lengths[row]), node as u16);
+        if length + 1 >= self.stride {
+            self.widen();
+        }
+        // One pass without a branch, from the end that has room.
+        let list = &mut self.lists[row * self.stride..][..=length];
+        if add {
+            let mut carried = node;
+            for member in &mut list[..length] {
+                (*member, carried) = (carried.min(*member), carried.max(*member));
+            }
+            list[length] = carried;
+            self.lengths[row] += 1;
+        } else {
+            for at in 1..length {
+                list[at - 1] = list[at - usize::from(list[at] <= node)];
+            }
+            self.lengths[row] -= 1;
+        }
     }
 
     #[inline(always)]
     fn members(&self, row: usize) -> impl Iterator<Item = usize> {
-        Bits { words: self.row(row).iter().copied(), end: 0, rest: 0 }
-    }
-
-    #[inline(always)]
-    fn count_common(&self, row: usize, other: &Self, other_row: usize) -> usize {
-        self.row(row)
-            .iter()
-            .zip(other.row(other_row))
-            .map(|(a, b)| (a & b).count_ones() as usize)
-            .sum()
+        self.row(row).iter().map(|&node| node.into())
     }
 
     fn next_member(&self, row: usize, from: usize) -> usize {
-        first_bit(self.row(row), from)
+        first_bit(&self.words[row * self.width..][..self.width], from)
     }
 
     #[inline(always)]
@@ -84,41 +87,32 @@ impl Rows for BitRows {
         other: &'a Self,
         other_row: usize,
     ) -> impl Iterator<Item = usize> {
-        Bits {
-            words: self.row(row).iter().zip(other.row(other_row)).map(|(a, b)| a & b),
-            end: 0,
-            rest: 0,
+        self.members(row).filter(move |&node| other.contains(other_row, node))
+    }
+}
+
+impl ListedRows for BitRows {
+    #[inline(always)]
+    fn reach(
+        &self,
+        frontier: &mut BitFrontier,
+        row: usize,
+        from: usize,
+        mut visit: impl FnMut(usize),
+    ) {
+        let words = &mut frontier.0[..];
+        for &node in self.row(row).iter().rev() {
+            let node = usize::from(node);
+            if node < from {
+                break;
+            }
+            words[node / 64] |= 1 << (node % 64);
+            visit(node);
         }
     }
 }
 
-/// A full matrix. Bit rows hold few enough nodes for 16-bit counts.
-#[derive(Clone, Debug)]
-pub(crate) struct CountMatrix {
-    counts: Vec<u16>,
-    nodes: usize,
-}
-
-impl PairCounts for CountMatrix {
-    fn new(nodes: usize) -> Self {
-        Self { counts: vec![0; nodes * nodes], nodes }
-    }
-
-    #[inline(always)]
-    fn get(&self, _: bool, i: usize, j: usize) -> usize {
-        self.counts[i * self.nodes + j].into()
-    }
-
-    #[inline(always)]
-    fn set(&mut self, both_ways: bool, i: usize, j: usize, count: usize) {
-        self.counts[i * self.nodes + j] = count as u16;
-        if both_ways {
-            self.counts[j * self.nodes + i] = count as u16;
-        }
-    }
-}
-
-/// One more row. Members that have been passed stay in it and are masked off.
+/// One more row of bits. Members that have been passed stay in it and are masked off.
 #[derive(Clone, Debug)]
 pub(crate) struct BitFrontier(Vec<u64>);
 
@@ -133,10 +127,16 @@ impl Frontier<BitRows> for BitFrontier {
     }
 
     #[inline(always)]
+    fn fill(&mut self, nodes: Range<usize>) {
+        nodes.for_each(|node| self.0[node / 64] |= 1 << (node % 64));
+    }
+
+    #[inline(always)]
     fn extend(&mut self, rows: &BitRows, row: usize, _: usize) {
-        for (word, more) in self.0.iter_mut().zip(rows.row(row)) {
-            *word |= more;
-        }
+        self.0
+            .iter_mut()
+            .zip(&rows.words[row * rows.width..])
+            .for_each(|(word, more)| *word |= more);
     }
 
     #[inline(always)]
@@ -150,7 +150,12 @@ impl Frontier<BitRows> for BitFrontier {
 
 #[inline(always)]
 fn first_bit(words: &[u64], from: usize) -> usize {
-    let Some((word, later)) = words[from / 64..].split_first() else { return usize::MAX };
-    let (end, rest) = (from / 64 * 64 + 64, word & u64::MAX << (from % 64));
-    Bits { words: later.iter().copied(), end, rest }.next().unwrap_or(usize::MAX)
+    let (mut at, mut mask) = (from / 64, u64::MAX << (from % 64));
+    while let Some(word) = words.get(at) {
+        if word & mask != 0 {
+            return 64 * at + (word & mask).trailing_zeros() as usize;
+        }
+        (at, mask) = (at + 1, u64::MAX);
+    }
+    usize::MAX
 }

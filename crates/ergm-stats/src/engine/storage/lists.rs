@@ -3,11 +3,8 @@
 use std::hint::black_box;
 use std::ops::Range;
 
-use rustc_hash::FxHashMap;
-
 use super::head::{self, Head};
-use super::rows::{Frontier, PairCounts, Rows};
-use super::slots::Growing;
+use super::rows::{Frontier, ListedRows, Rows};
 
 #[derive(Clone, Debug)]
 pub(crate) struct SortedLists {
@@ -20,6 +17,65 @@ impl SortedLists {
     #[inline(always)]
     fn row(&self, row: usize) -> &[u32] {
         self.heads[row].members().unwrap_or_else(|| &self.long_rows[row])
+    }
+
+    /// The members that two rows have in common, if those can be counted without a loop.
+    #[inline(always)]
+    pub(crate) fn quick_count(&self, row: usize, other_row: usize) -> Option<usize> {
+        self.heads[row].count_common(&self.heads[other_row])
+    }
+
+    /// Whether two rows have a member in common.
+    #[inline(always)]
+    pub(crate) fn meet(&self, row: usize, other_row: usize) -> bool {
+        if let Some(count) = self.quick_count(row, other_row) {
+            return count > 0;
+        }
+        let (a, b) = (self.row(row), self.row(other_row));
+        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
+        head::meet_by_vectors(short, long)
+            .unwrap_or_else(|| Common { short, long }.next().is_some())
+    }
+
+    /// Reads these rows, so that they are in the processor's cache.
+    #[inline(always)]
+    pub(crate) fn warm(&self, rows: impl Iterator<Item = usize> + Clone) {
+        if black_box(rows.clone().fold(false, |any, row| any | self.heads[row].members().is_none()))
+        {
+            let ends =
+                |row: &[u32]| row.first().zip(row.last()).map_or(0, |(first, last)| first ^ last);
+            black_box(rows.fold(0, |sum, row| sum ^ ends(self.row(row))));
+        }
+    }
+
+    /// Appends `row << 32 | member` for the members of each of these rows: all of them, or only those
+    /// that come `later` than the row.
+    #[inline(always)]
+    pub(crate) fn list(&self, rows: Range<usize>, later: bool, pairs: &mut Vec<u64>) {
+        for row in rows {
+            let from = if later { row as u32 } else { 0 };
+            let pair = |&node: &u32| (row as u64) << 32 | u64::from(node);
+            match self.heads[row].starting_at(from) {
+                Some((padded, count)) => {
+                    // Writing all eight lanes and then truncating needs no branch on the length.
+                    let end = pairs.len() + count;
+                    pairs.extend(padded.map(|node| pair(&node)));
+                    pairs.truncate(end);
+                }
+                None => {
+                    pairs.extend(self.long_rows[row].iter().filter(|&&node| node >= from).map(pair))
+                }
+            }
+        }
+    }
+
+    /// Whether two rows that meet do so in one member only.
+    #[inline(always)]
+    pub(crate) fn meet_once(&self, row: usize, other_row: usize) -> bool {
+        match self.quick_count(row, other_row) {
+            Some(count) => count == 1,
+            None => self.common(row, self, other_row).nth(1).is_none(),
+        }
     }
 
     #[inline(never)]
@@ -68,11 +124,7 @@ impl Iterator for Common<'_> {
 }
 
 impl Rows for SortedLists {
-    type Size = Growing;
-    type Counts = CountMap;
     type Frontier = TreeFrontier;
-
-    const IS_SPARSE: bool = true;
 
     fn new(nodes: usize) -> Self {
         Self { heads: vec![Head::of(&[]); nodes], long_rows: vec![Vec::new(); nodes] }
@@ -105,51 +157,6 @@ impl Rows for SortedLists {
     }
 
     #[inline(always)]
-    fn quick_count(&self, row: usize, other_row: usize) -> Option<usize> {
-        self.heads[row].count_common(&self.heads[other_row])
-    }
-
-    #[inline(always)]
-    fn meet(&self, row: usize, other_row: usize) -> bool {
-        if let Some(count) = self.quick_count(row, other_row) {
-            return count > 0;
-        }
-        let (a, b) = (self.row(row), self.row(other_row));
-        let (short, long) = if a.len() <= b.len() { (a, b) } else { (b, a) };
-        head::meet_by_vectors(short, long)
-            .unwrap_or_else(|| Common { short, long }.next().is_some())
-    }
-
-    #[inline(always)]
-    fn warm(&self, rows: impl Iterator<Item = usize> + Clone) {
-        if black_box(rows.clone().fold(false, |any, row| any | self.heads[row].members().is_none()))
-        {
-            let ends =
-                |row: &[u32]| row.first().zip(row.last()).map_or(0, |(first, last)| first ^ last);
-            black_box(rows.fold(0, |sum, row| sum ^ ends(self.row(row))));
-        }
-    }
-
-    #[inline(always)]
-    fn list(&self, rows: Range<usize>, later: bool, pairs: &mut Vec<u64>) {
-        for row in rows {
-            let from = if later { row as u32 } else { 0 };
-            let pair = |&node: &u32| (row as u64) << 32 | u64::from(node);
-            match self.heads[row].starting_at(from) {
-                Some((padded, count)) => {
-                    // Writing all eight lanes and then truncating needs no branch on the length.
-                    let end = pairs.len() + count;
-                    pairs.extend(padded.map(|node| pair(&node)));
-                    pairs.truncate(end);
-                }
-                None => {
-                    pairs.extend(self.long_rows[row].iter().filter(|&&node| node >= from).map(pair))
-                }
-            }
-        }
-    }
-
-    #[inline(always)]
     fn common<'a>(
         &'a self,
         row: usize,
@@ -162,34 +169,21 @@ impl Rows for SortedLists {
     }
 }
 
-/// The counts that are not 0. It is never iterated, so its order cannot affect a result.
-#[derive(Clone, Debug)]
-pub(crate) struct CountMap(FxHashMap<u64, u32>);
-
-impl CountMap {
+impl ListedRows for SortedLists {
     #[inline(always)]
-    fn key(both_ways: bool, i: usize, j: usize) -> u64 {
-        let (i, j) = if both_ways { (i.min(j), i.max(j)) } else { (i, j) };
-        (i as u64) << 32 | j as u64
-    }
-}
-
-impl PairCounts for CountMap {
-    fn new(_: usize) -> Self {
-        Self(FxHashMap::default())
-    }
-
-    #[inline(always)]
-    fn get(&self, both_ways: bool, i: usize, j: usize) -> usize {
-        self.0.get(&Self::key(both_ways, i, j)).map_or(0, |&count| count as usize)
-    }
-
-    #[inline(always)]
-    fn set(&mut self, both_ways: bool, i: usize, j: usize, count: usize) {
-        if count == 0 {
-            self.0.remove(&Self::key(both_ways, i, j));
-        } else {
-            self.0.insert(Self::key(both_ways, i, j), count as u32);
+    fn reach(
+        &self,
+        frontier: &mut TreeFrontier,
+        row: usize,
+        from: usize,
+        mut visit: impl FnMut(usize),
+    ) {
+        for &node in self.row(row).iter().rev() {
+            if (node as usize) < from {
+                break;
+            }
+            frontier.insert(node as usize);
+            visit(node as usize);
         }
     }
 }
@@ -200,6 +194,16 @@ impl PairCounts for CountMap {
 pub(crate) struct TreeFrontier {
     /// From the members up. The last layer is one word.
     layers: Vec<Vec<u64>>,
+}
+
+impl TreeFrontier {
+    #[inline(always)]
+    fn insert(&mut self, mut index: usize) {
+        for layer in &mut self.layers {
+            layer[index / 64] |= 1 << (index % 64);
+            index /= 64;
+        }
+    }
 }
 
 impl Frontier<SortedLists> for TreeFrontier {
@@ -217,14 +221,13 @@ impl Frontier<SortedLists> for TreeFrontier {
     }
 
     #[inline(always)]
+    fn fill(&mut self, nodes: Range<usize>) {
+        nodes.for_each(|node| self.insert(node));
+    }
+
+    #[inline(always)]
     fn extend(&mut self, rows: &SortedLists, row: usize, from: usize) {
-        for mut index in rows.members(row) {
-            let is_ahead = u64::from(index >= from);
-            for layer in &mut self.layers {
-                layer[index / 64] |= is_ahead << (index % 64);
-                index /= 64;
-            }
-        }
+        rows.reach(self, row, from, |_| {});
     }
 
     #[inline(always)]

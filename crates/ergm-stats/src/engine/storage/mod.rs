@@ -4,11 +4,9 @@ mod bits;
 mod head;
 mod lists;
 mod rows;
-mod slots;
-mod small;
+mod words;
 
 pub(crate) use bits::BitRows;
 pub(crate) use lists::SortedLists;
-pub(crate) use rows::{Frontier, PairCounts, Rows};
-pub(crate) use slots::{Growing, Size, Slots};
-pub(crate) use small::{Rows64, Rows256};
+pub(crate) use rows::{Frontier, ListedRows, Rows};
+pub(crate) use words::{Rows64, Rows256, WordRows};

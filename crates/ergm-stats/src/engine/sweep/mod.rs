@@ -1,12 +1,17 @@
-//! Gibbs sweeps that skip the dyads which will stay untied, so that in a sparse network they cost ties
-//! plus two-paths.
+//! Gibbs sweeps that compute the odds of few dyads besides those that are or become ties.
 
+mod closure;
+mod ends;
+mod methods;
 mod partnerless;
 mod pass;
 mod rows;
+mod stars;
+mod sum_tree;
 mod sweeper;
-mod wedges;
+mod words;
 
+pub(super) use methods::Swept;
 pub(super) use pass::TooManyTies;
 pub(crate) use sweeper::Scope;
 pub(super) use sweeper::Sweeper;

@@ -1,32 +1,23 @@
 //! One sweep in progress, and the Gibbs update of one dyad.
 
-use std::hint::black_box;
-
 use mcmc_core::Step;
 use rand::{Rng, RngExt};
 
-use crate::dyad::{Dyad, Relation};
+use crate::dyad::Dyad;
 use crate::engine::forms::{
-    CUSTOM, DEGREES, DIRECT, DIRECTED, DYADWISE, FRIENDSHIP, Forms, INFINITE, RESTRICTED,
+    CUSTOM, DEGREES, DIRECT, DIRECTED, DYADWISE, Forms, INFINITE, PARTNERS, RESTRICTED,
 };
 use crate::engine::graph::Graph;
 use crate::engine::layout::Layout;
 use crate::engine::logistic::Logistic;
-use crate::engine::residuals::{Residuals, probability};
-use crate::engine::storage::Rows;
+use crate::engine::partners::Storage;
+use crate::engine::residuals::Residuals;
 use crate::engine::thinning::{Arrival, Thinning, next_distance};
 use crate::engine::veto::{Bias, Veto};
 use crate::engine::weights::{Score, Weights};
 
-/// The forms whose bound on an unrelated dyad can change within a row.
-pub(super) const MOVING: u32 = DEGREES | DYADWISE | CUSTOM;
 /// The forms with which the odds of an unrelated dyad depend on more than its pattern.
-pub(super) const IRREGULAR: u32 = MOVING | DIRECT | RESTRICTED | INFINITE;
-
-/// The rows of a large network whose neighbours are fetched from memory together.
-pub(super) const ROWS_AT_ONCE: usize = 128;
-/// A network with fewer nodes stays in the processor's cache.
-pub(super) const CACHED_NODES: usize = 1 << 13;
+pub(super) const IRREGULAR: u32 = DEGREES | DYADWISE | CUSTOM | DIRECT | RESTRICTED | INFINITE;
 
 pub(crate) struct Options<'a> {
     pub(crate) bias: Bias<'a>,
@@ -41,20 +32,19 @@ pub(crate) struct TooManyTies;
 
 /// The tables and the scratch space that every kind of sweep uses.
 #[derive(Clone)]
-pub(super) struct Workspace<R: Rows> {
-    pub(super) weights: Weights<R::Size>,
+pub(super) struct Workspace {
+    pub(super) weights: Weights,
     pub(super) thinning: Thinning,
-    pub(super) frontier: R::Frontier,
     pub(super) residuals: Residuals,
     pub(super) veto: Veto,
 }
 
 /// One sweep in progress.
-pub(super) struct Pass<'a, F, R: Rows, G> {
+pub(crate) struct Pass<'a, F, R: Storage, G> {
     pub(super) forms: F,
     pub(super) layout: &'a Layout,
     pub(super) graph: &'a mut Graph<R>,
-    pub(super) work: &'a mut Workspace<R>,
+    pub(super) work: &'a mut Workspace,
     pub(super) options: Options<'a>,
     pub(super) logistic: Logistic,
     pub(super) rng: G,
@@ -62,12 +52,42 @@ pub(super) struct Pass<'a, F, R: Rows, G> {
     pub(super) patterns: &'a [u32],
     /// From the start of the next row to the next Poisson point.
     pub(super) distance: f64,
-    /// The bound in use on what the rest of the model adds to the tabulated log-odds, and its `exp`.
-    pub(super) bound: (f64, f64),
+    /// About the ties that updates have walked along.
+    pub(super) steps: usize,
     pub(super) report: Step,
 }
 
-impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
+impl<'a, F: Forms, R: Storage, G: Rng> Pass<'a, F, R, G> {
+    /// Starts the residuals, if they are wanted.
+    pub(super) fn new(
+        forms: F,
+        layout: &'a Layout,
+        graph: &'a mut Graph<R>,
+        work: &'a mut Workspace,
+        options: Options<'a>,
+        rng: G,
+    ) -> Self {
+        if options.is_controlled {
+            let constant = (!forms.has(IRREGULAR)).then_some(work.weights.without_partners);
+            work.residuals.start(layout, &work.weights.coefficients, constant);
+        }
+        // A row costs about as much as an update, even if nothing in it is looked at.
+        let (logistic, report) = (Logistic::new(), Step::new(layout.node_count() as u64, 0));
+        Self {
+            forms,
+            layout,
+            graph,
+            work,
+            options,
+            logistic,
+            rng,
+            patterns: &[],
+            distance: 0.0,
+            steps: 0,
+            report,
+        }
+    }
+
     /// The same pass, with its forms given by a type that knows more of them.
     #[inline(always)]
     pub(super) fn with_forms<E>(self, forms: E) -> Pass<'a, E, R, G> {
@@ -80,7 +100,7 @@ impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
             rng,
             patterns,
             distance,
-            bound,
+            steps,
             report,
             ..
         } = self;
@@ -94,7 +114,7 @@ impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
             rng,
             patterns,
             distance,
-            bound,
+            steps,
             report,
         }
     }
@@ -102,19 +122,6 @@ impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
     #[inline(always)]
     pub(super) fn check_ties(&self) -> Result<(), TooManyTies> {
         if self.graph.ties.tie_count() > self.options.tie_limit { Err(TooManyTies) } else { Ok(()) }
-    }
-
-    /// Prefetches the data of the node in the low 32 bits of each pair. In a loop that only reads, the cache
-    /// misses overlap, where the updates would wait for each in turn.
-    #[inline(always)]
-    pub(super) fn warm(&self, pairs: impl Iterator<Item = u64> + Clone) {
-        if self.layout.node_count() > CACHED_NODES {
-            let (nodes, ties) = (pairs.map(|pair| pair as u32 as usize), &self.graph.ties);
-            black_box(nodes.clone().fold(0, |sum, node| {
-                sum ^ ties.degree(node) ^ self.layout.classes.of_node[node] as usize
-            }));
-            ties.rows(Relation::Out).warm(nodes);
-        }
     }
 
     #[inline(always)]
@@ -140,7 +147,11 @@ impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
     }
 
     #[inline(always)]
-    fn score(&mut self, dyad: Dyad, may_share: bool) -> Score {
+    pub(super) fn score(&mut self, dyad: Dyad, may_share: bool) -> Score {
+        self.report.proposed += 1;
+        if self.forms.has(PARTNERS) {
+            self.steps += self.graph.ties.degree(dyad.i) + self.graph.ties.degree(dyad.j);
+        }
         let weights = &mut self.work.weights;
         let start = match self.forms.has(INFINITE) {
             true => weights.coefficients.infinite.log_odds(self.graph, dyad.i, dyad.j, dyad.tied),
@@ -149,48 +160,27 @@ impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
         weights.score(self.graph, self.forms, dyad, may_share, start)
     }
 
-    /// The Gibbs update of a dyad. Without `may_share`, its ends must have no neighbour in common. Returns
-    /// whether it changed.
+    /// The Gibbs update of an unrelated dyad, on which a point has fallen. Returns it as it was, if it changed.
     #[inline(always)]
-    pub(super) fn update(&mut self, i: usize, j: usize, may_share: bool) -> bool {
-        let (tied, returned) = (self.graph.has_tie(i, j), self.graph.is_returned(self.forms, i, j));
-        let Some(dyad) = self.dyad(i, j, tied, returned) else { return false };
-        let random = self.rng.next_u64();
-        self.report.proposed += 1;
-        // Most related dyads of a directed network stay untied, which a bound from three popcounts shows.
-        if const { !R::IS_SPARSE && matches!(F::KNOWN, Some(FRIENDSHIP)) }
-            && !self.options.is_controlled
-            && !(tied
-                | self
-                    .logistic
-                    .may_happen(self.work.weights.transitive_bound(self.graph, dyad), random))
-        {
-            return false;
-        }
-        let score = self.score(dyad, may_share);
-        self.conclude(dyad, score, self.logistic.happens(score.log_odds(), random), || {
-            probability(score.log_odds())
-        })
-    }
-
-    /// The Gibbs update of an unrelated dyad, on which a point has fallen.
-    #[inline(always)]
-    pub(super) fn update_unrelated(&mut self, i: usize, arrival: Arrival) -> bool {
-        self.report.proposed += 1;
-        let Some(dyad) = self.dyad(i, arrival.node, false, false) else { return false };
-        let bound = self.work.thinning.odds(dyad.pattern) * self.bound.1;
-        if !self.forms.has(IRREGULAR) {
-            let flips = arrival.makes_tie(bound);
-            if flips && self.options.is_controlled {
+    pub(super) fn update_unrelated(&mut self, i: usize, arrival: Arrival) -> Option<Dyad> {
+        let dyad = self.dyad(i, arrival.node, false, false)?;
+        let has_flipped = if self.forms.has(IRREGULAR) {
+            let score = self.score(dyad, false);
+            let odds = exp(score.log_odds());
+            debug_assert!(
+                odds <= arrival.length * (1.0 + 1e-9) + 1e-300 || arrival.length.is_nan()
+            );
+            let chance = || odds / (1.0 + odds) / -(-arrival.length).exp_m1();
+            self.conclude(dyad, score, arrival.makes_tie(odds), chance)
+        } else {
+            self.report.proposed += 1;
+            let is_tie = arrival.makes_tie(arrival.length);
+            if is_tie && self.options.is_controlled {
                 self.work.residuals.add_thinned_tie(dyad.pattern);
             }
-            return flips && self.flip(dyad, false);
-        }
-        let score = self.score(dyad, false);
-        let odds = exp(score.log_odds());
-        self.conclude(dyad, score, arrival.makes_tie(odds), || {
-            odds / (1.0 + odds) / -(-bound).exp_m1()
-        })
+            is_tie && self.flip(dyad, false)
+        };
+        has_flipped.then_some(dyad)
     }
 
     /// Applies the outcome of an update, in which a tie had probability `chance`. Returns whether it flipped.
@@ -216,12 +206,18 @@ impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
         is_tie != dyad.tied && self.flip(dyad, score.shares)
     }
 
+    #[inline(always)]
+    fn is_admitted(&mut self, dyad: Dyad, may_share: bool) -> bool {
+        let Some(potential) = &mut self.options.bias else { return true };
+        // The change statistics and the test take as long as three updates.
+        self.report.proposed += 3;
+        self.work.veto.admits(self.graph, (dyad, may_share), *potential, self.rng.random())
+    }
+
     /// Toggles a dyad unless a bias potential forbids it, and returns whether it did.
     #[inline(always)]
     pub(super) fn flip(&mut self, dyad: Dyad, may_share: bool) -> bool {
-        if let Some(potential) = &mut self.options.bias
-            && !self.work.veto.admits(self.graph, (dyad, may_share), *potential, self.rng.random())
-        {
+        if !self.is_admitted(dyad, may_share) {
             return false;
         }
         if self.graph.flip(self.forms, dyad, may_share) {
@@ -232,9 +228,31 @@ impl<'a, F: Forms, R: Rows, G: Rng> Pass<'a, F, R, G> {
     }
 }
 
+impl<R: Storage, G: Rng> Pass<'_, u32, R, G> {
+    /// A Gibbs update of each of these dyads, with no shortcut.
+    #[inline(never)]
+    pub(super) fn update_each(mut self, dyads: &mut dyn Iterator<Item = (usize, usize)>) -> Step {
+        self.report = Step::default();
+        for (i, j) in dyads {
+            let (dyad, log_odds) =
+                (self.graph.dyad(i, j), self.work.weights.log_odds(self.graph, i, j));
+            self.report.proposed += 1;
+            if self.logistic.happens(log_odds, self.rng.next_u64()) != dyad.tied
+                && self.graph.allows(self.forms, dyad)
+                && self.is_admitted(dyad, true)
+            {
+                self.graph.toggle_loosely(i, j);
+                self.work.weights.cover(self.layout, self.graph.max_degree());
+                self.report.accepted += 1;
+            }
+        }
+        self.report
+    }
+}
+
 #[cold]
 #[inline(never)]
-fn cover<R: Rows>(work: &mut Workspace<R>, graph: &Graph<R>) {
+fn cover<R: Storage>(work: &mut Workspace, graph: &Graph<R>) {
     work.weights.cover(&graph.layout, graph.max_degree());
 }
 

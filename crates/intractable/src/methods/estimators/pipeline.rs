@@ -18,7 +18,7 @@ use crate::simulation::erased::{AnyModel, Update};
 use crate::simulation::problem::{Family, Problem};
 use crate::stop::Stop;
 use crate::stopping::goal::Goal;
-use crate::tuning::budget::SIDE_SHARE;
+use crate::tuning::budget::{RESTART_SHARE, SIDE_SHARE};
 use crate::tuning::{existence, hold, precision, profile};
 
 pub(super) fn fit(
@@ -33,6 +33,8 @@ pub(super) fn fit(
         (Budget::new(control, precision.powi(-2)), Stream::new(control.seed, 0));
     let (mut limits, mut log) = (infinite_coefficients(&problem), Log::default());
     let (mut other_starts, mut shapes_start) = (profile::OTHER_STARTS.into_iter(), None);
+    // The first degenerate result, which stands unless other shapes do better.
+    let mut verdict = None;
     loop {
         if limits.iter().any(Option::is_some) {
             problem = problem.fixing(&std::mem::take(&mut limits))?;
@@ -45,6 +47,9 @@ pub(super) fn fit(
         chains.budget.expect(task.goal.draws * chains.autocorrelation_time);
         let mut outcome = match problem.dimension() {
             0 => Outcome::new(method.name(), Ok(Estimate::bare(Vec::new()))),
+            _ if verdict.is_some() => {
+                chains.within(RESTART_SHARE, |chains| method.solve(chains, &task, &mut log))
+            }
             _ => method.solve(&mut chains, &task, &mut log),
         };
         // With missing data, a coefficient may turn out to be infinite only in the course of the fit.
@@ -52,11 +57,23 @@ pub(super) fn fit(
             (limits, budget, rng) = (found, chains.budget, chains.rng);
             continue;
         }
-        if failed_at_first_shapes(&problem, &task, &outcome)
-            && let Some(share) = other_starts.next()
-        {
-            (shapes_start, budget, rng) = (Some(share), chains.budget, chains.rng);
-            continue;
+        if failed_at_first_shapes(&problem, &task, &outcome) {
+            let is_degenerate =
+                matches!(outcome.estimate, Err(Stopped { cause: Stop::Degenerate(_), .. }));
+            match (other_starts.next(), verdict.take()) {
+                (Some(share), earlier) => {
+                    let own = is_degenerate
+                        .then(|| report(&problem, outcome, Likelihood::Unwanted))
+                        .transpose()?;
+                    (verdict, shapes_start, budget, rng) =
+                        (earlier.or(own), Some(share), chains.budget, chains.rng);
+                    continue;
+                }
+                (None, Some(fit)) => {
+                    return Ok(Fit { sweeps: chains.budget.sweeps(), rounds: log.0, ..fit });
+                }
+                (None, None) => {}
+            }
         }
         outcome.estimate = outcome.estimate.and_then(|estimate| refuse_plateau(&problem, estimate));
         chains.budget.renew();

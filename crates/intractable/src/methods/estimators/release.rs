@@ -20,6 +20,7 @@ use crate::simulation::hold::Hold;
 use crate::stop::{Limit, Stop};
 use crate::stopping::release::Shape;
 use crate::tuning::budget::SIDE_SHARE;
+use crate::tuning::hold;
 
 /// What is known without sampling across phases.
 pub(super) struct Local {
@@ -179,8 +180,7 @@ impl<'a> Fitting<'_, 'a> {
             hold.or_else(|| Hold::gentle(self.chains.problem, theta, &self.pilot.guard.metric));
         let brief = Brief::new(theta, self.task.goal.precision());
         let options = Options { hold: hold.as_ref(), ..Options::default() };
-        self.chains.autocorrelation_time =
-            self.chains.autocorrelation_time.min(crate::tuning::hold::SWEEPS);
+        self.chains.autocorrelation_time = self.chains.autocorrelation_time.min(hold::SWEEPS);
         self.chains.afresh(|chains| survey(chains, Brief { options, ..brief }))
     }
 }
@@ -205,8 +205,9 @@ fn release<'a>(
     first_hold: &mut Option<Hold>,
     log: &mut Log,
 ) -> Staged<Released> {
-    let mut held =
-        Held::first(chains, pilot, theta, (task.goal, log)).ok_or(Stop::SingularCovariance)??;
+    let mut first = |chains: &mut Chains<'a>| Held::first(chains, pilot, theta, (task.goal, log));
+    let held = if looks { chains.within(hold::FIRST_SHARE, first) } else { first(chains) };
+    let mut held = held.ok_or(Stop::SingularCovariance)??;
     *first_hold = Some(held.hold.clone());
     if held.shape != Shape::Valley && looks {
         let brief = Brief::new(&held.estimate.theta, task.goal.precision());

@@ -22,6 +22,7 @@ use crate::simulation::problem::Problem;
 use crate::stop::{Limit, Stop};
 use crate::stopping::goal::Goal;
 use crate::stopping::multicanonical::{crossings, growth, hides_mass, stretched};
+use crate::tuning::budget::SIDE_SHARE;
 use crate::tuning::{multicanonical as tuning, rounds};
 
 /// Learns weights at `theta` that make the histogram of the order flat, between walls at the ends of `span`.
@@ -32,7 +33,9 @@ pub(crate) fn learn_weights(
 ) -> Result<Multicanonical, Stop> {
     chains.budget.begin(Stage::Bridging, None);
     chains.return_to_data();
-    flat_histogram::learn(chains, walled(theta, span), tuning::FIRST_BATCH)
+    chains.within(SIDE_SHARE, |chains| {
+        flat_histogram::learn(chains, walled(theta, span), tuning::FIRST_BATCH)
+    })
 }
 
 fn walled(theta: &[f64], span: Span) -> Multicanonical {

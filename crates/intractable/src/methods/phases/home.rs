@@ -12,8 +12,9 @@ use crate::tuning::probe as tuning;
 pub(super) struct Home {
     /// One for each score, and then one for the order.
     ranges: Vec<Span>,
-    mean: Vec<f64>,
-    covariance: Option<Metric>,
+    /// Of the scores.
+    pub(super) mean: Vec<f64>,
+    pub(super) covariance: Option<Metric>,
 }
 
 impl Home {

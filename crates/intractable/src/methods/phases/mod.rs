@@ -6,6 +6,7 @@ pub(super) mod across;
 mod home;
 mod mass;
 pub(super) mod probe;
+mod pulling;
 pub(super) mod rivals;
 pub(super) mod spanned;
 pub(super) mod survey;

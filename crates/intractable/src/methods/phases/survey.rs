@@ -7,6 +7,7 @@ use mcmc_core::model::Nucleus;
 
 use super::home::Home;
 use super::mass::Mass;
+use super::pulling::least_log_odds;
 use super::trial::Trial;
 use crate::degeneracy::OtherPhase;
 use crate::numeric::matrix;
@@ -324,7 +325,12 @@ impl<'a> Surveyor<'_, 'a> {
                 if lower >= threshold {
                     Odds::AtLeast(lower)
                 } else {
-                    Odds::Undecided(lower.max(self.mirrored_odds(chains, trial)?))
+                    let pulled =
+                        least_log_odds(chains, (theta, &self.home), &trial.score(), most_work)?;
+                    match lower.max(pulled).max(self.mirrored_odds(chains, trial)?) {
+                        lower if lower >= threshold => Odds::AtLeast(lower),
+                        lower => Odds::Undecided(lower),
+                    }
                 }
             }
         })

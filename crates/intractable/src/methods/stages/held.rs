@@ -3,22 +3,23 @@
 //! Under a [hold](crate::simulation::hold), rounds solve for the data's statistics and cannot run away. Their
 //! covariance then shows whether the data lie on a peak of the free model or in a valley.
 
-use super::estimate::{Estimate, Log, OrBest, Staged};
+use super::estimate::{Estimate, Log, OrBest, Staged, Stopped};
 use super::pilot::Pilot;
 use super::profile::Refinement;
 use super::rounds::Rounds;
 use crate::degeneracy::Valley;
-use crate::likelihood::stored::Stored;
 use crate::numeric::matrix::{self, Matrix};
 use crate::numeric::measured::Measured;
 use crate::numeric::metric::Metric;
 use crate::numeric::moments::Moments;
+use crate::simulation::batch::{self, Batch, Options};
 use crate::simulation::chains::Chains;
 use crate::simulation::hold::Hold;
 use crate::simulation::problem::{Family, Problem};
+use crate::stop::{Limit, Stop};
 use crate::stopping::goal::Goal;
 use crate::stopping::release::{Shape, shape};
-use crate::tuning::hold as tuning;
+use crate::tuning::{hold as tuning, rounds};
 
 /// A rough estimate under one hold.
 pub(crate) struct Held<'a> {
@@ -29,21 +30,75 @@ pub(crate) struct Held<'a> {
     pub(crate) valley: Valley,
     /// With the draws of every hold so far.
     pub(crate) rounds: Rounds<'a>,
-    /// By how much the first hold has been weakened.
+    /// By how much the gentle hold has been weakened.
     weakness: f64,
 }
 
 impl<'a> Held<'a> {
-    /// Under the gentle hold of the approach. `None` if the model cannot be held.
+    /// Under the gentle hold, or a stiffer one if chains do not mix under that. `None` if the model cannot be held.
+    ///
+    /// In a valley that is steeper than the hold, the chains fall to both sides and seldom cross.
     pub(crate) fn first(
         chains: &mut Chains<'a>,
         pilot: &Pilot,
         theta: &[f64],
         (goal, log): (Goal, &mut Log),
     ) -> Option<Staged<Self>> {
-        let hold = Hold::gentle(chains.problem, theta, &pilot.guard.metric)?;
-        let rounds = Rounds::new(chains.problem, theta, goal, &pilot.clone().unwary());
-        Some(Self::solve(chains, rounds, (hold, 1.0), theta, (goal, log)))
+        let (gentle, mut weakness) =
+            (Hold::gentle(chains.problem, theta, &pilot.guard.metric)?, 1.0);
+        let states = chains.members.clone();
+        loop {
+            let may_stiffen = weakness > tuning::LEAST_WEAKENING;
+            let rounds = Rounds::new(chains.problem, theta, goal, pilot).wary(may_stiffen);
+            match Self::solve(
+                chains,
+                rounds,
+                (gentle.clone().weakened(weakness), weakness),
+                theta,
+                (goal, log),
+            ) {
+                Err(Stopped { cause: Stop::Suspicion | Stop::Divergence, .. }) if may_stiffen => {
+                    chains.restart();
+                    chains.members.clone_from(&states);
+                    weakness /= tuning::WEAKENING;
+                }
+                held => {
+                    let sharpen = |chains: &mut Chains<'a>| held?.sharpened(chains, goal);
+                    return Some(
+                        chains.afresh(|chains| chains.within(tuning::SHARPENING_SHARE, sharpen)),
+                    );
+                }
+            }
+        }
+    }
+
+    /// A stiff hold leaves a valley only a small excess of variance, which takes more draws to show.
+    fn sharpened(mut self, chains: &mut Chains<'a>, goal: Goal) -> Staged<Self> {
+        let (problem, earlier) =
+            (chains.problem, self.rounds.last_two().or_best(&self.estimate)?.1.clone());
+        let mut pooled: Option<Batch> = None;
+        for doublings in 0..tuning::MOST_SHARPENINGS {
+            if self.weakness >= 1.0
+                || self.shape != Shape::Unclear
+                || self.valley.variance_ratio < 1.0
+            {
+                break;
+            }
+            let plan = chains.plan(goal.pilot * 2_f64.powi(doublings), rounds::WARM_UP);
+            let more =
+                match batch::draw(chains, &self.estimate.theta, plan, Options::held(&self.hold)) {
+                    Err(Stop::Exhausted(Limit::Share)) => break,
+                    more => more.or_best(&self.estimate)?,
+                };
+            let all = pooled.take().map_or(more.clone(), |mut all| {
+                all.append(&more);
+                all
+            });
+            self.valley = widest_direction(problem, &self.hold, &earlier.batch, pooled.insert(all));
+            self.shape =
+                shape(Measured { value: self.valley.variance_ratio, mcse: self.valley.mcse });
+        }
+        Ok(self)
     }
 
     /// Whether the hold is too weak to be worth weakening again.
@@ -79,13 +134,13 @@ impl<'a> Held<'a> {
         })?;
         log.reopen();
         let (earlier, last) = rounds.last_two().or_best(&bare(&found))?;
-        let valley = widest_direction(chains.problem, &hold, earlier, last);
+        let valley = widest_direction(chains.problem, &hold, &earlier.batch, &last.batch);
         let shape = shape(Measured { value: valley.variance_ratio, mcse: valley.mcse });
         let covariance =
             free_covariance(chains.problem, &hold, &found).filter(|_| shape == Shape::Peak);
         let mut estimate = bare(&found);
         estimate.covariance = covariance.unwrap_or(estimate.covariance);
-        Ok(Self { hold, estimate, shape, valley, rounds, weakness })
+        Ok(Self { hold, estimate, shape, valley, rounds: rounds.wary(false), weakness })
     }
 }
 
@@ -98,10 +153,10 @@ fn free_covariance(problem: &Problem<'_>, hold: &Hold, held: &Estimate) -> Optio
 
 /// The direction in which one batch varies most beside what the hold allows, and that ratio in another batch. In the
 /// same one it would be biased upwards.
-fn widest_direction(problem: &Problem<'_>, hold: &Hold, earlier: &Stored, last: &Stored) -> Valley {
+fn widest_direction(problem: &Problem<'_>, hold: &Hold, earlier: &Batch, last: &Batch) -> Valley {
     /// Enough to part eigenvalues that differ by a tenth.
     const POWERS: usize = 100;
-    let positions = |stored: &Stored| stored.batch.free.statistics.project(&hold.factor);
+    let positions = |batch: &Batch| batch.free.statistics.project(&hold.factor);
     let covariance = Moments::of(&positions(earlier)).covariance;
     let mut direction: Vec<f64> = (1..=covariance.nrows()).map(|at| (at as f64).sqrt()).collect();
     for _ in 0..POWERS {
@@ -109,7 +164,7 @@ fn widest_direction(problem: &Problem<'_>, hold: &Hold, earlier: &Stored, last: 
         direction =
             matrix::scaled(&next, matrix::dot(&next, &next).sqrt().max(f64::MIN_POSITIVE).recip());
     }
-    let (mut values, shape) = (matrix::combine(&positions(last), &direction), last.batch.shape());
+    let (mut values, shape) = (matrix::combine(&positions(last), &direction), last.shape());
     let mean = values.iter().sum::<f64>() / values.len() as f64;
     values.iter_mut().for_each(|value| *value -= mean);
     let squares: Vec<f64> = values.iter().map(|value| value * value).collect();
@@ -117,7 +172,7 @@ fn widest_direction(problem: &Problem<'_>, hold: &Hold, earlier: &Stored, last: 
     // Squares can seem to mix well between chains that each keep to one side.
     let least_error =
         variance * shape.effective_size(&values).map_or(0.0, |size| size.recip().sqrt());
-    let statistics = &last.batch.free.statistics;
+    let statistics = &last.free.statistics;
     let change = |at: usize| {
         matrix::dot(&statistics.column(at), &values) / values.len() as f64 / variance.sqrt()
     };

@@ -35,10 +35,6 @@ impl Pilot {
         Self { is_wary: true, ..self }
     }
 
-    pub(crate) fn unwary(self) -> Self {
-        Self { is_wary: false, ..self }
-    }
-
     /// Sweeps at the safe parameter, and leaves the chains at the data.
     pub(crate) fn run(chains: &mut Chains<'_>) -> Result<Self, Stop> {
         let (problem, size) = (chains.problem, chains.problem.dimension());

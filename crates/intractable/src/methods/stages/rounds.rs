@@ -91,6 +91,11 @@ impl<'a> Rounds<'a> {
         Self { hold, ..self }
     }
 
+    /// Whether to stop at the first hint of a second phase. Under a hold, that is chains which do not meet.
+    pub(crate) fn wary(self, is_wary: bool) -> Self {
+        Self { is_wary, ..self }
+    }
+
     pub(crate) fn tapered(self, hold: Hold) -> Self {
         Self { is_tapered: true, ..self.under(Some(hold)) }
     }
@@ -265,6 +270,9 @@ impl<'a> Rounds<'a> {
 
     /// Chains that mix very slowly, or a concave likelihood that goes on rising far from `start` or for long.
     fn hints_at_second_phase(&self, chains: &Chains<'_>, start: &[f64], at: &Position) -> bool {
+        if self.hold.is_some() {
+            return at.is_transient && chains.autocorrelation_time > hold::SUSPECT_TIME;
+        }
         let travel = matrix::difference(&at.estimate.theta, start);
         let goes_on = self.guard.metric.step_length(&travel) > tuning::SUSPECT_DISTANCE
             || (self.starts_near && at.setbacks > tuning::SUSPECT_SETBACKS);

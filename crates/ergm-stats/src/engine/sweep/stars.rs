@@ -6,12 +6,14 @@
 
 use rand::Rng;
 
-use super::pass::{CACHED_NODES, Pass, ROWS_AT_ONCE, TooManyTies};
+use super::partnerless::{CACHED_NODES, ROWS_AT_ONCE};
+use super::pass::{Pass, TooManyTies};
 use crate::dyad::Dyad;
 use crate::dyad::Relation::Out;
-use crate::engine::forms::{DEGREE, Forms};
+use crate::engine::forms::Triangles;
+use crate::engine::partners::Partners;
 use crate::engine::residuals::probability;
-use crate::engine::storage::Rows;
+use crate::engine::storage::{Rows, SortedLists};
 
 /// With up to this many neighbours, comparing each pair is quicker than marking.
 const FEW: usize = 5;
@@ -65,9 +67,16 @@ impl Star {
     }
 }
 
-impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
+impl<G: Rng> Pass<'_, Triangles, SortedLists, G> {
     #[inline(always)]
-    pub(super) fn update_wedges(&mut self, star: &mut Star) -> Result<(), TooManyTies> {
+    fn partners_of_tie(&self, i: usize, j: usize) -> u32 {
+        let cached =
+            || Partners::<SortedLists>::of_ties(&self.graph.partners, self.layout, 0)(i, j);
+        self.graph.ties.rows(Out).quick_count(i, j).unwrap_or_else(cached) as u32
+    }
+
+    #[inline(always)]
+    pub(super) fn update_stars(&mut self, star: &mut Star) -> Result<(), TooManyTies> {
         let nodes = self.layout.node_count();
         for middle in 0..nodes {
             if middle % ROWS_AT_ONCE == 0 && nodes > CACHED_NODES {
@@ -77,7 +86,7 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
                     false,
                     &mut star.ahead,
                 );
-                self.warm(star.ahead.iter().copied());
+                self.warm(&star.ahead);
             }
             if self.graph.ties.degree(middle) >= 2 {
                 self.gather(middle, star);
@@ -93,7 +102,7 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
         let (rows, is_few) = (self.graph.ties.rows(Out), self.graph.ties.degree(middle) <= FEW);
         star.ends.clear();
         for node in rows.members(middle) {
-            let partners = if is_few { self.graph.partners_of_tie(node, middle) as u32 } else { 0 };
+            let partners = if is_few { self.partners_of_tie(node, middle) } else { 0 };
             star.ends.push(End {
                 node: node as u32,
                 class: self.layout.classes.of_node[node],
@@ -104,7 +113,7 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
         if !is_few {
             star.disentangle(self.layout.node_count(), rows, middle);
             for end in star.ends.iter_mut().filter(|end| end.is_entangled) {
-                end.partners = self.graph.partners_of_tie(end.node as usize, middle) as u32;
+                end.partners = self.partners_of_tie(end.node as usize, middle);
             }
         }
     }
@@ -135,17 +144,14 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
         let (i, j, rows) = (first.node as usize, second.node as usize, self.graph.ties.rows(Out));
         self.patterns = self.layout.classes.patterns_of_class(first.class as usize);
         let is_entangled = first.is_entangled & second.is_entangled;
-        // The tables alone give the log-odds only for the forms that are compiled separately.
-        if const { F::KNOWN.is_none() } || (is_entangled && !rows.meet_once(i, j)) {
+        if is_entangled && !rows.meet_once(i, j) {
             return self.update_if_lowest(i, j, middle);
         }
         let (tied, pattern) =
             (is_entangled && rows.contains(i, j), self.patterns[second.class as usize] as usize);
         let without = |count: usize| count - usize::from(tied);
-        let degrees =
-            self.forms.has(DEGREE).then(|| [i, j].map(|end| without(self.graph.ties.degree(end))));
         let partners = [first, second].map(|end| without(end.partners as usize));
-        let score = self.work.weights.closure(pattern, partners, degrees);
+        let score = self.work.weights.closure(pattern, partners);
         let is_tie = self.logistic.happens(score.log_odds(), self.rng.next_u64());
         let chance = if self.options.is_controlled { probability(score.log_odds()) } else { 0.0 };
         if self.options.is_controlled {
@@ -157,6 +163,18 @@ impl<F: Forms, R: Rows, G: Rng> Pass<'_, F, R, G> {
 
     #[inline(always)]
     fn update_if_lowest(&mut self, i: usize, j: usize, middle: usize) -> bool {
-        self.graph.ties.common((Out, i), (Out, j)).next() == Some(middle) && self.update(i, j, true)
+        if self.graph.ties.common((Out, i), (Out, j)).next() != Some(middle) {
+            return false;
+        }
+        let dyad = Dyad {
+            i,
+            j,
+            tied: self.graph.has_tie(i, j),
+            returned: false,
+            pattern: self.pattern(j),
+        };
+        let score = self.score(dyad, true);
+        let is_tie = self.logistic.happens(score.log_odds(), self.rng.next_u64());
+        self.conclude(dyad, score, is_tie, || probability(score.log_odds()))
     }
 }

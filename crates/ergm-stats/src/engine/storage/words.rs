@@ -3,47 +3,47 @@
 //! Which words of a sparse row are empty cannot be predicted, so nothing here branches on that.
 
 use std::hint::select_unpredictable;
+use std::ops::Range;
 
-use super::rows::{Frontier, PairCounts, Rows};
-use super::slots::{AtMost, Masked};
+use super::rows::{Frontier, Rows};
 
-/// `N` rows of `W` words, where `N` is `64 W`. With ties in both directions, degrees stay below `D`.
+/// `N` rows of `W` words, where `N` is `64 W`. Rows are indexed modulo `N`, which spares the check.
 #[derive(Clone, Debug)]
-pub(crate) struct SmallBitRows<const W: usize, const N: usize, const D: usize>(Masked<[u64; W], N>);
+pub(crate) struct WordRows<const W: usize, const N: usize>([[u64; W]; N]);
 
-impl<const W: usize, const N: usize, const D: usize> Rows for SmallBitRows<W, N, D> {
-    type Size = AtMost<D>;
-    type Counts = SmallCounts<N>;
-    type Frontier = SmallFrontier<W>;
+impl<const W: usize, const N: usize> Rows for WordRows<W, N> {
+    type Frontier = WordFrontier<W>;
 
     fn new(_: usize) -> Self {
-        Self(Masked([[0; W]; N]))
+        Self([[0; W]; N])
     }
 
     #[inline(always)]
     fn contains(&self, row: usize, node: usize) -> bool {
-        self.0[row][node / 64 % W] >> (node % 64) & 1 == 1
+        self.0[row % N][node / 64 % W] >> (node % 64) & 1 == 1
     }
 
     #[inline(always)]
     fn flip(&mut self, row: usize, node: usize, _: bool) {
-        self.0[row][node / 64 % W] ^= 1 << (node % 64);
+        self.0[row % N][node / 64 % W] ^= 1 << (node % 64);
     }
 
     #[inline(always)]
     fn members(&self, row: usize) -> impl Iterator<Item = usize> {
-        Bits::new(self.0[row])
+        Bits::new(self.0[row % N])
     }
 
     #[inline(always)]
     fn count_common(&self, row: usize, other: &Self, other_row: usize) -> usize {
         (0..W)
-            .map(|word| (self.0[row][word] & other.0[other_row][word]).count_ones() as usize)
+            .map(|word| {
+                (self.0[row % N][word] & other.0[other_row % N][word]).count_ones() as usize
+            })
             .sum()
     }
 
     fn next_member(&self, row: usize, from: usize) -> usize {
-        Frontier::<Self>::first(&SmallFrontier(self.0[row]), from)
+        Frontier::<Self>::first(&WordFrontier(self.0[row % N]), from)
     }
 
     #[inline(always)]
@@ -53,8 +53,8 @@ impl<const W: usize, const N: usize, const D: usize> Rows for SmallBitRows<W, N,
         other: &'a Self,
         other_row: usize,
     ) -> impl Iterator<Item = usize> {
-        let mut words = self.0[row];
-        for (word, other) in words.iter_mut().zip(other.0[other_row]) {
+        let mut words = self.0[row % N];
+        for (word, other) in words.iter_mut().zip(other.0[other_row % N]) {
             *word &= other;
         }
         Bits::new(words)
@@ -101,32 +101,9 @@ impl<const W: usize> Iterator for Bits<W> {
     }
 }
 
-/// A full matrix.
-#[derive(Clone, Debug)]
-pub(crate) struct SmallCounts<const N: usize>(Box<Masked<Masked<u8, N>, N>>);
-
-impl<const N: usize> PairCounts for SmallCounts<N> {
-    fn new(_: usize) -> Self {
-        Self(Box::new(Masked([Masked([0; N]); N])))
-    }
-
-    #[inline(always)]
-    fn get(&self, _: bool, i: usize, j: usize) -> usize {
-        self.0[i][j].into()
-    }
-
-    #[inline(always)]
-    fn set(&mut self, both_ways: bool, i: usize, j: usize, count: usize) {
-        self.0[i][j] = count as u8;
-        if both_ways {
-            self.0[j][i] = count as u8;
-        }
-    }
-}
-
 /// One more row. Members that have been passed stay in it and are masked off.
 #[derive(Clone, Debug)]
-pub(crate) struct SmallFrontier<const W: usize>([u64; W]);
+pub(crate) struct WordFrontier<const W: usize>([u64; W]);
 
 /// For each node, the bits of that node and all later ones.
 static AHEAD: [[u64; 4]; 257] = {
@@ -140,9 +117,7 @@ static AHEAD: [[u64; 4]; 257] = {
     masks
 };
 
-impl<const W: usize, const N: usize, const D: usize> Frontier<SmallBitRows<W, N, D>>
-    for SmallFrontier<W>
-{
+impl<const W: usize, const N: usize> Frontier<WordRows<W, N>> for WordFrontier<W> {
     fn new(_: usize) -> Self {
         Self([0; W])
     }
@@ -153,8 +128,13 @@ impl<const W: usize, const N: usize, const D: usize> Frontier<SmallBitRows<W, N,
     }
 
     #[inline(always)]
-    fn extend(&mut self, rows: &SmallBitRows<W, N, D>, row: usize, _: usize) {
-        for (word, more) in self.0.iter_mut().zip(rows.0[row]) {
+    fn fill(&mut self, nodes: Range<usize>) {
+        (0..W).for_each(|word| self.0[word] |= AHEAD[nodes.start][word] & !AHEAD[nodes.end][word]);
+    }
+
+    #[inline(always)]
+    fn extend(&mut self, rows: &WordRows<W, N>, row: usize, _: usize) {
+        for (word, more) in self.0.iter_mut().zip(rows.0[row % N]) {
             *word |= more;
         }
     }
@@ -174,5 +154,5 @@ impl<const W: usize, const N: usize, const D: usize> Frontier<SmallBitRows<W, N,
     fn pass(&mut self, _: usize) {}
 }
 
-pub(crate) type Rows64 = SmallBitRows<1, 64, 128>;
-pub(crate) type Rows256 = SmallBitRows<4, 256, 512>;
+pub(crate) type Rows64 = WordRows<1, 64>;
+pub(crate) type Rows256 = WordRows<4, 256>;

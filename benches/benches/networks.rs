@@ -88,5 +88,22 @@ fn samplers(criterion: &mut Criterion) {
     }
 }
 
-criterion_group!(networks, change_statistics, samplers);
+/// The terms of most published models of directed networks, at a mean out-degree of about 5.
+fn general_sweeps(criterion: &mut Criterion) {
+    const FORMULA: &str = "edges + mutual + gwidegree(0.5, fixed=TRUE) + gwodegree(0.5, fixed=TRUE) + \
+        gwesp(0.5, fixed=TRUE) + gwdsp(0.5, fixed=TRUE)";
+    for nodes in [40, 250, 1500] {
+        let empty = Network::directed(nodes, []).expect("a small network");
+        let model = Ergm::parse(&empty, FORMULA).expect("a valid model");
+        let theta = [(7.0 / nodes as f64).ln(), 2.0, -0.5, -0.5, 0.6, -0.15];
+        let sweep = GibbsSweep::new(&model, &theta).expect("valid coefficients");
+        let mut chain = Chain::new(sweep, model.observed().clone(), Stream::new(1, 0));
+        chain.advance(50).expect("a sparse network");
+        criterion.bench_function(&format!("sweep/directed {nodes}"), |bencher| {
+            bencher.iter(|| chain.advance(1))
+        });
+    }
+}
+
+criterion_group!(networks, change_statistics, samplers, general_sweeps);
 criterion_main!(networks);

@@ -12,7 +12,7 @@ use crate::{Ergm, NetworkState};
 
 /// A Gibbs update of every dyad in turn: the sampler that an [`Ergm`] uses itself.
 ///
-/// In a sparse network it skips the dyads that will stay untied, without changing the law of the
+/// It skips the dyads that will stay untied, without changing the law of the
 /// sweep, so that a step costs about the ties plus the two-paths. With a fixed number of ties or
 /// a least degree it also moves ties from dyad to dyad. It can be tempered.
 ///

@@ -31,10 +31,7 @@ impl Storage {
             Self::BitRows if nodes > limit => Err(Error::TooLarge { nodes, limit }),
             Self::BitRows => Ok(true),
             Self::SortedLists => Ok(false),
-            // Tables of all pairs leave the cache from about 768 nodes on, and take 32 MB at 4,096.
-            Self::Automatic => {
-                Ok(nodes <= 768 || (nodes <= 4096 && layout.gains_from_tables(network)))
-            }
+            Self::Automatic => Ok(layout.gains_from_tables(network)),
         }
     }
 }

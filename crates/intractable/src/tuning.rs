@@ -35,6 +35,8 @@ pub(crate) mod budget {
     pub(crate) const SIDE_SWEEPS: f64 = 3200.0;
     /// A share is of at least this many sweeps, so that even that one allows an approach and a first round.
     pub(crate) const LEAST_SHARED_SWEEPS: f64 = 6400.0;
+    /// No part of the budget is raised beyond this many for that reason. They take minutes in the largest networks.
+    pub(crate) const MOST_PARTIAL_SWEEPS: f64 = 800.0;
     /// A random walk's steps for each effective draw and each parameter (Gelman, Roberts and Gilks 1996).
     pub(crate) const WALK_STEPS: f64 = 3.0;
 }
@@ -89,7 +91,8 @@ pub(crate) mod hold {
     pub(crate) const MOST_SHARPENINGS: i32 = 5;
     /// The share of the budget that they may take. Where they are made, nothing else is likely to decide.
     pub(crate) const SHARPENING_SHARE: f64 = 0.5;
-    /// The share of the budget after which chains that are still not held to a solution are asked about other phases.
+    /// The share of the budget for a long approach, and again for the first held solution. Other phases are then
+    /// looked for anyway.
     pub(crate) const FIRST_SHARE: f64 = 0.25;
     /// The errors by which a variance must pass its limit to show a valley. A false alarm is a false diagnosis.
     pub(crate) const VALLEY_ERRORS: f64 = 4.0;
@@ -98,6 +101,12 @@ pub(crate) mod hold {
     /// The standard deviations by which chains must end further off than they began, to have broken loose. A trusted
     /// step of the parameter moves them by about 1.
     pub(crate) const BREAKING_STRAIN: f64 = 4.0;
+    /// The share of its usual work that a survey gets where a valley has decided, and it only says what lies beside.
+    pub(crate) const VALLEY_DILIGENCE: f64 = 0.25;
+    /// The share of the budget for the tapered fit that a degenerate one offers, which is then the usable answer.
+    pub(crate) const TAPERED_SHARE: f64 = 0.25;
+    /// The budgets that a tapered fit gets when it is asked for. It has one phase, so patience is all that it needs.
+    pub(crate) const TAPERED_BUDGETS: f64 = 4.0;
     /// The default `r` of a tapered model (Blackburn and Handcock 2023).
     pub(crate) const TAPER: f64 = 2.0;
 }
@@ -190,6 +199,10 @@ pub(crate) mod approach {
     /// The variance that the hold allows, in responses of one sweep. It then pulls as `PULL` would, but within the
     /// sweep, which is stable whatever the true response.
     pub(crate) const HOLD_SWEEPS: f64 = 4.0;
+    /// The least to which that is halved. The parameter then still moves a sixteenth of the way in a sweep.
+    pub(crate) const LEAST_HOLD_SWEEPS: f64 = 0.5;
+    /// The mean score, in standard deviations of the response for each direction, that is well beyond the hold's noise.
+    pub(crate) const STRAINED: f64 = 2.0;
     /// What is left to `PULL` under a hold.
     pub(crate) const HELD_PULL: f64 = 0.1;
     /// The sweeps of each epoch. The first spans the time that the oscillation takes to die down, and later ones

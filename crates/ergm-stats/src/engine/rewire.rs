@@ -85,8 +85,8 @@ impl<'a, R: Storage, G: Rng> Rewiring<'a, R, G> {
         if self.weights.coefficients.infinite.is_checked() {
             self.weights.coefficients.infinite.note(self.graph, i, j, is_added);
         }
-        if let Some(potential) = &self.bias {
-            self.veto.note(self.graph, (self.graph.dyad(i, j), true), is_added, *potential);
+        if self.bias.is_some() {
+            self.veto.note(self.graph, (self.graph.dyad(i, j), true), is_added);
         }
         if is_added { log_odds } else { -log_odds }
     }

@@ -35,13 +35,10 @@ impl Veto {
         graph: &Graph<impl Storage>,
         (dyad, may_share): (Dyad, bool),
         is_added: bool,
-        potential: &dyn Potential,
     ) {
         let sign = if is_added { 1.0 } else { -1.0 };
         self.ties += sign;
-        if potential.reads_statistics() {
-            graph.add_change(graph.layout.forms, dyad, may_share, sign, &mut self.net);
-        }
+        graph.add_change(graph.layout.forms, dyad, may_share, sign, &mut self.net);
     }
 
     /// Ends the move, and returns its change.
@@ -61,7 +58,7 @@ impl Veto {
         potential: &mut dyn Potential,
         uniform: f64,
     ) -> bool {
-        self.note(graph, (dyad, may_share), !dyad.tied, potential);
+        self.note(graph, (dyad, may_share), !dyad.tied);
         potential.admits(self.take(&graph.layout), uniform)
     }
 }

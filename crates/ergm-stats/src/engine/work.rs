@@ -14,15 +14,29 @@ impl Layout {
             + (share(DYADWISE, 0.2) + share(CUSTOM, 1.0)) * (first + second)
     }
 
-    /// Whether looking up the partners of any pair would beat merging the lists of this network.
+    /// Whether tables of all pairs would be worth their memory, beside the lists of this network.
     pub(crate) fn gains_from_tables(&self, network: &Network) -> bool {
-        /// The mean degree at the end of a tie from which that holds for edgewise terms too.
+        /// Up to here they stay in the cache.
+        const CACHED_NODES: usize = 768;
+        /// Here each takes 32 MB.
+        const MODEST_NODES: usize = 4096;
+        /// The mean degree at the end of a tie from which lists are slow to merge. A dyadwise term merges one for each
+        /// neighbour.
         const LONG_LIST: usize = 48;
+        const LONG_DYADWISE_LIST: usize = 16;
         let mut degrees = vec![0; network.node_count()];
         network.ties().flat_map(<[usize; 2]>::from).for_each(|end| degrees[end] += 1);
         let squares: usize = degrees.iter().map(|degree| degree * degree).sum();
-        self.forms.has(DYADWISE)
-            || (self.forms.has(EDGEWISE | CUSTOM) && squares > LONG_LIST * 2 * network.tie_count())
+        let length = squares / (2 * network.tie_count()).max(1);
+        match network.node_count() {
+            ..=CACHED_NODES => true,
+            nodes if self.forms.has(DYADWISE) => {
+                nodes <= MODEST_NODES || length > LONG_DYADWISE_LIST
+            }
+            nodes => {
+                nodes <= MODEST_NODES && length > LONG_LIST && self.forms.has(EDGEWISE | CUSTOM)
+            }
+        }
     }
 
     /// The nodes of the largest clique that can be built with this work, which may be all of them.

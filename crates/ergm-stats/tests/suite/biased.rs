@@ -2,7 +2,8 @@
 
 use ergm_stats::{Constraints, Ergm, NetworkState, Storage};
 use mcmc_core::model::{
-    BiasedKernel, ExponentialFamily, LocalMoves, Model, ModelKernel, QuadraticPotential,
+    BiasedKernel, Change, ExponentialFamily, LocalMoves, Model, ModelKernel, Potential,
+    QuadraticPotential, advance_biased,
 };
 use mcmc_core::testing::InvarianceTest;
 use mcmc_core::{Error, Kernel, Step, Stream};
@@ -83,6 +84,46 @@ fn so_do_the_moves_under_constraints_and_infinite_coefficients() -> Outcome {
         states.retain(|state| allows(&state.statistics()));
         let theta = [-0.4, 0.7, isolates, 0.2];
         assert!(p_value((&model, &theta), biased(&model, &theta)?, states)? > LEVEL);
+    }
+    Ok(())
+}
+
+/// It admits every move, and follows the order.
+#[derive(Default)]
+struct Following {
+    order: f64,
+    rise: f64,
+}
+
+impl Potential for Following {
+    fn begin(&mut self, _: &[f64], order: f64) {
+        self.order = order;
+    }
+
+    fn rise(&mut self, change: Change<'_>) -> f64 {
+        self.rise = change.order;
+        0.0
+    }
+
+    fn commit(&mut self) {
+        self.order += self.rise;
+    }
+}
+
+#[test]
+fn a_potential_is_told_every_change_of_the_order() -> Outcome {
+    let model = Ergm::parse(&Shape::Directed.network(20, [(0, 1)])?, "edges + twopath")?;
+    let (mut state, mut potential, mut rng) =
+        (model.observed().clone(), Following::default(), Stream::new(1, 0));
+    for _ in 0..5 {
+        advance_biased(
+            &model,
+            &mut state,
+            &[-2.0, -0.1],
+            (&mut potential, &mut [0.0; 2]),
+            &mut rng,
+        )?;
+        assert!(potential.order > 1.0 && potential.order == model.order(&state));
     }
     Ok(())
 }

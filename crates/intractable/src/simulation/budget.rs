@@ -110,6 +110,10 @@ impl Budget {
         self.origin = self.spent;
     }
 
+    pub(crate) fn multiply(&mut self, factor: f64) {
+        self.effective_draws *= factor;
+    }
+
     /// Makes room for that many more sweeps, which the user has asked for by number.
     pub(crate) fn allow(&mut self, sweeps: f64) {
         self.effective_draws += sweeps / budget::LEAST_SWEEPS_PER_DRAW;
@@ -157,7 +161,12 @@ impl Budget {
 
     /// The ceiling of a task that gets this share, even under a time limit.
     pub(super) fn share(&self, share: f64) -> Spent {
-        let work = self.work_of(share).max(share * budget::LEAST_SHARED_SWEEPS * self.sweep_cost);
+        let sweeps = (share * budget::LEAST_SHARED_SWEEPS).min(if share < 1.0 {
+            budget::MOST_PARTIAL_SWEEPS
+        } else {
+            f64::INFINITY
+        });
+        let work = self.work_of(share).max(sweeps * self.sweep_cost);
         self.ceiling_after(share * budget::MOST_SWEEPS_PER_DRAW * self.effective_draws, work)
     }
 

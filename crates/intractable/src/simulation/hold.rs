@@ -3,7 +3,7 @@
 //! Under it a chain cannot run away, and its autocorrelation time has a bound. Its stiffness is `K = AᵀA`.
 
 use mcmc_core::Error;
-use mcmc_core::model::QuadraticPotential;
+use mcmc_core::model::{Change, Potential, QuadraticPotential};
 
 use super::problem::{Family, Problem};
 use crate::numeric::matrix::{self, Matrix};
@@ -52,8 +52,9 @@ impl Hold {
     /// That of the tapered model.
     pub(crate) fn taper(problem: &Problem<'_>, r: f64) -> Result<Self, Error> {
         let (potential, size) = (problem.model.taper(r)?, problem.dimension());
-        let entry =
-            |a: usize, b: usize| f64::from(a == b) * potential.stiffness(problem.free[a]).sqrt();
+        let stiffness =
+            |at: usize| potential.curvature(Change::new(&[(problem.free[at], 1.0)], 0.0));
+        let entry = |a: usize, b: usize| f64::from(a == b) * stiffness(a).sqrt();
         Ok(Self { factor: matrix::from_fn(size, size, &entry), centre: vec![0.0; size] })
     }
 

@@ -35,11 +35,6 @@ pub trait Potential {
     /// Makes the change that [`rise`](Self::rise) was last asked about.
     fn commit(&mut self);
 
-    /// Whether `U` depends on the statistics. If it depends on the order alone, a sampler may leave them out.
-    fn reads_statistics(&self) -> bool {
-        true
-    }
-
     /// A bound on the second derivative of `U` along a change, wherever the chain is. Where that is small, a
     /// sampler may propose many moves at once. The default is infinity.
     fn curvature(&self, change: Change<'_>) -> f64 {
@@ -137,11 +132,6 @@ impl QuadraticPotential {
         let mut position = self.position.clone();
         self.locate(statistics, &mut position);
         position.iter().map(|value| value * value).sum::<f64>() / 2.0
-    }
-
-    /// `∂²U/∂s²` along one statistic.
-    pub fn stiffness(&self, statistic: usize) -> f64 {
-        self.curvature(Change::new(&[(statistic, 1.0)], 0.0))
     }
 
     fn locate(&self, statistics: &[f64], position: &mut [f64]) {

@@ -36,7 +36,8 @@ impl Phases for Ergm {
             None if ties < data => "a sparser network".into(),
             None => return "a network with the data's number of ties, otherwise arranged".into(),
         };
-        format!("{shape}, with {ties} ties in all where the data have {data}")
+        let noun = if ties == 1 { "tie" } else { "ties" };
+        format!("{shape}, with {ties} {noun} in all where the data have {data}")
     }
 
     fn sweep_cost(&self, state: &NetworkState) -> f64 {

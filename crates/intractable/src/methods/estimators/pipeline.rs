@@ -18,7 +18,7 @@ use crate::simulation::erased::{AnyModel, Update};
 use crate::simulation::problem::{Family, Problem};
 use crate::stop::Stop;
 use crate::stopping::goal::Goal;
-use crate::tuning::budget::{RESTART_SHARE, SIDE_SHARE};
+use crate::tuning::budget::RESTART_SHARE;
 use crate::tuning::{existence, hold, precision, profile};
 
 pub(super) fn fit(
@@ -112,8 +112,8 @@ fn tapered_fit(
         (Task { start: outcome.theta().map(<[f64]>::to_vec), goal: task.goal }, Log::default());
     let before = chains.budget.sweeps();
     chains.restart();
-    let estimate =
-        chains.within(SIDE_SHARE, |chains| tapered::solve(chains, &task, hold::TAPER, &mut log));
+    let estimate = chains
+        .within(hold::TAPERED_SHARE, |chains| tapered::solve(chains, &task, hold::TAPER, &mut log));
     let fit = report(problem, Outcome::new(tapered::NAME, estimate), Likelihood::Unwanted)?;
     let sweeps = chains.budget.sweeps() - before;
     Ok(Some(Box::new(Fit { taper: Some(hold::TAPER), rounds: log.0, sweeps, ..fit })))

@@ -64,9 +64,14 @@ impl<'a> Fitting<'_, 'a> {
                 });
             return self.judge(estimate);
         }
-        let start = self.chains.within(SIDE_SHARE, |chains| {
-            approach_under(chains, pilot, task.start.as_deref(), None)
-        });
+        let mut start = self.approach(SIDE_SHARE, task.start.as_deref());
+        // Chains that have not settled in all that time are waited for only if the verdict is not plain.
+        if let Err(Stopped { cause: Stop::Exhausted(Limit::Share), best: Some(best) }) = &start {
+            if let Some(local) = self.judge_if_plain(best)? {
+                return Ok(local);
+            }
+            start = self.approach(hold::FIRST_SHARE, Some(&best.theta));
+        }
         // Hubs take hundreds of sweeps to grow or to fade, so the states are worth keeping too.
         let states = self.chains.members.clone();
         let theta = match start {
@@ -75,10 +80,7 @@ impl<'a> Fitting<'_, 'a> {
                 estimate => return self.judge(estimate),
             },
             Err(Stopped { cause, best: Some(best) }) if cause.is_setback() => {
-                // Chains that have not settled in all that time are not waited for if the verdict is plain.
-                if is_plainly_outweighed(self.chains, &best.theta).or_best(&best)?
-                    && let Some(local) = self.judge_held(&best, None)?
-                {
+                if let Some(local) = self.judge_if_plain(&best)? {
                     return Ok(local);
                 }
                 best.theta
@@ -88,6 +90,18 @@ impl<'a> Fitting<'_, 'a> {
         self.chains.restart();
         self.chains.members = states;
         self.by_degrees(&theta)
+    }
+
+    fn approach(&mut self, share: f64, start: Option<&[f64]>) -> Staged<Vec<f64>> {
+        self.chains.within(share, |chains| approach_under(chains, self.pilot, start, None))
+    }
+
+    /// `None` unless the bounds alone show a heavier phase.
+    fn judge_if_plain(&mut self, best: &Estimate) -> Staged<Option<Local>> {
+        match is_plainly_outweighed(self.chains, &best.theta).or_best(best)? {
+            true => self.judge_held(best, None),
+            false => Ok(None),
+        }
     }
 
     /// Rounds without a hold, which stop at the first hint that it is needed.
@@ -158,7 +172,7 @@ impl<'a> Fitting<'_, 'a> {
 
     /// Surveys where free chains could not stay. `None` if no phase explains that.
     fn judge_held(&mut self, best: &Estimate, hold: Option<Hold>) -> Staged<Option<Local>> {
-        let survey = self.survey_held(&best.theta, hold).or_best(best)?;
+        let survey = self.survey_held(&best.theta, hold, 1.0).or_best(best)?;
         let estimate = survey.found.as_ref().map(|found| outweighed(found, best));
         Ok(estimate.map(|estimate| Local { estimate, is_solution: false, survey }))
     }
@@ -169,19 +183,25 @@ impl<'a> Fitting<'_, 'a> {
         valley: Valley,
         hold: Option<Hold>,
     ) -> Staged<Local> {
-        let survey = self.survey_held(&estimate.theta, hold).or_best(&estimate)?;
+        let survey =
+            self.survey_held(&estimate.theta, hold, hold::VALLEY_DILIGENCE).or_best(&estimate)?;
         let beside = survey.found.as_ref().map(|found| found.phase.description.clone());
         let estimate = Err(Stopped::new(Degeneracy::Valley(Valley { beside, ..valley }), estimate));
         Ok(Local { estimate, is_solution: false, survey })
     }
 
-    fn survey_held(&mut self, theta: &[f64], hold: Option<Hold>) -> Result<Survey, Stop> {
+    fn survey_held(
+        &mut self,
+        theta: &[f64],
+        hold: Option<Hold>,
+        diligence: f64,
+    ) -> Result<Survey, Stop> {
         let hold =
             hold.or_else(|| Hold::gentle(self.chains.problem, theta, &self.pilot.guard.metric));
         let brief = Brief::new(theta, self.task.goal.precision());
         let options = Options { hold: hold.as_ref(), ..Options::default() };
         self.chains.autocorrelation_time = self.chains.autocorrelation_time.min(hold::SWEEPS);
-        self.chains.afresh(|chains| survey(chains, Brief { options, ..brief }))
+        self.chains.afresh(|chains| survey(chains, Brief { options, diligence, ..brief }))
     }
 }
 

@@ -83,6 +83,7 @@ impl Method for Tapered {
     }
 
     fn solve<'a>(&self, chains: &mut Chains<'a>, task: &Task, log: &mut Log) -> Outcome<'a> {
+        chains.budget.multiply(hold::TAPERED_BUDGETS);
         let estimate = check_existence(chains).map_err(Stopped::from);
         Outcome::new(NAME, estimate.and_then(|()| solve(chains, task, self.r, log)))
     }

@@ -43,13 +43,15 @@ pub(crate) struct Brief<'b> {
     /// How the chains draw at home.
     pub(crate) options: Options<'b>,
     pub(crate) precision: f64,
+    /// The share of the usual work that a phase may take.
+    pub(crate) diligence: f64,
     /// Whether a phase is accounted for already.
     pub(crate) is_known: &'b dyn Fn(&Weighed) -> bool,
 }
 
 impl<'b> Brief<'b> {
     pub(crate) fn new(theta: &'b [f64], precision: f64) -> Self {
-        Self { theta, options: Options::default(), precision, is_known: &|_| false }
+        Self { theta, options: Options::default(), precision, diligence: 1.0, is_known: &|_| false }
     }
 }
 
@@ -95,7 +97,7 @@ pub(crate) fn survey<'a>(chains: &mut Chains<'a>, brief: Brief<'_>) -> Result<Su
         home,
         home_mass: Mass::at_home(chains, theta)?,
         point: Point::for_scores(problem, theta, None)?,
-        most_work: chains.budget.work_for_a_side_task(),
+        most_work: brief.diligence * chains.budget.work_for_a_side_task(),
     };
     for nucleus in nuclei {
         let found = surveyor.examine(chains, nucleus)?;

@@ -81,9 +81,10 @@ fn steer(
     boldness: f64,
 ) -> Staged<Vec<f64>> {
     let (problem, size, mut metric) = (chains.problem, theta.len(), pilot.guard.metric.clone());
+    let (mut allowance, mut last_strain) = (tuning::HOLD_SWEEPS, f64::INFINITY);
     for sweeps in tuning::EPOCHS {
         let gain = tuning::GAIN * boldness;
-        let usual = || Hold::allowing(problem, &theta, &metric, tuning::HOLD_SWEEPS);
+        let usual = || Hold::allowing(problem, &theta, &metric, allowance);
         let hold = hold.cloned().or_else(|| problem.starts_held.then(usual)?);
         let is_held = hold.is_some();
         let centre = if is_held { chains.mean_completion(&theta)? } else { Vec::new() };
@@ -113,8 +114,14 @@ fn steer(
         if distance < tuning::SETTLED * (1.0 + (size as f64).sqrt()) {
             return Ok(theta);
         }
+        // Chains that strain against their hold and come no nearer are in a valley that is steeper than it.
+        let strain = metric.score_length(&score);
+        if strain > (tuning::STRAINED * (1.0 + (size as f64).sqrt())).max(last_strain / 2.0) {
+            allowance = (allowance / 2.0).max(tuning::LEAST_HOLD_SWEEPS);
+        }
+        last_strain = strain;
         // Held chains that are still far off are drifting. Taken for noise, that would loosen their hold.
-        if is_held && metric.score_length(&score) > pilot.longest_score {
+        if is_held && strain > pilot.longest_score {
             continue;
         }
         // A few sweeps cannot measure a large matrix, so lean on the one before.

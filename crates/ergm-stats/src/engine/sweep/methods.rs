@@ -107,19 +107,14 @@ impl<const W: usize, const N: usize> Swept for WordRows<W, N> {
                 let space = &pass.layout.space;
                 Ok(pass.update_each(&mut space.dyads()))
             }
-            true => by_directed_words(pass.with_forms(Plain(forms))),
-            false => by_words(pass.with_forms(Plain(forms))),
+            true => by_words(pass.with_forms(Plain::<true>(forms))),
+            false => by_words(pass.with_forms(Plain::<false>(forms))),
         }
     }
 }
 
-#[inline(never)]
-fn by_words(mut pass: Pass<'_, Plain<false>, impl Storage, impl Rng>) -> Outcome {
-    pass.update_word_rows().map(|()| pass.report)
-}
-
-/// It gains from popcount.
+/// It gains from the instructions that count and clear bits.
 #[multiversion(targets("x86_64+avx2+popcnt+bmi1+bmi2"))]
-fn by_directed_words<R: Storage, G: Rng>(mut pass: Pass<'_, Plain<true>, R, G>) -> Outcome {
+fn by_words<F: Forms, R: Storage, G: Rng>(mut pass: Pass<'_, F, R, G>) -> Outcome {
     pass.update_word_rows().map(|()| pass.report)
 }

@@ -5,7 +5,7 @@ use rand::{Rng, RngExt};
 
 use crate::dyad::Dyad;
 use crate::engine::forms::{
-    CUSTOM, DEGREES, DIRECT, DIRECTED, DYADWISE, Forms, INFINITE, PARTNERS, RESTRICTED,
+    CUSTOM, DEGREES, DIRECT, DIRECTED, DYADWISE, Forms, INFINITE, RESTRICTED,
 };
 use crate::engine::graph::Graph;
 use crate::engine::layout::Layout;
@@ -52,8 +52,7 @@ pub(crate) struct Pass<'a, F, R: Storage, G> {
     pub(super) patterns: &'a [u32],
     /// From the start of the next row to the next Poisson point.
     pub(super) distance: f64,
-    /// About the ties that updates have walked along.
-    pub(super) steps: usize,
+
     pub(super) report: Step,
 }
 
@@ -83,7 +82,6 @@ impl<'a, F: Forms, R: Storage, G: Rng> Pass<'a, F, R, G> {
             rng,
             patterns: &[],
             distance: 0.0,
-            steps: 0,
             report,
         }
     }
@@ -92,31 +90,9 @@ impl<'a, F: Forms, R: Storage, G: Rng> Pass<'a, F, R, G> {
     #[inline(always)]
     pub(super) fn with_forms<E>(self, forms: E) -> Pass<'a, E, R, G> {
         let Self {
-            layout,
-            graph,
-            work,
-            options,
-            logistic,
-            rng,
-            patterns,
-            distance,
-            steps,
-            report,
-            ..
+            layout, graph, work, options, logistic, rng, patterns, distance, report, ..
         } = self;
-        Pass {
-            forms,
-            layout,
-            graph,
-            work,
-            options,
-            logistic,
-            rng,
-            patterns,
-            distance,
-            steps,
-            report,
-        }
+        Pass { forms, layout, graph, work, options, logistic, rng, patterns, distance, report }
     }
 
     #[inline(always)]
@@ -149,9 +125,7 @@ impl<'a, F: Forms, R: Storage, G: Rng> Pass<'a, F, R, G> {
     #[inline(always)]
     pub(super) fn score(&mut self, dyad: Dyad, may_share: bool) -> Score {
         self.report.proposed += 1;
-        if self.forms.has(PARTNERS) {
-            self.steps += self.graph.ties.degree(dyad.i) + self.graph.ties.degree(dyad.j);
-        }
+
         let weights = &mut self.work.weights;
         let start = match self.forms.has(INFINITE) {
             true => weights.coefficients.infinite.log_odds(self.graph, dyad.i, dyad.j, dyad.tied),

@@ -47,6 +47,8 @@ pub(super) struct RowPass<'a, 's, R: Storage + ListedRows, G> {
     /// The points so far in this row, or `None` once all its dyads are screened.
     points: Option<usize>,
     screened: usize,
+    /// About the ties that updates have walked along.
+    steps: usize,
 }
 
 /// A dyad whose odds must be computed, with its random number and the bound that let it through.
@@ -74,6 +76,7 @@ impl<'a, 's, R: Storage + ListedRows, G: Rng> RowPass<'a, 's, R, G> {
             scale: (0.0, 1.0),
             points: None,
             screened: 0,
+            steps: 0,
         }
     }
 
@@ -86,7 +89,7 @@ impl<'a, 's, R: Storage + ListedRows, G: Rng> RowPass<'a, 's, R, G> {
             self.update_row();
             self.pass.check_ties()?;
         }
-        let steps = std::mem::take(&mut self.closure.work) + self.pass.steps;
+        let steps = std::mem::take(&mut self.closure.work) + self.steps;
         self.pass.report.proposed +=
             (self.screened / SCREENED_PER_UPDATE + steps / STEPS_PER_UPDATE) as u64;
         if self.pass.forms.has(PARTNERS) {
@@ -110,6 +113,10 @@ impl<'a, 's, R: Storage + ListedRows, G: Rng> RowPass<'a, 's, R, G> {
                     self.pass.update_unrelated(self.i, arrival).map(|dyad| (dyad, false))
                 }
             };
+            if self.pass.forms.has(PARTNERS) {
+                self.steps += self.pass.graph.ties.degree(self.i)
+                    + self.pass.graph.ties.degree(self.from - 1);
+            }
             let mut must_draw = self.from > arrival.node;
             if let Some((dyad, may_share)) = flipped {
                 has_changed = true;

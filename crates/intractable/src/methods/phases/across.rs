@@ -3,7 +3,7 @@
 //! Chains under a flat histogram of the order cross between the phases. Their draws, reweighted, give the
 //! likelihood near the parameter at which they ran, which moves until the maximum is near it.
 
-use super::probe::{FarStates, Finding};
+use super::probe::{FarStates, Finding, is_tiny};
 use crate::likelihood::climb::{Climb, Reach, Trust};
 use crate::likelihood::importance::{Evaluation, Likelihood};
 use crate::likelihood::pool::Pool;
@@ -33,9 +33,11 @@ pub(crate) fn learn_weights(
 ) -> Result<Multicanonical, Stop> {
     chains.budget.begin(Stage::Bridging, None);
     chains.return_to_data();
-    chains.within(SIDE_SHARE, |chains| {
+    let learn = |chains: &mut Chains<'_>| {
         flat_histogram::learn(chains, walled(theta, span), tuning::FIRST_BATCH)
-    })
+    };
+    // A tiny model has no other way to its answer, and a larger one has its verdict already.
+    if is_tiny(chains.problem) { learn(chains) } else { chains.within(SIDE_SHARE, learn) }
 }
 
 fn walled(theta: &[f64], span: Span) -> Multicanonical {

@@ -55,6 +55,12 @@ fn fit_models(kind: Kind, count: u64, findings: &mut Findings) -> Outcome<Series
         if verdict == Ok(Verdict::GaveUp) {
             series.give_ups.push(format!("{run}\n{details}"));
         }
+        if verdict == Ok(Verdict::GaveUpWithoutMaximum) {
+            println!(
+                "{run} gave up with no maximum to find: {}",
+                fit.message.as_deref().unwrap_or_default()
+            );
+        }
         if comparison.has_regular_error() {
             series.errors[0].1.add_fit(estimate, truth.highest(), 0..estimate.theta.len());
         }

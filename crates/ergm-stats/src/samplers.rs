@@ -16,6 +16,8 @@ use crate::{Ergm, NetworkState};
 /// sweep, so that a step costs about the ties plus the two-paths. With a fixed number of ties or
 /// a least degree it also moves ties from dyad to dyad. It can be tempered.
 ///
+/// The `proposed` count of a step measures its work, in simple updates, and is not the number of dyads.
+///
 /// ```
 /// use ergm_stats::{Ergm, GibbsSweep, Network, NetworkState};
 /// use mcmc_core::Runner;

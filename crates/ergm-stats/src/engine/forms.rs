@@ -84,6 +84,7 @@ impl Forms for Triangles {
 #[derive(Clone, Copy)]
 pub(super) struct Plain<const HAS_ARCS: bool>(pub(super) u32);
 
+/// The forms that [`Plain`] can have.
 pub(super) const PLAIN: u32 =
     TRIANGLES | TRANSITIVE | DEGREES | DIRECTED | MUTUAL | DIRECT | RESTRICTED;
 

@@ -326,6 +326,8 @@ pub(crate) mod profile {
     pub(crate) const LAST_TIE: f64 = 0.1;
     /// Enough to go to a rival maximum and back, and once more.
     pub(crate) const MOST_COMPARISONS: usize = 4;
+    /// Of the objective in one climb with free shapes: a hundred steps, each with a climb of twenty for the rest.
+    pub(crate) const MOST_EVALUATIONS: usize = 2000;
     /// Where a fit starts again if it fails at its first shapes, as shares of the way through their trial values.
     /// The middle ones are the mildest: for a decay, 0.25 and 0.
     pub(crate) const OTHER_STARTS: [f64; 2] = [0.5, 0.4];
@@ -465,6 +467,8 @@ pub(crate) mod multicanonical {
 pub(crate) mod rivals {
     /// The moves of all chains, which take about 0.2 seconds. They meet each shape of a network of 6 nodes dozens of times.
     pub(crate) const MOVES: usize = 3_000_000;
+    /// The most moves a sweep at which those may meet every value of the statistics: the dyads of 7 nodes.
+    pub(crate) const MOST_TALLIED: usize = 21;
     /// The completions from which it climbs: all those of five missing ties.
     pub(crate) const STARTS: usize = 32;
     /// The errors by which a rival must lead. They leave out the autocorrelation, which is about a sweep.

@@ -14,3 +14,4 @@ pub(crate) mod reweighted;
 pub(crate) mod search;
 pub(crate) mod solution;
 pub(crate) mod stored;
+pub(crate) mod tally;

@@ -4,10 +4,13 @@
 //! other parameters are maximized again, which is variable projection (Golub and Pereyra 1973). That follows
 //! the long bent ridges on which a coefficient makes up for its decay.
 
+use std::cell::Cell;
+
 use mcmc_core::Error;
 
 use crate::numeric::newton::{Ascent, Local, Newton};
 use crate::simulation::problem::Problem;
+use crate::tuning::profile::MOST_EVALUATIONS;
 
 /// Which information a function is asked for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,17 +107,26 @@ impl<'a> Region<'a> {
         if self.problem.has_shapes() && self.held == shapes {
             return newton.maximize(&|theta| objective(theta, Curvature::Expected), start);
         }
-        let observed = |theta: &[f64]| objective(theta, Curvature::Observed);
         if !self.problem.has_shapes() {
-            return newton.maximize(&observed, start);
+            return newton.maximize(&|theta| objective(theta, Curvature::Observed), start);
         }
+        // On a ridge to infinity, both climbs would otherwise take all their steps and all their halvings.
+        let evaluations = Cell::new(0);
+        let limited = |theta: &[f64], curvature| {
+            evaluations.set(evaluations.get() + 1);
+            if evaluations.get() > MOST_EVALUATIONS {
+                Ok(None)
+            } else {
+                objective(theta, curvature)
+            }
+        };
         let given_shapes = self.holding_shapes();
-        let correction = |theta: Vec<f64>| match given_shapes.ascend(objective, &theta) {
+        let correction = |theta: Vec<f64>| match given_shapes.ascend(&limited, &theta) {
             Ok(Some(ascent)) => ascent.theta,
             _ => theta,
         };
         Newton { correction: &correction, ..newton }
-            .maximize(&observed, &correction(start.to_vec()))
+            .maximize(&|theta| limited(theta, Curvature::Observed), &correction(start.to_vec()))
     }
 
     /// The profile of the objective along one shape: a point for each trial value at which it is defined. The

@@ -5,7 +5,7 @@ use super::release::Local;
 use crate::methods::log_likelihood::Spanned;
 use crate::methods::phases::across::AcrossPhases;
 use crate::methods::phases::probe::{FarStates, Finding};
-use crate::methods::phases::rivals::higher_maximum;
+use crate::methods::phases::rivals::{higher_maximum, highest_of_curve};
 use crate::methods::phases::spanned::Phase;
 use crate::methods::phases::survey::{Brief, Weighed, survey};
 use crate::methods::stages::approach::approach;
@@ -29,6 +29,10 @@ pub(super) fn fit_tiny<'a>(
     task: &Task,
     log: &mut Log,
 ) -> Outcome<'a> {
+    let task = &match chains.afresh(|chains| highest_of_curve(chains, far)) {
+        Ok(start) => Task { start: start.or_else(|| task.start.clone()), goal: task.goal },
+        Err(stopped) => return Outcome::new(method, Err(stopped)),
+    };
     let (local, finding) = until_suspicion(chains, far, pilot, task, log);
     let (problem, local) = (chains.problem, Outcome::new(method, local));
     let outcome = match finding {

@@ -60,43 +60,71 @@ pub(crate) fn climb_in_turn(
     Ok(climb(likelihood, start, region, trust)?)
 }
 
-/// Converges from `start`, and again from any point that turns out to be higher.
+/// Converges from `start`, and again from any point that turns out to be higher. A plateau is compared like a
+/// maximum, since the search may have ended on one that is not the highest.
 pub(crate) fn highest_maximum<'a>(
     refinement: &mut dyn Refinement<'a>,
     chains: &mut Chains<'a>,
     start: &[f64],
     log: &mut Log,
 ) -> Staged<Estimate> {
-    let mut estimate = refinement.converge(chains, start, log).map_err(|mut stopped| {
-        if let Some(best) = &mut stopped.best {
-            best.weak.extend(refinement.region().shape_at_limit(&best.theta));
-        }
-        stopped
-    })?;
+    let mut summit =
+        Summit::of(refinement.converge(chains, start, log)).map_err(|mut stopped| {
+            if let Some(best) = &mut stopped.best {
+                best.weak.extend(refinement.region().shape_at_limit(&best.theta));
+            }
+            stopped
+        })?;
     for comparisons in 1.. {
         let Comparison { weak, rival } =
-            compare(refinement, chains, &estimate.theta, log).or_best(&estimate)?;
-        estimate.weak = weak;
+            match compare(refinement, chains, &summit.estimate.theta, log) {
+                Err(cause) if summit.flat_in.is_some() && cause.is_out_of_ways() => break,
+                comparison => comparison.or_best(&summit.estimate)?,
+            };
+        summit.estimate.weak = weak;
         let is_last = comparisons == tuning::MOST_COMPARISONS;
-        match rival {
-            Some(rival) if is_last && rival.gain > tuning::LAST_TIE => {
-                return Err(Stopped::new(Stop::Flat(rival.shape), estimate));
-            }
-            Some(rival) if !is_last && rival.gain > tuning::TIE => {
-                chains.return_to_data();
-                // A search that fails there may end anywhere.
-                estimate = refinement.converge(chains, &rival.theta, log).map_err(|stopped| {
-                    let best = stopped.best.filter(|best| best.has_errors());
-                    let best = best.map_or(estimate.clone(), |best| *best);
-                    Stopped::new(stopped.cause, Estimate { weak: vec![rival.shape], ..best })
-                })?;
-            }
-            _ => break,
+        // Along a plateau, only a clear gain is worth another search.
+        let tie = if is_last || summit.flat_in.is_some() { tuning::LAST_TIE } else { tuning::TIE };
+        // Draws that hardly vary, as on a plateau, predict nothing.
+        let is_credible = |rival: &Rival| rival.is_measured || summit.flat_in.is_none();
+        let Some(rival) = rival.filter(|rival| rival.gain > tie && is_credible(rival)) else {
+            break;
+        };
+        if is_last {
+            summit.flat_in = Some(rival.shape);
+            break;
         }
+        chains.return_to_data();
+        // A search that fails there may end anywhere.
+        summit = Summit::of(refinement.converge(chains, &rival.theta, log)).map_err(|stopped| {
+            let best = stopped.best.filter(|best| best.has_errors());
+            let best = best.map_or(summit.estimate.clone(), |best| *best);
+            Stopped::new(stopped.cause, Estimate { weak: vec![rival.shape], ..best })
+        })?;
     }
-    match refinement.region().shape_at_limit(&estimate.theta) {
+    let Summit { estimate, flat_in } = summit;
+    match flat_in.or_else(|| refinement.region().shape_at_limit(&estimate.theta)) {
         Some(shape) => Err(Stopped::new(Stop::Flat(shape), estimate)),
         None => Ok(estimate),
+    }
+}
+
+/// Where a climb ended: at a maximum, or on a plateau.
+struct Summit {
+    estimate: Estimate,
+    /// The shape along which the plateau runs.
+    flat_in: Option<usize>,
+}
+
+impl Summit {
+    fn of(climbed: Staged<Estimate>) -> Staged<Self> {
+        match climbed {
+            Ok(estimate) => Ok(Self { estimate, flat_in: None }),
+            Err(Stopped { cause: Stop::Flat(shape), best: Some(best) }) => {
+                Ok(Self { estimate: *best, flat_in: Some(shape) })
+            }
+            Err(stopped) => Err(stopped),
+        }
     }
 }
 
@@ -112,6 +140,8 @@ struct Rival {
     theta: Vec<f64>,
     /// Its log-likelihood less the estimate's.
     gain: f64,
+    /// Whether draws reached it, or it is only predicted.
+    is_measured: bool,
 }
 
 /// Follows the profile of each shape outwards from `theta`.
@@ -148,13 +178,15 @@ fn compare<'a>(
         let profile = Profile { values: &values, heights: &heights, estimate: theta[shape] };
         let mut is_weak = profile.is_weak();
         for at in profile.peaks().into_iter().filter(|&at| heights[at] > -tuning::PLAUSIBLE) {
-            let rival = match measured.contains(&at) {
+            let is_measured = measured.contains(&at);
+            let (gain, theta) = match is_measured {
                 true => {
                     let top = climb(&likelihood, &points[at].theta, region, trust)?.end;
-                    Rival { shape, gain: top.value - own, theta: top.theta }
+                    (top.value - own, top.theta)
                 }
-                false => Rival { shape, gain: heights[at], theta: points[at].theta.clone() },
+                false => (heights[at], points[at].theta.clone()),
             };
+            let rival = Rival { shape, theta, gain, is_measured };
             is_weak |= rival.gain > -tuning::SUPPORTED;
             if comparison.rival.as_ref().is_none_or(|best| rival.gain > best.gain) {
                 comparison.rival = Some(rival);

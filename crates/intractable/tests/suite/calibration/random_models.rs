@@ -56,10 +56,7 @@ fn fit_models(kind: Kind, count: u64, findings: &mut Findings) -> Outcome<Series
             series.give_ups.push(format!("{run}\n{details}"));
         }
         if verdict == Ok(Verdict::GaveUpWithoutMaximum) {
-            println!(
-                "{run} gave up with no maximum to find: {}",
-                fit.message.as_deref().unwrap_or_default()
-            );
+            println!("GAVE UP, with no maximum to find: {run}\n{details}\n");
         }
         if comparison.has_regular_error() {
             series.errors[0].1.add_fit(estimate, truth.highest(), 0..estimate.theta.len());

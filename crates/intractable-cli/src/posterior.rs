@@ -31,7 +31,7 @@ pub(crate) fn run(
     macro_rules! sample_by {
         ($method:expr, $model:expr) => {{
             let mut bayes = with_options!(
-                Bayes::new($method),
+                Bayes::new($method).evidence(options.evidence),
                 start = options.start.as_deref(),
                 prior = options.prior.clone(),
                 resume = earlier.clone()
@@ -86,6 +86,12 @@ pub(crate) fn run(
         .field("mcse", numbers(&posterior.mcse()))
         .field("acceptance_rate", posterior.acceptance_rate)
         .field("auxiliary_sweeps", posterior.auxiliary_sweeps);
+    if options.evidence {
+        let evidence = posterior.log_evidence;
+        report
+            .field("log_evidence", evidence.map(|own| own.value))
+            .field("log_evidence_mcse", evidence.map(|own| own.mcse));
+    }
     Ok(())
 }
 

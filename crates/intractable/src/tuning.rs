@@ -14,6 +14,8 @@ pub(crate) mod precision {
     pub(crate) const POSTERIOR: f64 = 0.04;
     /// That of a log-likelihood, as a multiple of the precision. By default it is a tenth of a unit of AIC.
     pub(crate) const LOG_LIKELIHOOD: f64 = 2.0;
+    /// The same for a log evidence. By default a Bayes factor is then good to 7 percent.
+    pub(crate) const LOG_EVIDENCE: f64 = 1.25;
 }
 
 /// The limit on work of a run without a time limit, for each effective draw that it asks for.
@@ -37,6 +39,8 @@ pub(crate) mod budget {
     pub(crate) const LEAST_SHARED_SWEEPS: f64 = 6400.0;
     /// No part of the budget is raised beyond this many for that reason. They take minutes in the largest networks.
     pub(crate) const MOST_PARTIAL_SWEEPS: f64 = 800.0;
+    /// Unless they are within this many updates, which take about a minute.
+    pub(crate) const MOST_PARTIAL_WORK: f64 = 2e9;
     /// A random walk's steps for each effective draw and each parameter (Gelman, Roberts and Gilks 1996).
     pub(crate) const WALK_STEPS: f64 = 3.0;
 }
@@ -104,7 +108,7 @@ pub(crate) mod hold {
     /// The share of its usual work that a survey gets where a valley has decided, and it only says what lies beside.
     pub(crate) const VALLEY_DILIGENCE: f64 = 0.25;
     /// The share of the budget for the tapered fit that a degenerate one offers, which is then the usable answer.
-    pub(crate) const TAPERED_SHARE: f64 = 0.25;
+    pub(crate) const TAPERED_SHARE: f64 = 0.75;
     /// The budgets that a tapered fit gets when it is asked for. It has one phase, so patience is all that it needs.
     pub(crate) const TAPERED_BUDGETS: f64 = 4.0;
     /// The default `r` of a tapered model (Blackburn and Handcock 2023).
@@ -215,6 +219,8 @@ pub(crate) mod approach {
         [(1.0, 1.0), (0.75, 0.5), (0.5, 0.25), (0.0, 0.25)];
     /// It ends within this many standard deviations in each direction, which a first round can reach from.
     pub(crate) const SETTLED: f64 = 0.5;
+    /// Beyond this many times that, one chain can steer alone. Its own noise is twice that of four.
+    pub(crate) const FAR: f64 = 3.0;
     /// The most weight that a newly measured response gets, so that the blend stays positive definite.
     pub(crate) const MOST_TRUST: f64 = 0.8;
     /// The sweeps for each parameter at which it gets half of that.
@@ -645,11 +651,14 @@ pub(crate) mod posterior {
 
 /// The independence sampler.
 pub(crate) mod independence {
-    /// The degrees of freedom of its t, less the dimension. Its tails are heavier than a posterior's.
-    pub(crate) const FREEDOM: f64 = 5.0;
+
     /// One step in these is a random walk's.
     pub(crate) const STEPS_PER_WALK: u32 = 5;
-    /// The variance of such a step, times the dimension, in posterior variances. It is shorter than the best for a
+    /// One in these of the others goes only a part of the way.
+    pub(crate) const STEPS_PER_PARTIAL: u32 = 3;
+    /// It leaves half the misfit of the t.
+    pub(crate) const PARTIAL_CORRELATION: f64 = 0.7;
+    /// The variance of a walk's step, times the dimension, in posterior variances. It is shorter than the best for a
     /// Gaussian, since it serves where the posterior is none.
     pub(crate) const WALK_SCALE: f64 = 2.0;
     /// Chains start in the posterior, and forget that at their first independent draw. Checkpoints depend on this.
@@ -658,6 +667,10 @@ pub(crate) mod independence {
     pub(crate) const SKETCH_DRAWS: usize = 400;
     /// Further ones, since acceptance falls with the dimension.
     pub(crate) const SKETCH_DRAWS_PER_PARAMETER: usize = 60;
+    /// The effective draws of a precise picture. With `d` parameters, its noise gives the log weights a variance of `d / 120`.
+    pub(crate) const PORTRAIT_DRAWS_PER_PARAMETER: f64 = 30.0;
+    /// The autocorrelation time up to which those are made.
+    pub(crate) const MOST_PORTRAIT_TIME: f64 = 50.0;
 }
 
 /// The multistate posterior.
@@ -684,6 +697,76 @@ pub(crate) mod multistate {
     pub(crate) const WARM_UP: f64 = 3.0;
 }
 
+/// The surrogate from which the annealed posterior proposes.
+pub(crate) mod surrogate {
+    /// The visits of each tour, for each parameter. The first two find the posterior. With `v` for each of `d`
+    /// parameters, the noise of the last gives the log weights a variance of at most `d² / 18v`, and usually a third of that.
+    pub(crate) const TOURS: [usize; 3] = [4, 4, 28];
+    /// The length of a visit. Its second half is averaged, and lags by a twentieth of the last move.
+    pub(crate) const VISIT_TIMES: f64 = 2.0;
+    /// Added to the parameters, so that a regression on a few has enough visits too.
+    pub(crate) const SPARE_PARAMETERS: usize = 4;
+    /// In median lengths. Longer ones are of chains on their way to another phase, which no quadratic describes.
+    pub(crate) const LONGEST_RESIDUAL: f64 = 3.0;
+    /// The most that the quadratic may rise, for each parameter. A pseudo-likelihood with three times the true
+    /// information needs 1 at a typical draw.
+    pub(crate) const MOST_RISE: f64 = 2.0;
+    /// The power of the surrogate. It wastes a two-hundredth of the draws for each parameter.
+    pub(crate) const TEMPERING: f64 = 0.9;
+}
+
+/// The annealed posterior.
+pub(crate) mod annealed {
+    /// It leaves 0.002 of the way from the reference, and 0.05 where chains are twice as slow as was measured.
+    pub(crate) const WARM_UP: f64 = 3.0;
+    /// The effective draws that measure the noise of a path, to about a sixth in each direction.
+    pub(crate) const PLANNING_DRAWS: f64 = 200.0;
+    /// The length of a batch of those. Its mean has five sixths of the true variance.
+    pub(crate) const BATCH_TIMES: f64 = 3.0;
+    /// The factor by which a path may be shorter or longer than a mean estimate. Its noise was measured only at one end.
+    pub(crate) const STAGE_RANGE: f64 = 5.0;
+    /// The steps on the surrogate between two parameters, which leave a correlation of 0.05.
+    pub(crate) const THINNING: f64 = 1.5;
+    /// With more, they would take longer than the weights.
+    pub(crate) const MOST_THINNING: f64 = 100.0;
+    /// The weights that set the scale of the repeats, to about a quarter.
+    pub(crate) const FIRST_WEIGHTS: usize = 48;
+    /// Rounding to whole repeats then adds 4 percent of the squared mean to the weights' variance.
+    pub(crate) const MEAN_REPEATS: f64 = 2.0;
+    /// The parameters in a row without a repeat that show a chain to have left the data for good.
+    pub(crate) const MOST_MISSES: u64 = 1000;
+}
+
+/// How chains slow down in the tails of a posterior.
+pub(crate) mod slowing {
+    /// The steps of the power method, which part directions whose times differ by a tenth.
+    pub(crate) const POWERS: usize = 50;
+    /// Where it is measured, in posterior standard deviations.
+    pub(crate) const REACH: f64 = 2.0;
+    /// The effective draws there, which give a time to about a quarter.
+    pub(crate) const DRAWS: f64 = 100.0;
+    /// It is extrapolated up to this multiple of the reach, beyond which lies a thousandth of a Gaussian.
+    pub(crate) const FURTHEST: f64 = 1.5;
+}
+
+/// The model evidence. Shares are of its Monte Carlo error, and their squares add up.
+pub(crate) mod evidence {
+    /// That of an integral which needs no simulation.
+    pub(crate) const CHEAP_SHARE: f64 = 0.2;
+    /// That of the annealed weights. The path to the anchor gets about as much.
+    pub(crate) const LIKELIHOOD_SHARE: f64 = 0.7;
+    /// The weights before their error is first looked at, enough to meet a large one.
+    pub(crate) const FIRST_WEIGHTS: usize = 400;
+    /// A prior is followed out to 2 to this power, whose square is still a number.
+    pub(crate) const OCTAVES: i32 = 300;
+    /// By how much its log mass in an octave must have fallen there. A tail like the power -1.03 passes.
+    pub(crate) const FADED: f64 = 5.0;
+    /// The factor within which the spreads of two walks on a proper prior agree. Their noise is about a tenth.
+    pub(crate) const SETTLED: f64 = 1.5;
+    /// Each walk can learn scales that differ by a factor of ten or more.
+    pub(crate) const MOST_WALKS: usize = 16;
+}
+
 /// Posteriors with two phases.
 pub(crate) mod posterior_phases {
     /// The share of the posterior beyond the point that is probed. A phase that has only less moves a mean by
@@ -691,6 +774,8 @@ pub(crate) mod posterior_phases {
     pub(crate) const TAIL: f64 = 0.02;
     /// The probes on the way there, if chains drift off. The last are about a hundredth of that way apart.
     pub(crate) const MOST_PROBES: usize = 8;
+    /// The times that a phase is weighed, each at the point where the bound before puts its odds at 1.
+    pub(crate) const MOST_WEIGHINGS: usize = 4;
     /// The round trips of each chain in the first component.
     pub(crate) const FIRST_TRIPS: f64 = 4.0;
     /// The components of each growth. Each is wide in the order already. Checkpoints depend on this.

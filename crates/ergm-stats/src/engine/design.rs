@@ -80,6 +80,16 @@ impl Design {
         Ok(Self { rows: writer.builder.build(), columns })
     }
 
+    pub(crate) fn row_count(&self) -> usize {
+        self.rows.row_count()
+    }
+
+    /// At these coefficients of all the statistics, which must be finite.
+    pub(crate) fn value(&self, coefficients: &[f64]) -> Result<f64, Error> {
+        self.rows
+            .log_likelihood(&self.columns.iter().map(|&at| coefficients[at]).collect::<Vec<_>>())
+    }
+
     /// At these coefficients of all the statistics, with derivatives by those of the columns.
     pub(crate) fn expansion(&self, coefficients: &[f64]) -> Result<Expansion, Error> {
         let mut eta: Vec<f64> = self.columns.iter().map(|&at| coefficients[at]).collect();

@@ -14,16 +14,7 @@ impl PseudoLikelihood for Ergm {
     fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, Error> {
         let layout = self.layout();
         Error::check_length("coefficients", layout.parameters.names.len(), theta.len())?;
-        if layout.space.keeps_tie_count {
-            return Err(Error::Unsupported("a pseudo-likelihood with the number of ties fixed"));
-        }
-        let design = match self.design.get() {
-            Some(design) => design,
-            None => {
-                let design = Design::new(&*self.observed.chain)?;
-                self.design.get_or_init(|| design)
-            }
-        };
+        let design = self.design()?;
         let mut at = design.expansion(&layout.parameters.natural(theta))?;
         // For independent ties this gives the likelihood of the targets exactly.
         if let Some(gaps) = self.target_gaps() {
@@ -37,6 +28,19 @@ impl PseudoLikelihood for Ergm {
             if layout.parameters.check(theta).is_ok() { at.value } else { f64::NEG_INFINITY };
         let jacobian = layout.parameters.jacobian(theta);
         Ok(chain_rule(value, &at, &jacobian, &design.columns))
+    }
+
+    fn log_pseudo_likelihood(&self, theta: &[f64]) -> Result<f64, Error> {
+        let parameters = &self.layout().parameters;
+        let is_plain = self.targets.is_none() && theta.iter().all(|value| value.is_finite());
+        match is_plain && parameters.check(theta).is_ok() {
+            true => self.design()?.value(&parameters.natural(theta)),
+            false => Ok(self.pseudo_likelihood(theta)?.value),
+        }
+    }
+
+    fn factor_count(&self) -> Option<u64> {
+        Some(self.design().ok()?.row_count() as u64)
     }
 
     fn is_likelihood(&self) -> bool {
@@ -72,6 +76,17 @@ fn chain_rule(value: f64, at: &Expansion, jacobian: &Array2<f64>, columns: &[usi
 }
 
 impl Ergm {
+    fn design(&self) -> Result<&Design, Error> {
+        if self.layout().space.keeps_tie_count {
+            return Err(Error::Unsupported("a pseudo-likelihood with the number of ties fixed"));
+        }
+        if let Some(design) = self.design.get() {
+            return Ok(design);
+        }
+        let design = Design::new(&*self.observed.chain)?;
+        Ok(self.design.get_or_init(|| design))
+    }
+
     /// The probability at `theta` of a tie from `i` to `j`, given the rest of the observed network. It is
     /// 0 or 1 where the constraints forbid a toggle.
     ///

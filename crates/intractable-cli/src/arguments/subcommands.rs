@@ -73,6 +73,9 @@ pub(crate) struct Posterior {
     /// [default: the model's]
     #[arg(long, value_parser = crate::prior::parse)]
     pub(crate) prior: Option<Prior>,
+    /// Find the log of the model evidence too, for Bayes factors; the prior must be proper
+    #[arg(long)]
+    pub(crate) evidence: bool,
     /// The sweeps for each auxiliary draw of dmh and mcmh [default: from the measured mixing]
     #[arg(long, value_name = "N")]
     pub(crate) aux_sweeps: Option<usize>,
@@ -106,7 +109,7 @@ pub(crate) enum PosteriorMethod {
     Exchange,
     /// Moller's auxiliary variable method, for lattices: exact
     Moller,
-    /// Double Metropolis-Hastings
+    /// Double Metropolis-Hastings: approximate
     Dmh,
     /// Monte Carlo Metropolis-Hastings, which keeps its draws until it moves
     #[value(name = "mcmh-1")]

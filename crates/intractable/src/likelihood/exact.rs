@@ -70,7 +70,7 @@ impl<'a> ExactLikelihood<'a> {
     pub(crate) fn value(&self, theta: &[f64]) -> Result<f64, Error> {
         let (model, whole) = (self.problem.model, self.problem.whole(theta));
         if self.problem.abilities.is_independent {
-            return Ok(model.pseudo_likelihood(&whole)?.value);
+            return model.log_pseudo_likelihood(&whole);
         }
         let finite = with_stand_in(&whole, self.stand_in);
         Ok(model.observed_log_density(&finite) - model.log_normalizer(&finite)?)

@@ -38,6 +38,17 @@ pub(crate) struct Evaluation {
 }
 
 impl Evaluation {
+    /// Adds a multiple of each draw's share to `sums`, side after side.
+    pub(crate) fn add_shares(&self, mut sums: &mut [f64], factor: f64) {
+        for Weights { shares, .. } in &self.weights {
+            matrix::add_scaled(
+                sums.split_off_mut(..shares.len()).unwrap_or_default(),
+                factor,
+                shares,
+            );
+        }
+    }
+
     /// Kish's size of the side that has the smaller one.
     pub(crate) fn kish_size(&self) -> f64 {
         self.weights.iter().map(Weights::kish_size).fold(f64::INFINITY, f64::min)
@@ -63,43 +74,50 @@ impl<'a> Likelihood<'a> {
         let free: Vec<&Component> = stored.iter().map(|own| &own.batch.free).collect();
         let conditional: Vec<&Component> =
             stored.iter().flat_map(|own| &own.batch.conditional).collect();
-        let kept = kept_statistics(problem, &[&free[..], &conditional].concat());
-        let sides = [free, conditional].into_iter().filter(|side| !side.is_empty());
-        let sides: Vec<_> =
-            sides.map(|side| Reweighted::new(&side, &kept)).collect::<Result<_, _>>()?;
-        if !sides.iter().all(Reweighted::is_joined) {
+        let plain = Self::of_sides(problem, free, conditional)?;
+        if !plain.sides.iter().all(Reweighted::is_joined) {
             return Err(Stop::PoorOverlap);
         }
         Ok(Self {
-            problem,
-            sides,
-            kept,
             thinning: stored
                 .iter()
                 .map(|own| own.batch.shape().size() as f64 / own.effective_size)
                 .collect(),
             explained: stored.iter().map(|own| own.explained.clone()).collect(),
+            ..plain
         })
     }
 
-    /// From draws of the whole model. There must be some.
+    /// From draws of the whole model, of which there must be some, and those of any completed data.
     pub(crate) fn of_components(
         problem: &'a Problem<'a>,
-        components: &[Component],
+        free: &[Component],
+        conditional: &[Component],
     ) -> Result<Self, Stop> {
-        let components: Vec<&Component> = components.iter().collect();
-        let kept = kept_statistics(problem, &components);
-        Ok(Self::of_sample(problem, Reweighted::new(&components, &kept)?, kept))
+        Self::of_sides(problem, free.iter().collect(), conditional.iter().collect())
+    }
+
+    fn of_sides(
+        problem: &'a Problem<'a>,
+        free: Vec<&Component>,
+        conditional: Vec<&Component>,
+    ) -> Result<Self, Stop> {
+        let kept = kept_statistics(problem, &[&free[..], &conditional].concat());
+        let sides = [free, conditional].into_iter().filter(|side| !side.is_empty());
+        let sides = sides.map(|side| Reweighted::new(&side, &kept)).collect::<Result<_, _>>()?;
+        Ok(Self { problem, kept, sides, thinning: Vec::new(), explained: Vec::new() })
     }
 
     /// From draws whose level is the log density of their distribution, less that of the data.
     pub(crate) fn with_known_density(problem: &'a Problem<'a>, draws: &Component) -> Self {
         let kept = kept_statistics(problem, &[draws]);
-        Self::of_sample(problem, Reweighted::with_known_density(draws, &kept), kept)
+        let sides = vec![Reweighted::with_known_density(draws, &kept)];
+        Self { problem, kept, sides, thinning: Vec::new(), explained: Vec::new() }
     }
 
-    fn of_sample(problem: &'a Problem<'a>, sample: Reweighted, kept: Vec<usize>) -> Self {
-        Self { problem, kept, sides: vec![sample], thinning: Vec::new(), explained: Vec::new() }
+    /// The draws of all sides.
+    pub(crate) fn len(&self) -> usize {
+        self.sides.iter().map(Reweighted::len).sum()
     }
 
     /// The draws of the whole model.
@@ -209,10 +227,14 @@ impl<'a> Likelihood<'a> {
         self.sides(at).map(variance).sum::<f64>().sqrt()
     }
 
-    /// The jackknife error of `Σ c ℓ(θ)` over some parameters, whose factors `c` add up to 0, from each free
-    /// draw's `Σ c share(θ)`.
-    pub(crate) fn contrast_error(&self, terms: Vec<f64>) -> f64 {
-        self.free().jackknife_variance(&self.free().influence(terms)).sqrt()
+    /// The jackknife error of `Σ c ℓ(θ)` over some parameters, whose factors `c` add up to 0, from the
+    /// [sum of their shares](Evaluation::add_shares).
+    pub(crate) fn contrast_error(&self, mut terms: &[f64]) -> f64 {
+        let variance = |side: &Reweighted| {
+            let own = terms.split_off(..side.len()).unwrap_or_default();
+            side.jackknife_variance(&side.influence(own.to_vec()))
+        };
+        self.sides.iter().map(variance).sum::<f64>().sqrt()
     }
 }
 

@@ -161,11 +161,11 @@ impl Budget {
 
     /// The ceiling of a task that gets this share, even under a time limit.
     pub(super) fn share(&self, share: f64) -> Spent {
-        let sweeps = (share * budget::LEAST_SHARED_SWEEPS).min(if share < 1.0 {
-            budget::MOST_PARTIAL_SWEEPS
-        } else {
-            f64::INFINITY
-        });
+        let most = match share < 1.0 {
+            true => budget::MOST_PARTIAL_SWEEPS.max(budget::MOST_PARTIAL_WORK / self.sweep_cost),
+            false => f64::INFINITY,
+        };
+        let sweeps = (share * budget::LEAST_SHARED_SWEEPS).min(most);
         let work = self.work_of(share).max(sweeps * self.sweep_cost);
         self.ceiling_after(share * budget::MOST_SWEEPS_PER_DRAW * self.effective_draws, work)
     }

@@ -60,6 +60,16 @@ impl<'a> Chains<'a> {
         self.autocorrelation_time = self.autocorrelation_time.min(2.0 * runs::FIRST_TIME);
     }
 
+    /// Runs a task on the first chain alone, and then lets the others start from where that is.
+    pub(crate) fn alone<T>(&mut self, task: impl FnOnce(&mut Self) -> T) -> T {
+        let count = std::mem::replace(&mut self.count, 1);
+        self.members.truncate(1);
+        let outcome = task(self);
+        self.count = count;
+        self.members.first().cloned().into_iter().for_each(|own| self.members.resize(count, own));
+        outcome
+    }
+
     /// Runs a task on this share of the default budget.
     pub(crate) fn within<T>(&mut self, share: f64, task: impl FnOnce(&mut Self) -> T) -> T {
         self.under_ceiling(Some(self.budget.share(share)), task)

@@ -49,6 +49,8 @@ pub(crate) trait AnyModel: Sync {
     fn observed_log_density(&self, theta: &[f64]) -> f64;
     fn observed_order(&self) -> f64;
     fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, Error>;
+    fn log_pseudo_likelihood(&self, theta: &[f64]) -> Result<f64, Error>;
+    fn pseudo_likelihood_terms(&self) -> Option<u64>;
     fn approximation(&self) -> Option<String>;
     fn log_normalizer(&self, theta: &[f64]) -> Result<f64, Error>;
     fn observed(&self) -> State<'_>;
@@ -212,6 +214,14 @@ impl<M: Model + ?Sized> AnyModel for Erased<'_, M> {
 
     fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, Error> {
         self.0.as_pseudo_likelihood().ok_or(LACKING)?.pseudo_likelihood(theta)
+    }
+
+    fn log_pseudo_likelihood(&self, theta: &[f64]) -> Result<f64, Error> {
+        self.0.as_pseudo_likelihood().ok_or(LACKING)?.log_pseudo_likelihood(theta)
+    }
+
+    fn pseudo_likelihood_terms(&self) -> Option<u64> {
+        self.0.as_pseudo_likelihood()?.factor_count()
     }
 
     fn approximation(&self) -> Option<String> {

@@ -14,7 +14,7 @@ use super::problem::{Family, Problem, lower_triangle};
 use crate::numeric::matrix::{self, Matrix};
 use crate::numeric::metric::Metric;
 use crate::numeric::stencil::{Order, Stencil};
-use crate::stop::Interrupted;
+use crate::stop::{Interrupted, Stop};
 
 /// One Markov chain on the model's states.
 #[derive(Clone)]
@@ -25,7 +25,7 @@ pub(crate) struct Chain<'a> {
     /// What its last step recorded.
     pub(crate) row: Vec<f64>,
     /// It ends a step of many sweeps.
-    pub(super) alarm: Alarm,
+    pub(crate) alarm: Alarm,
 }
 
 impl<'a> Chain<'a> {
@@ -40,6 +40,22 @@ impl<'a> Chain<'a> {
 
     pub(crate) fn check_alarm(&self) -> Result<(), Error> {
         if self.alarm.has_rung() { Err(Error::other(Interrupted)) } else { Ok(()) }
+    }
+
+    /// The value of a run of this chain, or `None` if the run left the data. The chain then returns to `home`.
+    pub(crate) fn stayed_or_returns<T>(
+        &mut self,
+        outcome: Result<T, Error>,
+        home: &Self,
+    ) -> Result<Option<T>, Error> {
+        match outcome.map_err(Stop::from) {
+            Ok(value) => Ok(Some(value)),
+            Err(Stop::Failed(error)) => Err(error),
+            Err(_) => {
+                (self.state, self.completion) = (home.state.clone(), home.completion.clone());
+                Ok(None)
+            }
+        }
     }
 
     pub(crate) fn return_to_data(&mut self) {

@@ -32,6 +32,12 @@ struct Row {
     failures: f64,
 }
 
+impl Row {
+    fn log_odds(&self, eta: &[f64]) -> f64 {
+        self.entries.iter().map(|&(column, x)| x * eta[column]).sum()
+    }
+}
+
 /// Gathers the rows of a [`LogisticDesign`], merging those that are equal.
 #[derive(Clone, Debug)]
 pub struct LogisticDesignBuilder {
@@ -83,6 +89,41 @@ impl LogisticDesign {
         LogisticDesignBuilder { design, positions: HashMap::default(), key: Vec::new() }
     }
 
+    /// The number of distinct rows.
+    pub fn row_count(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The log-likelihood at `eta`.
+    ///
+    /// # Errors
+    /// As [`expansion`](Self::expansion).
+    pub fn log_likelihood(&self, eta: &[f64]) -> Result<f64, Error> {
+        /// Factors of at most 2, whose product cannot overflow.
+        const FACTORS: usize = 512;
+        Error::check_length("coefficients", self.columns, eta.len())?;
+        let mut value = 0.0;
+        for rows in self.rows.chunks(FACTORS) {
+            // Rows of one outcome share a logarithm.
+            let mut product = 1.0;
+            for row in rows {
+                let log_odds = row.log_odds(eta);
+                let (odds_against, count) = ((-log_odds.abs()).exp(), row.successes + row.failures);
+                if count == 1.0 {
+                    product *= 1.0 + odds_against;
+                } else {
+                    value -= count * odds_against.ln_1p();
+                }
+                let unlikely = if log_odds > 0.0 { row.failures } else { row.successes };
+                if unlikely > 0.0 {
+                    value -= unlikely * log_odds.abs();
+                }
+            }
+            value -= f64::ln(product);
+        }
+        Ok(value)
+    }
+
     /// The log-likelihood at `eta`, with its derivatives.
     ///
     /// # Errors
@@ -93,7 +134,7 @@ impl LogisticDesign {
         let mut gradient = Array1::zeros(self.columns);
         let mut information = Array2::zeros((self.columns, self.columns));
         for row in &self.rows {
-            let log_odds: f64 = row.entries.iter().map(|&(column, x)| x * eta[column]).sum();
+            let log_odds = row.log_odds(eta);
             // Work from the likelier outcome, so that nothing cancels in the tails.
             let (likely, unlikely, sign) = if log_odds > 0.0 {
                 (row.successes, row.failures, 1.0)

@@ -15,6 +15,20 @@ pub trait PseudoLikelihood: Model {
     /// If `theta` has the wrong length.
     fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, Error>;
 
+    /// Its value alone, which a model may compute faster.
+    ///
+    /// # Errors
+    /// As [`pseudo_likelihood`](Self::pseudo_likelihood).
+    fn log_pseudo_likelihood(&self, theta: &[f64]) -> Result<f64, Error> {
+        Ok(self.pseudo_likelihood(theta)?.value)
+    }
+
+    /// How many conditional probabilities one value takes, which tells its cost. By default there is one for each
+    /// [observation](Model::observation_count).
+    fn factor_count(&self) -> Option<u64> {
+        self.observation_count()
+    }
+
     /// Whether the parts are independent, which makes this the true likelihood.
     fn is_likelihood(&self) -> bool {
         false

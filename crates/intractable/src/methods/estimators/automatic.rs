@@ -80,6 +80,7 @@ impl Method for MaximumLikelihood {
 
 fn fit_any<'a>(chains: &mut Chains<'a>, pilot: &Pilot, task: &Task, log: &mut Log) -> Outcome<'a> {
     let mut local = release::fit(chains, pilot, task, log);
+    let sweeps = chains.budget.sweeps();
     if let Err(Stopped { cause: Stop::Degenerate(evidence), best: Some(best) }) =
         &mut local.estimate
     {
@@ -97,5 +98,9 @@ fn fit_any<'a>(chains: &mut Chains<'a>, pilot: &Pilot, task: &Task, log: &mut Lo
             }
         }
     }
-    Outcome { checked_from: local.survey.checked_from, ..Outcome::new(NAME, local.estimate) }
+    Outcome {
+        checked_from: local.survey.checked_from,
+        pilot: (local.is_at_home && chains.budget.sweeps() == sweeps).then(|| pilot.clone()),
+        ..Outcome::new(NAME, local.estimate)
+    }
 }

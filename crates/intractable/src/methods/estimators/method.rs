@@ -3,6 +3,7 @@
 use crate::control::Control;
 use crate::methods::log_likelihood::Spanned;
 use crate::methods::stages::estimate::{Estimate, Log, Staged, Stopped};
+use crate::methods::stages::pilot::Pilot;
 use crate::simulation::chains::Chains;
 use crate::simulation::problem::{Family, Problem};
 use crate::status::Warning;
@@ -71,6 +72,8 @@ pub(super) struct Outcome<'a> {
     pub(super) warnings: Vec<Warning>,
     pub(super) checked_from: Vec<String>,
     pub(super) spanned: Option<Spanned<'a>>,
+    /// That of the run, if its chains are still settled at the data.
+    pub(super) pilot: Option<Pilot>,
 }
 
 impl Outcome<'_> {
@@ -84,6 +87,7 @@ impl Outcome<'_> {
             warnings,
             checked_from,
             spanned: None,
+            pilot: None,
         }
     }
 

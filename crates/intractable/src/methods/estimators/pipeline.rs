@@ -10,6 +10,7 @@ use crate::likelihood::exact::ExactLikelihood;
 use crate::methods::log_likelihood;
 use crate::methods::stages::estimate::{Estimate, Log, Stopped};
 use crate::methods::stages::existence::infinite_coefficients;
+use crate::methods::stages::pilot::Pilot;
 use crate::numeric::matrix;
 use crate::numeric::measured::Measured;
 use crate::simulation::budget::Budget;
@@ -111,9 +112,16 @@ fn tapered_fit(
     let (task, mut log) =
         (Task { start: outcome.theta().map(<[f64]>::to_vec), goal: task.goal }, Log::default());
     let before = chains.budget.sweeps();
-    chains.restart();
-    let estimate = chains
-        .within(hold::TAPERED_SHARE, |chains| tapered::solve(chains, &task, hold::TAPER, &mut log));
+    let estimate = chains.within(hold::TAPERED_SHARE, |chains| {
+        let pilot = match outcome.pilot.clone() {
+            Some(pilot) => pilot,
+            None => {
+                chains.restart();
+                Pilot::run(chains)?
+            }
+        };
+        tapered::solve(chains, (&pilot, &task), hold::TAPER, &mut log)
+    });
     let fit = report(problem, Outcome::new(tapered::NAME, estimate), Likelihood::Unwanted)?;
     let sweeps = chains.budget.sweeps() - before;
     Ok(Some(Box::new(Fit { taper: Some(hold::TAPER), rounds: log.0, sweeps, ..fit })))

@@ -6,8 +6,10 @@
 
 use super::method::Task;
 use crate::degeneracy::{Degeneracy, Valley};
-use crate::methods::phases::survey::{Brief, Survey, Weighed, is_plainly_outweighed, survey};
-use crate::methods::stages::approach::{approach, approach_under};
+use crate::methods::phases::survey::{
+    Brief, Survey, Weighed, plainly_outweighing, survey, survey_from,
+};
+use crate::methods::stages::approach::{approach, approach_under, if_any_good};
 use crate::methods::stages::divergence::until_contained;
 use crate::methods::stages::estimate::{Estimate, Log, OrBest, Staged, Stopped};
 use crate::methods::stages::held::Held;
@@ -28,16 +30,25 @@ pub(super) struct Local {
     pub(super) estimate: Staged<Estimate>,
     /// Whether the estimate, or the best one of a stop, is a local solution with its precision.
     pub(super) is_solution: bool,
+    /// Whether the chains have only ever been held at the data, so that a tapered fit can go on from their states.
+    pub(super) is_at_home: bool,
     pub(super) survey: Survey,
+}
+
+impl Local {
+    fn without_solution(estimate: Staged<Estimate>, survey: Survey) -> Self {
+        Self { estimate, is_solution: false, is_at_home: false, survey }
+    }
+
+    fn if_outweighed(survey: Survey, best: &Estimate) -> Option<Self> {
+        let estimate = outweighed(survey.found.as_ref()?, best);
+        Some(Self::without_solution(estimate, survey))
+    }
 }
 
 pub(super) fn fit<'a>(chains: &mut Chains<'a>, pilot: &Pilot, task: &Task, log: &mut Log) -> Local {
     let mut fitting = Fitting { chains, pilot, task, log };
-    fitting.run().unwrap_or_else(|stopped| Local {
-        estimate: Err(stopped),
-        is_solution: false,
-        survey: Survey::default(),
-    })
+    fitting.run().unwrap_or_else(|stopped| Local::without_solution(Err(stopped), Survey::default()))
 }
 
 struct Fitting<'f, 'a> {
@@ -64,10 +75,12 @@ impl<'a> Fitting<'_, 'a> {
                 });
             return self.judge(estimate);
         }
-        let mut start = self.approach(SIDE_SHARE, task.start.as_deref());
+        let mut start =
+            self.approach(SIDE_SHARE, if_any_good(self.chains.problem, task.start.as_deref())?);
         // Chains that have not settled in all that time are waited for only if the verdict is not plain.
         if let Err(Stopped { cause: Stop::Exhausted(Limit::Share), best: Some(best) }) = &start {
-            if let Some(local) = self.judge_if_plain(best)? {
+            let best = self.steadied(best)?;
+            if let Some(local) = self.judge_if_plain(&best)? {
                 return Ok(local);
             }
             start = self.approach(hold::FIRST_SHARE, Some(&best.theta));
@@ -96,12 +109,32 @@ impl<'a> Fitting<'_, 'a> {
         self.chains.within(share, |chains| approach_under(chains, self.pilot, start, None))
     }
 
+    /// Goes on under the taper, if the model has one. That settles far sooner than under a hold which is only as stiff
+    /// as a sweep's response, and near the same place. A verdict must not rest on coefficients that are still moving.
+    fn steadied(&mut self, best: &Estimate) -> Staged<Estimate> {
+        let Ok(taper) = Hold::taper(self.chains.problem, hold::TAPER) else {
+            return Ok(best.clone());
+        };
+        let steer = |chains: &mut Chains<'a>| {
+            approach_under(chains, self.pilot, Some(&best.theta), Some(&taper))
+        };
+        match self.chains.within(hold::FIRST_SHARE, steer) {
+            Ok(theta) => Ok(Estimate::bare(theta)),
+            Err(stopped) if stopped.cause.is_setback() => {
+                Ok(stopped.best.map_or_else(|| best.clone(), |own| *own))
+            }
+            Err(stopped) => Err(stopped),
+        }
+    }
+
     /// `None` unless the bounds alone show a heavier phase.
     fn judge_if_plain(&mut self, best: &Estimate) -> Staged<Option<Local>> {
-        match is_plainly_outweighed(self.chains, &best.theta).or_best(best)? {
-            true => self.judge_held(best, None),
-            false => Ok(None),
-        }
+        let Some(nuclei) = plainly_outweighing(self.chains, &best.theta).or_best(best)? else {
+            return Ok(None);
+        };
+        let look = |chains: &mut Chains<'a>, brief: Brief<'_>| survey_from(chains, brief, nuclei);
+        let survey = self.under_hold(&best.theta, None, look).or_best(best)?;
+        Ok(Local::if_outweighed(survey, best).map(|local| Local { is_at_home: true, ..local }))
     }
 
     /// Rounds without a hold, which stop at the first hint that it is needed.
@@ -115,7 +148,7 @@ impl<'a> Fitting<'_, 'a> {
     /// matter at the better estimate, the rest does.
     fn by_degrees(&mut self, theta: &[f64]) -> Staged<Local> {
         let mut best = Estimate::bare(theta.to_vec());
-        let mut is_doubted = is_plainly_outweighed(self.chains, theta).or_best(&best)?;
+        let mut is_doubted = plainly_outweighing(self.chains, theta).or_best(&best)?.is_some();
         let mut must_look = !is_doubted;
         loop {
             let Self { chains, pilot, task, log } = self;
@@ -166,15 +199,15 @@ impl<'a> Fitting<'_, 'a> {
         Ok(Local {
             estimate: survey.found.as_ref().map_or(estimate, |found| outweighed(found, &best)),
             is_solution,
+            is_at_home: false,
             survey,
         })
     }
 
     /// Surveys where free chains could not stay. `None` if no phase explains that.
     fn judge_held(&mut self, best: &Estimate, hold: Option<Hold>) -> Staged<Option<Local>> {
-        let survey = self.survey_held(&best.theta, hold, 1.0).or_best(best)?;
-        let estimate = survey.found.as_ref().map(|found| outweighed(found, best));
-        Ok(estimate.map(|estimate| Local { estimate, is_solution: false, survey }))
+        let survey = self.under_hold(&best.theta, hold, survey).or_best(best)?;
+        Ok(Local::if_outweighed(survey, best))
     }
 
     fn in_valley(
@@ -183,25 +216,28 @@ impl<'a> Fitting<'_, 'a> {
         valley: Valley,
         hold: Option<Hold>,
     ) -> Staged<Local> {
-        let survey =
-            self.survey_held(&estimate.theta, hold, hold::VALLEY_DILIGENCE).or_best(&estimate)?;
+        let glance = |chains: &mut Chains<'a>, brief: Brief<'_>| {
+            survey(chains, Brief { diligence: hold::VALLEY_DILIGENCE, ..brief })
+        };
+        let survey = self.under_hold(&estimate.theta, hold, glance).or_best(&estimate)?;
         let beside = survey.found.as_ref().map(|found| found.phase.description.clone());
         let estimate = Err(Stopped::new(Degeneracy::Valley(Valley { beside, ..valley }), estimate));
-        Ok(Local { estimate, is_solution: false, survey })
+        Ok(Local::without_solution(estimate, survey))
     }
 
-    fn survey_held(
+    /// Surveys under this hold, or else the gentle one.
+    fn under_hold(
         &mut self,
         theta: &[f64],
         hold: Option<Hold>,
-        diligence: f64,
+        look: impl FnOnce(&mut Chains<'a>, Brief<'_>) -> Result<Survey, Stop>,
     ) -> Result<Survey, Stop> {
         let hold =
             hold.or_else(|| Hold::gentle(self.chains.problem, theta, &self.pilot.guard.metric));
         let brief = Brief::new(theta, self.task.goal.precision());
         let options = Options { hold: hold.as_ref(), ..Options::default() };
         self.chains.autocorrelation_time = self.chains.autocorrelation_time.min(hold::SWEEPS);
-        self.chains.afresh(|chains| survey(chains, Brief { options, diligence, ..brief }))
+        self.chains.afresh(|chains| look(chains, Brief { options, ..brief }))
     }
 }
 

@@ -6,7 +6,7 @@ use mcmc_core::model::Model;
 use super::method::{Method, Outcome, Settings, Task};
 use super::pipeline;
 use crate::fit::Fit;
-use crate::methods::stages::approach::approach_under;
+use crate::methods::stages::approach::{approach_under, if_any_good};
 use crate::methods::stages::estimate::{Estimate, Log, Staged, Stopped};
 use crate::methods::stages::existence::check_existence;
 use crate::methods::stages::pilot::Pilot;
@@ -84,29 +84,33 @@ impl Method for Tapered {
 
     fn solve<'a>(&self, chains: &mut Chains<'a>, task: &Task, log: &mut Log) -> Outcome<'a> {
         chains.budget.multiply(hold::TAPERED_BUDGETS);
-        let estimate = check_existence(chains).map_err(Stopped::from);
-        Outcome::new(NAME, estimate.and_then(|()| solve(chains, task, self.r, log)))
+        let mut fit = || {
+            let pilot = check_existence(chains).and_then(|()| Pilot::run(chains))?;
+            let start = if_any_good(chains.problem, task.start.as_deref())?.map(<[f64]>::to_vec);
+            solve(chains, (&pilot, &Task { start, goal: task.goal }), self.r, log)
+        };
+        Outcome::new(NAME, fit())
     }
 }
 
-/// For a model that is known to have an estimate.
+/// For a model that is known to have an estimate, from a start that is trusted.
 pub(super) fn solve(
     chains: &mut Chains<'_>,
-    task: &Task,
+    (pilot, task): (&Pilot, &Task),
     r: f64,
     log: &mut Log,
 ) -> Staged<Estimate> {
-    let (problem, pilot) = (chains.problem, Pilot::run(chains)?);
+    let problem = chains.problem;
     let (hold, start) = (Hold::taper(problem, r)?, task.start.as_deref());
     // A chain far from its equilibrium follows it faster by steering than by rounds, but only rounds have errors.
     let mut theta =
-        match chains.within_half(|chains| approach_under(chains, &pilot, start, Some(&hold))) {
+        match chains.within_half(|chains| approach_under(chains, pilot, start, Some(&hold))) {
             Ok(theta) => theta,
             Err(Stopped { cause, best: Some(best) }) if cause.is_setback() => best.theta,
             Err(stopped) => return Err(stopped),
         };
     let (mut rounds, mut attempts) =
-        (Rounds::new(problem, &theta, task.goal, &pilot).tapered(hold), 1);
+        (Rounds::new(problem, &theta, task.goal, pilot).tapered(hold), 1);
     loop {
         match rounds.converge(chains, &theta, log) {
             Err(Stopped { cause: Stop::IterationCap(_), best: Some(best) })

@@ -16,7 +16,7 @@ pub(crate) struct Spanned<'a> {
 impl Spanned<'_> {
     /// A point on the way to `anchor` at which the second phase has faded, and the log-likelihood at `theta`
     /// less that there.
-    pub(super) fn leave_phase(&self, theta: &[f64], anchor: &[f64]) -> (Vec<f64>, Measured) {
+    pub(crate) fn leave_phase(&self, theta: &[f64], anchor: &[f64]) -> (Vec<f64>, Measured) {
         const STRIDES: u32 = 10;
         let (likelihood, [ruler, _]) =
             (&self.likelihood, self.likelihood.free().covariances(&self.bins));

@@ -55,32 +55,44 @@ impl<'b> Brief<'b> {
     }
 }
 
-/// Whether the bounds alone show a phase that outweighs the one in which the chains are. No chain runs in that
-/// phase.
-pub(crate) fn is_plainly_outweighed(chains: &mut Chains<'_>, theta: &[f64]) -> Result<bool, Stop> {
+/// The nuclei, if their bounds alone show a phase that outweighs the one in which the chains are. No chain runs in
+/// that phase.
+pub(crate) fn plainly_outweighing<'a>(
+    chains: &mut Chains<'a>,
+    theta: &[f64],
+) -> Result<Option<Vec<Nucleus<State<'a>>>>, Stop> {
     if !chains.problem.abilities.knows_phases {
-        return Ok(false);
+        return Ok(None);
     }
     chains.budget.begin(Stage::Probing, None);
-    let bounds = nuclei(chains, theta, tuning::LEAST_EFFORT)?.into_iter().map(|own| own.log_mass);
-    let highest = bounds.fold(f64::NEG_INFINITY, f64::max);
+    let nuclei = nuclei(chains, theta, tuning::LEAST_EFFORT)?;
+    let highest = nuclei.iter().map(|own| own.log_mass).fold(f64::NEG_INFINITY, f64::max);
     // The phase of the data weighs no less than the data.
     let data = chains.problem.model.observed_log_density(&chains.problem.whole_finite(theta));
     if highest <= data {
-        return Ok(false);
+        return Ok(None);
     }
     let mut home = Mass::at_home(chains, theta)?;
     home.decide(chains, highest, tuning::SWEEPS_IF_PROVED * chains.budget.sweep_cost())?;
-    Ok(highest > home.upper())
+    Ok((highest > home.upper()).then_some(nuclei))
 }
 
 /// Looks from where the chains are, which must be at home.
-pub(crate) fn survey<'a>(chains: &mut Chains<'a>, brief: Brief<'_>) -> Result<Survey, Stop> {
+pub(crate) fn survey(chains: &mut Chains<'_>, brief: Brief<'_>) -> Result<Survey, Stop> {
     chains.budget.begin(Stage::Probing, None);
-    let (problem, theta) = (chains.problem, brief.theta);
     let effort = (tuning::EFFORT * chains.budget.sweeps() as f64).max(tuning::LEAST_EFFORT);
-    let mut nuclei =
-        nuclei(chains, theta, effort.max(tuning::LEAST_WORK / chains.budget.sweep_cost()))?;
+    let effort = effort.max(tuning::LEAST_WORK / chains.budget.sweep_cost());
+    let nuclei = nuclei(chains, brief.theta, effort)?;
+    survey_from(chains, brief, nuclei)
+}
+
+/// The same with nuclei that have been found already.
+pub(crate) fn survey_from<'a>(
+    chains: &mut Chains<'a>,
+    brief: Brief<'_>,
+    mut nuclei: Vec<Nucleus<State<'a>>>,
+) -> Result<Survey, Stop> {
+    let (problem, theta) = (chains.problem, brief.theta);
     let checked_from = nuclei.iter().map(|own| own.description.clone()).collect();
     if let Some(state) = chains.escaped.take() {
         nuclei.push(problem.nucleus("the data".into(), state, theta));

@@ -1,14 +1,18 @@
 //! The default method's choice among the others.
 
 use super::checkpoint::Journal;
+use super::cut::Cut;
 use super::independence::Target;
 use super::method::DoubleMetropolis;
-use super::task::{Location, Sampled, Task};
-use super::{auxiliary, multistate, phases};
+use super::task::{Location, Relative, Sampled, Task};
+use super::{annealed, auxiliary, multistate, phases};
+use crate::degeneracy::Degeneracy;
 use crate::likelihood::exact::ExactLikelihood;
-use crate::methods::phases::probe::{FarStates, Finding};
+use crate::methods::phases::probe::{FarStates, Finding, ignored_phase, is_tiny};
 use crate::simulation::chains::Chains;
 use crate::simulation::guard::Guard;
+use crate::simulation::problem::Family;
+use crate::status::{Warning, WarningCode};
 use crate::stop::Stop;
 use crate::tuning::{exact, guard as guarding};
 
@@ -31,12 +35,15 @@ pub(super) fn exactly(
     for _ in 0..exact::SKETCHES {
         picture = target.sketch(&picture, &mut chains.rng)?;
     }
-    target.sample(
+    let mut sampled = target.sample(
         &picture,
         ("exact", "exact"),
         (task.precision, exact::STEP_COST),
         (chains, journal),
-    )
+    )?;
+    sampled.relative =
+        sampled.draws_for_evidence(task).map(|draws| Relative::of(target, &draws, chains));
+    Ok(sampled)
 }
 
 /// Looks for a second phase, and samples within the data's or across both.
@@ -45,14 +52,24 @@ pub(super) fn by_simulation<'a>(
     (location, guard): (&Location, &Guard),
     (chains, journal): (&mut Chains<'a>, &mut Journal),
 ) -> Result<Sampled, Stop> {
-    let far = FarStates::of(chains.problem);
+    let (problem, far) = (chains.problem, FarStates::of(chains.problem));
+    let is_resumed_otherwise =
+        journal.has_pieces_left(phases::WEIGHTS) || journal.has_chains(auxiliary::DOUBLE);
+    let can_weigh =
+        problem.abilities.knows_phases && problem.family != Family::Expanded && !is_tiny(problem);
+    if can_weigh && !multistate::suits(problem) && !is_resumed_otherwise {
+        return short_of_other_phases(task, (location, guard), &far, (chains, journal));
+    }
     let mut finding = phases::find(chains, &far, location, task.precision)?;
     let orders = finding.as_ref().map_or(far.orders, |own| own.orders.join(far.around_data()));
     let can_be_spanned = far.can_span(chains, orders) && !task.problem.abilities.is_partly_observed;
     // A resumed run goes the way that it went before, unless there is evidence against that.
     if journal.has_pieces_left(phases::WEIGHTS) {
         finding = finding.or_else(|| Some(far.suspicion()));
-    } else if journal.has_pieces_left(multistate::NAME) || !can_be_spanned {
+    } else if journal.has_pieces_left(multistate::NAME)
+        || journal.has_chains(annealed::NAME)
+        || !can_be_spanned
+    {
         finding = finding.filter(Finding::is_evidence);
     }
     let finding = match finding {
@@ -84,6 +101,34 @@ pub(super) fn by_simulation<'a>(
     })
 }
 
+/// Draws across the phases could not cover this posterior, so any other phase is weighed.
+fn short_of_other_phases<'a>(
+    task: &Task<'_>,
+    (location, guard): (&Location, &Guard),
+    far: &FarStates<'a>,
+    (chains, journal): (&mut Chains<'a>, &mut Journal),
+) -> Result<Sampled, Stop> {
+    let cut = phases::find_cut(chains, far, (location, task.precision))?;
+    let is_ruling = |cut: &Cut| cut.log_odds(task.problem, &location.centre) >= 0.0;
+    let in_tail = cut.as_ref().filter(|cut| !is_ruling(cut));
+    let local = in_one_phase(
+        &Task { cut: in_tail, ..*task },
+        (location, guard),
+        cut.is_some(),
+        (chains, journal),
+    );
+    Ok(match cut {
+        Some(cut)
+            if local.is_setback()
+                || (is_ruling(&cut) && local.stop.as_ref().is_none_or(Stop::is_out_of_ways)) =>
+        {
+            Sampled { stop: Some(Degeneracy::OtherPhase(cut.phase).into()), ..local }
+        }
+        Some(cut) if is_ruling(&cut) => local.warning_of(Some(ignored_phase(&cut.phase))),
+        cut => local.warning_of(cut.map(|cut| cut.warning(task.problem, &location.draws))),
+    })
+}
+
 /// The best method that stays in the data's phase. If chains leave the data, the guard widens, unless the
 /// caller `suspects` a second phase.
 fn in_one_phase(
@@ -92,14 +137,23 @@ fn in_one_phase(
     suspects: bool,
     (chains, journal): (&mut Chains<'_>, &mut Journal),
 ) -> Sampled {
+    if journal.has_chains(auxiliary::DOUBLE) {
+        let method = DoubleMetropolis::default();
+        let sampled = auxiliary::double_metropolis(method, task, location, (chains, journal));
+        let message = "The checkpoint is of a run by double Metropolis-Hastings, which is approximate: its bias is \
+                       not in the Monte Carlo errors. A new run would be exact.";
+        return Sampled::of(sampled)
+            .warning_of(Some(Warning::new(WarningCode::AuxiliaryChain, message)));
+    }
+    // Perfect draws need no guard, and see every phase.
     let has_perfect_draws = task.problem.abilities.has_perfect_draws;
-    if multistate::suits(task.problem) {
-        let mut guard = guard.clone();
+    let is_reweighted = multistate::suits(task.problem);
+    if is_reweighted || !has_perfect_draws {
+        let (sample, mut guard) =
+            (if is_reweighted { multistate::sample } else { annealed::sample }, guard.clone());
         for widenings in 0.. {
-            let sampled =
-                Sampled::of(multistate::sample(task, (location, &guard), (chains, journal)));
+            let sampled = Sampled::of(sample(task, (location, &guard), (chains, journal)));
             match sampled.stop {
-                // Perfect draws need no guard, and see every phase.
                 _ if sampled.is_setback() && has_perfect_draws => break,
                 Some(Stop::Divergence) if !suspects && widenings < guarding::MOST_WIDENINGS => {
                     guard.widen()
@@ -108,13 +162,5 @@ fn in_one_phase(
             }
         }
     }
-    Sampled::of(match has_perfect_draws {
-        true => auxiliary::exchange(task, location, (chains, journal)),
-        false => auxiliary::double_metropolis(
-            DoubleMetropolis::default(),
-            task,
-            location,
-            (chains, journal),
-        ),
-    })
+    Sampled::of(auxiliary::exchange(task, location, (chains, journal)))
 }

@@ -16,6 +16,9 @@ use crate::status::{Warning, WarningCode};
 use crate::stop::{Limit, Stop};
 use crate::tuning::auxiliary as tuning;
 
+/// The name of double Metropolis-Hastings, and the label of its chains in a checkpoint.
+pub(super) const DOUBLE: &str = "dmh";
+
 type Running<'r, 'a> = (&'r mut Chains<'a>, &'r mut Journal);
 
 pub(super) fn exchange(
@@ -85,7 +88,7 @@ pub(super) fn double_metropolis(
         MetropolisHastings::local(step),
         |theta| theta,
     );
-    let sampled = run(task, "dmh", sweeps).until_precise(walkers, &mut chains.budget, journal)?;
+    let sampled = run(task, DOUBLE, sweeps).until_precise(walkers, &mut chains.budget, journal)?;
     Ok(noting_sweeps(sampled, sweeps, (sweeps, needed)))
 }
 

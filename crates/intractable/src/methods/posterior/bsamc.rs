@@ -120,6 +120,7 @@ fn energies(
     effective_draws: f64,
 ) -> Result<(Span, f64, f64), Stop> {
     let values = draw_at(chains, guard, centre, effective_draws)?
+        .free
         .statistics
         .combine(&chains.problem.natural(theta));
     let Moments { mean, covariance } =

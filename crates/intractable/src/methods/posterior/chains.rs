@@ -106,7 +106,7 @@ impl Run<'_> {
             };
             let posterior =
                 Posterior { acceptance_rate: runner.steps().acceptance_rate(), ..posterior };
-            return Ok(Sampled { posterior: Some(posterior), stop, warnings: Vec::new() });
+            return Ok(Sampled { posterior: Some(posterior), stop, ..Sampled::default() });
         }
     }
 }

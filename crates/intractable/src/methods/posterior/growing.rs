@@ -6,6 +6,7 @@
 use rayon::prelude::*;
 
 use super::checkpoint::Journal;
+use super::evidence::centre_of;
 use super::independence::Target;
 use super::result::Posterior;
 use super::task::{Sampled, Task, moments};
@@ -47,7 +48,7 @@ impl Growing<'_> {
             let target =
                 Target { task: self.task, log_likelihood: &|theta| likelihood.at(theta).value };
             picture = target.sketch(&picture, &mut chains.rng)?;
-            let mut assessment = Assessment::new(&likelihood, &picture, self.task.precision);
+            let mut assessment = Assessment::new(&likelihood, &picture, self.task);
             let label = format!("{} on {} draws", self.method, likelihood.free().len());
             let is_ready = match journal.has_chains(&label) {
                 true => assessment.shortfall <= tuning::RESUMED_SHORTFALL,
@@ -59,7 +60,7 @@ impl Growing<'_> {
             };
             if is_ready {
                 let precision = self.task.precision * (1.0 - tuning::LIKELIHOOD_SHARE).sqrt();
-                let cost = likelihood.free().len() as f64 * tuning::COST_PER_DRAW;
+                let cost = likelihood.len() as f64 * tuning::COST_PER_DRAW;
                 let mut sampled = target.sample(
                     &picture,
                     (self.method, &label),
@@ -73,8 +74,7 @@ impl Growing<'_> {
                 else {
                     return Ok((self.cut_short(&picture, &assessment, sampled.stop)?, likelihood));
                 };
-                assessment =
-                    Assessment::new(&likelihood, &posterior.draws.pooled(), self.task.precision);
+                assessment = Assessment::new(&likelihood, &posterior.draws.pooled(), self.task);
                 assessment.add_to(posterior);
                 let error =
                     worst(posterior.mcse().iter().zip(&posterior.sd()).map(|(mcse, sd)| mcse / sd));
@@ -103,7 +103,7 @@ impl Growing<'_> {
         let mut posterior =
             Posterior::of_rows(self.method, &self.task.problem.names, picture, self.task.chains)?;
         assessment.add_to(&mut posterior);
-        Ok(Sampled { posterior: Some(posterior), stop, warnings: Vec::new() })
+        Ok(Sampled { posterior: Some(posterior), stop, ..Sampled::default() })
     }
 }
 
@@ -118,7 +118,7 @@ pub(super) struct Assessment {
 }
 
 impl Assessment {
-    fn new(likelihood: &Likelihood<'_>, draws: &Matrix, precision: f64) -> Self {
+    fn new(likelihood: &Likelihood<'_>, draws: &Matrix, task: &Task<'_>) -> Self {
         /// The work is split in the same way on any number of threads, so that its sums round alike.
         const PARTS: usize = 8;
         let (stride, size) = (draws.nrows().div_ceil(tuning::ASSESSED_DRAWS), draws.ncols());
@@ -126,19 +126,18 @@ impl Assessment {
             draws[[draw * stride, at]]
         });
         let (Moments { mean, covariance }, count) = (moments(&draws), draws.nrows());
+        // The evidence rests on the mean log-likelihood, less that at the centre.
+        let contrasts = size + usize::from(task.wants_evidence);
         let assess = |part: usize| {
             let (mut terms, mut coverage) =
-                (matrix::filled(size, likelihood.free().len(), 0.0), Vec::new());
+                (matrix::filled(contrasts, likelihood.len(), 0.0), Vec::new());
             for theta in matrix::rows(&draws).skip(part).step_by(PARTS) {
                 let at = likelihood.at(theta);
-                for own in 0..size {
-                    let factor =
-                        (theta[own] - mean[own]) / covariance[[own, own]].sqrt() / count as f64;
-                    matrix::add_scaled(
-                        matrix::row_mut(&mut terms, own),
-                        factor,
-                        &at.weights[0].shares,
-                    );
+                for own in 0..contrasts {
+                    let deviation =
+                        |mean: &f64| (theta[own] - mean) / covariance[[own, own]].sqrt();
+                    let factor = mean.get(own).map_or(1.0, deviation) / count as f64;
+                    at.add_shares(matrix::row_mut(&mut terms, own), factor);
                 }
                 coverage.push((theta.to_vec(), at.kish_size().recip()));
             }
@@ -146,13 +145,18 @@ impl Assessment {
         };
         let parts: Vec<(Matrix, Vec<_>)> = (0..PARTS).into_par_iter().map(assess).collect();
         let (terms, coverage): (Vec<_>, Vec<_>) = parts.into_iter().unzip();
-        let terms =
+        let mut terms =
             terms.into_iter().reduce(|sum, part| matrix::sum(&sum, 1.0, &part)).unwrap_or_default();
+        if task.wants_evidence {
+            likelihood
+                .at(&centre_of(task, &draws))
+                .add_shares(matrix::row_mut(&mut terms, size), -1.0);
+        }
         let errors: Vec<f64> =
-            matrix::rows(&terms).map(|terms| likelihood.contrast_error(terms.to_vec())).collect();
+            matrix::rows(&terms).map(|terms| likelihood.contrast_error(terms)).collect();
         let coverage: Vec<(Vec<f64>, f64)> = coverage.into_iter().flatten().collect();
         let noise = coverage.iter().map(|(_, noise)| noise).sum::<f64>() / count as f64;
-        Self { shortfall: likelihood_shortfall(&errors, noise, precision), errors, coverage }
+        Self { shortfall: likelihood_shortfall(&errors, noise, task.precision), errors, coverage }
     }
 
     fn add_to(&self, posterior: &mut Posterior) {

@@ -1,17 +1,16 @@
 //! Metropolis-Hastings on a likelihood that can be evaluated, mostly by independence proposals.
 
 use mcmc_core::proposal::{Adaptation, RandomWalk};
-use mcmc_core::{Error, MetropolisHastings, Proposal, Runner, Stream};
+use mcmc_core::{Error, Kernel, MetropolisHastings, Proposal, Runner, Stream};
 use rand::RngExt;
-use rand_distr::{ChiSquared, StandardNormal};
 
 use super::chains::{AnyChain, Run, spread_over};
 use super::checkpoint::Journal;
-use super::task::{Sampled, Task, moments};
+use super::task::{Sampled, Task};
 use crate::numeric::matrix::{self, Matrix};
-use crate::numeric::metric::Metric;
-use crate::numeric::moments::Moments;
+use crate::numeric::student::Student;
 use crate::simulation::chains::Chains;
+use crate::simulation::table::Shape;
 use crate::stop::Stop;
 use crate::tuning::independence as tuning;
 
@@ -23,24 +22,59 @@ pub(super) struct Target<'a> {
 }
 
 impl<'a> Target<'a> {
-    /// Chains that propose from around these draws.
+    pub(super) fn log_density(self, theta: &[f64]) -> f64 {
+        match self.task.log_prior(theta) {
+            f64::NEG_INFINITY => f64::NEG_INFINITY,
+            log_prior => log_prior + (self.log_likelihood)(theta),
+        }
+    }
+
+    /// It proposes from around these draws.
+    pub(super) fn kernel(
+        self,
+        picture: &Matrix,
+    ) -> Result<impl Kernel<Vec<f64>> + Clone + Send + use<'a>, Stop> {
+        let log_density = move |theta: &Vec<f64>| self.log_density(theta);
+        Ok(MetropolisHastings::new(log_density, Independence::around(picture, self.task)?))
+    }
+
     fn chains(
         self,
         picture: &Matrix,
         rng: &mut Stream,
     ) -> Result<Vec<AnyChain<'a, Vec<f64>>>, Stop> {
-        let log_density = move |theta: &Vec<f64>| match self.task.log_prior(theta) {
-            f64::NEG_INFINITY => f64::NEG_INFINITY,
-            log_prior => log_prior + (self.log_likelihood)(theta),
-        };
-        let kernel =
-            MetropolisHastings::new(log_density, Independence::around(picture, self.task)?);
-        Ok(spread_over(picture, (self.task.chains, rng), kernel, |theta| theta))
+        Ok(spread_over(picture, (self.task.chains, rng), self.kernel(picture)?, |theta| theta))
     }
 
     /// A better picture of the posterior than `picture`, from a short run.
     pub(super) fn sketch(self, picture: &Matrix, rng: &mut Stream) -> Result<Matrix, Stop> {
         let draws = tuning::SKETCH_DRAWS + tuning::SKETCH_DRAWS_PER_PARAMETER * picture.ncols();
+        self.draw(picture, draws, rng)
+    }
+
+    /// A picture whose covariance is precise, from runs of growing length. Returns its autocorrelation time too.
+    pub(super) fn portrait(
+        self,
+        mut picture: Matrix,
+        rng: &mut Stream,
+    ) -> Result<(Matrix, f64), Stop> {
+        let wanted = tuning::PORTRAIT_DRAWS_PER_PARAMETER * picture.ncols() as f64;
+        loop {
+            picture = self.draw(&picture, 2 * picture.nrows(), rng)?;
+            let shape =
+                Shape { chains: self.task.chains, length: picture.nrows() / self.task.chains };
+            let (columns, count) = (matrix::transposed(&picture), shape.size() as f64);
+            let size = matrix::rows(&columns)
+                .filter_map(|own| shape.effective_size(own))
+                .fold(count, f64::min);
+            if size >= wanted || count >= tuning::MOST_PORTRAIT_TIME * wanted {
+                return Ok((picture, count / size));
+            }
+        }
+    }
+
+    /// That many draws, chain after chain.
+    fn draw(self, picture: &Matrix, draws: usize, rng: &mut Stream) -> Result<Matrix, Stop> {
         let mut runner = Runner::from_chains(self.chains(picture, rng)?).warm_up(tuning::WARM_UP);
         runner.run(draws.div_ceil(self.task.chains))?;
         Ok(runner.draws().pooled())
@@ -68,36 +102,22 @@ impl<'a> Target<'a> {
     }
 }
 
-/// Draws from Student's t around earlier draws. Now and then a random-walk step takes their place, which frees
-/// a chain from a tail that the t is too thin for.
+/// Draws from Student's t around earlier draws. Now and then a part of such a step or a random walk's takes their
+/// place, which frees a chain from a tail that the t is too thin for.
 #[derive(Clone)]
 struct Independence {
-    mean: Vec<f64>,
-    covariance: Metric,
-    factor: Matrix,
-    freedom: f64,
+    student: Student,
     walk: RandomWalk,
 }
 
 impl Independence {
     fn around(draws: &Matrix, task: &Task<'_>) -> Result<Self, Stop> {
-        let (Moments { mean, covariance }, size) = (moments(draws), draws.ncols() as f64);
-        let covariance = Metric::regularized(&covariance).ok_or(Stop::SingularCovariance)?;
-        let fitted = || matrix::multiple(covariance.matrix(), tuning::WALK_SCALE / size);
+        let student = Student::around(draws).ok_or(Stop::SingularCovariance)?;
+        let share = tuning::WALK_SCALE / draws.ncols() as f64;
+        let fitted = || matrix::multiple(student.scale.matrix(), share);
         let steps = task.proposal_covariance.map_or_else(fitted, Clone::clone);
         let walk = RandomWalk::with_covariance(steps.view())?.adaptation(Adaptation::Fixed);
-        Ok(Self {
-            mean,
-            factor: covariance.factor(),
-            covariance,
-            freedom: tuning::FREEDOM + size,
-            walk,
-        })
-    }
-
-    fn log_density(&self, theta: &[f64]) -> f64 {
-        let length = self.covariance.score_length(&matrix::difference(theta, &self.mean));
-        -(self.freedom + theta.len() as f64) / 2.0 * (length * length / self.freedom).ln_1p()
+        Ok(Self { student, walk })
     }
 }
 
@@ -111,11 +131,10 @@ impl Proposal<Vec<f64>> for Independence {
         if rng.random_ratio(1, tuning::STEPS_PER_WALK) {
             return self.walk.propose(current, candidate, rng);
         }
-        let stretch = (self.freedom
-            / rng.sample(ChiSquared::new(self.freedom).map_err(Error::other)?))
-        .sqrt();
-        let noise: Vec<f64> = current.iter().map(|_| rng.sample(StandardNormal)).collect();
-        *candidate = matrix::moved(&self.mean, stretch, &matrix::apply(&self.factor, &noise));
-        Ok(self.log_density(current) - self.log_density(candidate))
+        *candidate = match rng.random_ratio(1, tuning::STEPS_PER_PARTIAL) {
+            true => self.student.draw_near(current, tuning::PARTIAL_CORRELATION, rng)?,
+            false => self.student.draw(rng)?,
+        };
+        Ok(self.student.log_density(current) - self.student.log_density(candidate))
     }
 }

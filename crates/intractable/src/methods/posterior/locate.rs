@@ -145,7 +145,7 @@ fn newton<'a>(
 }
 
 /// A parameter with a positive prior density, as near to `theta` as is easily found.
-fn inside_support(task: &Task<'_>, theta: &[f64]) -> Result<Vec<f64>, Error> {
+pub(super) fn inside_support(task: &Task<'_>, theta: &[f64]) -> Result<Vec<f64>, Error> {
     let (safe, boxed) = (&task.problem.safe, task.prior.nearest(theta));
     let towards_safe = [0.0, 0.1, 0.5, 1.0].map(|share| matrix::between(&boxed, safe, share));
     let mut candidates = towards_safe
@@ -158,7 +158,7 @@ fn inside_support(task: &Task<'_>, theta: &[f64]) -> Result<Vec<f64>, Error> {
 }
 
 /// Some hundreds of effective draws from a cheap density, by a random walk.
-fn explore(
+pub(super) fn explore(
     log_density: &dyn Fn(&Vec<f64>) -> f64,
     start: Vec<f64>,
     information: &Metric,

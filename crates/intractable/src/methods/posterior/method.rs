@@ -40,9 +40,9 @@ choices!(Automatic, Exchange, Moller, DoubleMetropolis, Mcmh, Bsamc);
 /// | The model | The method |
 /// |---|---|
 /// | Has a likelihood that is cheap to compute | `exact`: Metropolis-Hastings on it |
-/// | Is an exponential family with up to 10 parameters, and no missing data | `multistate`: the same, on a likelihood reweighted from draws all over the posterior |
+/// | Is an exponential family with up to 10 parameters | `multistate`: the same, on a likelihood reweighted from draws all over the posterior |
 /// | Has perfect draws | [`Exchange`] |
-/// | Otherwise | [`DoubleMetropolis`] |
+/// | Otherwise | `annealed`: draws from an approximation, each weighted by an unbiased estimate of the likelihood |
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Automatic;

@@ -9,12 +9,13 @@ use rand::RngExt;
 use rand::distr::weighted::WeightedIndex;
 
 use super::checkpoint::{Journal, Kept};
+use super::evidence::centre_of;
 use super::growing::{Assessment, Growing};
-use super::task::{Location, Sampled, Task};
+use super::task::{Location, Relative, Sampled, Task};
 use crate::likelihood::importance::Likelihood;
 use crate::numeric::matrix;
 use crate::progress::Stage;
-use crate::simulation::batch::{self, Component, Options};
+use crate::simulation::batch::{self, Batch, Component, Options};
 use crate::simulation::chains::Chains;
 use crate::simulation::guard::Guard;
 use crate::simulation::plan::Plan;
@@ -24,10 +25,11 @@ use crate::stop::Stop;
 use crate::tuning::multistate as tuning;
 
 pub(super) const NAME: &str = "multistate";
+/// The label in a checkpoint of the draws of completed data.
+const COMPLETIONS: &str = "multistate completions";
 
 pub(super) fn suits(problem: &Problem<'_>) -> bool {
     problem.family != Family::Expanded
-        && !problem.abilities.is_partly_observed
         && problem.dimension() <= tuning::MOST_PARAMETERS
         && problem.statistic_count() <= tuning::MOST_STATISTICS
 }
@@ -42,7 +44,8 @@ pub(super) fn sample<'a>(
         _ => {}
     }
     let starts = chains.members_mut().to_vec();
-    let (mut states, mut made) = (States { location, guard, starts, components: Vec::new() }, 0.0);
+    let (mut states, mut made) =
+        (States { location, guard, starts, components: Vec::new(), completions: Vec::new() }, 0.0);
     let growing = Growing { task, method: NAME, pieces: NAME };
     let outcome =
         growing.sample(&location.draws, (chains, journal), &mut |chains, journal, last| {
@@ -52,7 +55,11 @@ pub(super) fn sample<'a>(
             made += wanted;
             states.grow((chains, journal), assessment, wanted)
         });
-    outcome.map(|(sampled, _)| sampled)
+    let (mut sampled, likelihood) = outcome?;
+    sampled.relative = sampled.draws_for_evidence(task).map(|draws| {
+        Relative::reweighted(task, (&likelihood, &draws), centre_of(task, &draws), chains)
+    });
+    Ok(sampled)
 }
 
 struct States<'s, 'a> {
@@ -61,6 +68,8 @@ struct States<'s, 'a> {
     /// Every component starts from these, so that it does not matter which came from a checkpoint.
     starts: Vec<Chain<'a>>,
     components: Vec<Component>,
+    /// With missing data, one for each of those.
+    completions: Vec<Component>,
 }
 
 impl<'a> States<'_, 'a> {
@@ -78,9 +87,12 @@ impl<'a> States<'_, 'a> {
         }
         loop {
             let added = self.add((chains, journal), assessment, (reach, effective_draws));
-            match added.and_then(|()| Likelihood::of_components(chains.problem, &self.components)) {
+            match added.and_then(|()| {
+                Likelihood::of_components(chains.problem, &self.components, &self.completions)
+            }) {
                 Err(cause) if cause.is_setback() && reach / 2.0 > tuning::LEAST_REACH => {
-                    self.components.truncate(kept)
+                    self.components.truncate(kept);
+                    self.completions.truncate(kept);
                 }
                 outcome => return outcome,
             }
@@ -104,15 +116,30 @@ impl<'a> States<'_, 'a> {
                 .step_within(centre, &matrix::scaled(&matrix::difference(theta, centre), reach));
             let share = |turn: usize| turn as f64 / count as f64;
             chains.budget.begin(Stage::Simulating, share(turn)..share(turn + 1));
-            self.components.push(journal.recall(
-                chains,
-                NAME,
-                Kept::IfWhole,
-                &mut |chains, _| {
-                    chains.members.clone_from(&self.starts);
-                    draw_at(chains, self.guard, &theta, effective_draws / count as f64)
-                },
-            )?);
+            let draw = |chains: &mut Chains<'a>| {
+                chains.members.clone_from(&self.starts);
+                draw_at(chains, self.guard, &theta, effective_draws / count as f64)
+            };
+            let mut completions = None;
+            let free = journal.recall(chains, NAME, Kept::IfWhole, &mut |chains, _| {
+                let batch = draw(chains)?;
+                completions = batch.conditional;
+                Ok(batch.free)
+            })?;
+            self.components.push(free);
+            if problem.abilities.is_partly_observed {
+                // A checkpoint may end between the two.
+                let mut own = |chains: &mut Chains<'a>, _| match completions.take() {
+                    Some(own) => Ok(own),
+                    None => draw(chains)?.conditional.ok_or(Stop::PoorOverlap),
+                };
+                self.completions.push(journal.recall(
+                    chains,
+                    COMPLETIONS,
+                    Kept::IfWhole,
+                    &mut own,
+                )?);
+            }
         }
         Ok(())
     }
@@ -145,7 +172,7 @@ pub(super) fn draw_at(
     guard: &Guard,
     theta: &[f64],
     effective_draws: f64,
-) -> Result<Component, Stop> {
+) -> Result<Batch, Stop> {
     let time = chains.autocorrelation_time;
     let spacing = (time / tuning::DRAWS_PER_TIME).round().max(1.0);
     let draws = ((effective_draws * time / spacing) as usize)
@@ -156,5 +183,5 @@ pub(super) fn draw_at(
         draws,
         spacing: spacing as usize,
     };
-    Ok(batch::draw(chains, theta, plan, Options::guarded(guard))?.free)
+    batch::draw(chains, theta, plan, Options::guarded(guard))
 }

@@ -1,10 +1,13 @@
 //! Posteriors of models with a second phase.
 
 use super::checkpoint::{Journal, Kept};
+use super::cut::Cut;
+use super::evidence::centre_of;
 use super::growing::Growing;
 use super::multistate::{self, centres};
-use super::task::{Location, Sampled, Task};
+use super::task::{Location, Relative, Sampled, Task};
 use crate::likelihood::importance::Likelihood;
+use crate::methods::log_likelihood::Spanned;
 use crate::methods::phases::across::learn_weights;
 use crate::methods::phases::probe::{FarStates, Finding, is_tiny};
 use crate::methods::phases::spanned::Phase;
@@ -12,8 +15,10 @@ use crate::methods::phases::survey::{Brief, survey};
 use crate::numeric::matrix;
 use crate::numeric::values::{sorted, sorted_quantile};
 use crate::simulation::chains::Chains;
+use crate::simulation::erased::State;
 use crate::simulation::flat_histogram::{self, plan};
 use crate::simulation::multicanonical::{Multicanonical, Span};
+use crate::simulation::problem::Problem;
 use crate::stop::Stop;
 use crate::tuning::posterior_phases as tuning;
 
@@ -30,15 +35,8 @@ pub(super) fn find<'a>(
     precision: f64,
 ) -> Result<Option<Finding>, Stop> {
     let (problem, mut findings) = (chains.problem, Vec::new());
-    let draws: Vec<&[f64]> = matrix::rows(&location.draws).step_by(4).collect();
     for (index, (_, state)) in far.states.iter().enumerate() {
-        let favour = |theta: &&[f64]| {
-            let whole = problem.whole_finite(theta);
-            state.log_density(&whole) - problem.model.observed_log_density(&whole)
-        };
-        let favours: Vec<f64> = draws.iter().map(favour).collect();
-        let level = sorted_quantile(&sorted(favours.clone()), 1.0 - tuning::TAIL);
-        let tail = draws[favours.iter().position(|&own| own == level).unwrap_or(0)];
+        let tail = tail_towards(problem, state, location);
         findings.extend(probe_towards(chains, (far, index), &location.centre, tail)?);
     }
     if findings.iter().any(Finding::is_evidence)
@@ -59,6 +57,42 @@ pub(super) fn find<'a>(
         orders: Span::EVERYWHERE,
     }));
     Ok(findings.into_iter().reduce(Finding::join))
+}
+
+/// A parameter in the tail of the posterior that favours this state.
+fn tail_towards<'l>(problem: &Problem<'_>, state: &State<'_>, location: &'l Location) -> &'l [f64] {
+    let draws: Vec<&[f64]> = matrix::rows(&location.draws).step_by(4).collect();
+    let favour = |theta: &&[f64]| {
+        let whole = problem.whole_finite(theta);
+        state.log_density(&whole) - problem.model.observed_log_density(&whole)
+    };
+    let favours: Vec<f64> = draws.iter().map(favour).collect();
+    let level = sorted_quantile(&sorted(favours.clone()), 1.0 - tuning::TAIL);
+    draws[favours.iter().position(|&own| own == level).unwrap_or(0)]
+}
+
+/// The phase that matters most at the centre, or in the tail towards any far state. Where chains simply leave the data
+/// there is none to weigh, and the weights of the annealed method fall to 0 by themselves.
+pub(super) fn find_cut<'a>(
+    chains: &mut Chains<'a>,
+    far: &FarStates<'a>,
+    (location, precision): (&Location, f64),
+) -> Result<Option<Cut>, Stop> {
+    let (problem, centre, mut cuts) = (chains.problem, &location.centre[..], Vec::new());
+    let mut places = vec![centre];
+    for (index, (_, state)) in far.states.iter().enumerate() {
+        let tail = tail_towards(problem, state, location);
+        let finding = probe_towards(chains, (far, index), centre, tail)?;
+        places.extend(finding.filter(Finding::is_evidence).map(|_| tail));
+    }
+    for place in places {
+        match Cut::find(chains, (centre, place), precision) {
+            Err(cause) if cause.is_departure() => chains.return_to_data(),
+            cut => cuts.extend(cut?),
+        }
+    }
+    let odds = |cut: &Cut| cut.log_odds(problem, centre);
+    Ok(cuts.into_iter().max_by(|a, b| odds(a).total_cmp(&odds(b))))
 }
 
 /// Probes one far state at the `tail`. That can lie where chains simply drift off, which shows no phase. Two phases
@@ -137,7 +171,7 @@ pub(super) fn sample_across(
                 )?);
             }
             trips += more;
-            Likelihood::of_components(chains.problem, &components)
+            Likelihood::of_components(chains.problem, &components, &[])
         })?;
     let draws =
         sampled.posterior.as_ref().map_or_else(|| location.draws.clone(), |own| own.draws.pooled());
@@ -147,5 +181,11 @@ pub(super) fn sample_across(
     sampled
         .warnings
         .extend(largest.map(|phase| phase.warning(task.problem, "In part of the posterior")));
+    // The path to the anchor must start where the second phase has faded.
+    let spanned = Spanned { likelihood, bins: first.bins };
+    sampled.relative = sampled.draws_for_evidence(task).map(|draws| {
+        let (reference, _) = spanned.leave_phase(&centre_of(task, &draws), &task.problem.safe);
+        Relative::reweighted(task, (&spanned.likelihood, &draws), reference, chains)
+    });
     Ok(sampled)
 }

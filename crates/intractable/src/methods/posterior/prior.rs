@@ -4,7 +4,9 @@ use std::fmt;
 use std::sync::Arc;
 
 use mcmc_core::model::Model;
-use mcmc_core::{Error, Target};
+use mcmc_core::{Error, Stream, Target};
+use rand::RngExt;
+use rand_distr::StandardNormal;
 
 /// A prior on a model's parameters, offsets aside. The default is the model's own.
 ///
@@ -114,6 +116,26 @@ impl Prior {
         };
         let exists = || theta.iter().all(|value| value.is_finite()) && is_in_domain();
         if own == f64::NEG_INFINITY || exists() { own } else { f64::NEG_INFINITY }
+    }
+
+    /// The log of the integral of the density over that many parameters, if it is a normal or a uniform.
+    pub(super) fn log_constant(&self, size: usize) -> Option<f64> {
+        let (a, b, width): (_, _, fn(f64, f64) -> f64) = match &self.0 {
+            Kind::Normal(a, b) => (a, b, |_, sd| sd * std::f64::consts::TAU.sqrt()),
+            Kind::Uniform(a, b) => (a, b, |low, high| high - low),
+            Kind::OfModel | Kind::Custom(_) => return None,
+        };
+        Some(pairs(a, b, size).map(|(a, b)| width(a, b).ln()).sum())
+    }
+
+    /// A draw of such a prior. That of any other is empty.
+    pub(super) fn draw(&self, size: usize, rng: &mut Stream) -> Vec<f64> {
+        let (Kind::Normal(a, b) | Kind::Uniform(a, b)) = &self.0 else { return Vec::new() };
+        let draw = |(a, b): (f64, f64)| match self.0 {
+            Kind::Normal(..) => a + b * rng.sample::<f64, _>(StandardNormal),
+            _ => a + (b - a) * rng.random::<f64>(),
+        };
+        pairs(a, b, size).map(draw).collect()
     }
 
     /// The means and then the standard deviations, or the lower ends and then the upper ones.

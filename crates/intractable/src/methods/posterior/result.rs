@@ -9,6 +9,17 @@ use ndarray::{Array1, Array3};
 use crate::numeric::matrix::Matrix;
 use crate::status::{Status, Verdict, Warning};
 
+/// The log of the probability of the data under a model and its prior. The difference between those of two models is
+/// the log of their Bayes factor.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LogEvidence {
+    /// Its estimate.
+    pub value: f64,
+    /// The Monte Carlo standard error of that.
+    pub mcse: f64,
+}
+
 /// Draws from a posterior, with their diagnostics. Look at the [`status`](Self::status) before you
 /// use them. They hold every parameter but the offsets.
 #[derive(Clone, Debug)]
@@ -29,7 +40,9 @@ pub struct Posterior {
     pub acceptance_rate: Option<f64>,
     /// The sweeps that an auxiliary draw took, for a method that makes such draws by a chain.
     pub auxiliary_sweeps: Option<usize>,
-    /// The evidence, if the status is [`Status::Degenerate`].
+    /// The model evidence, if it was [asked for](super::Bayes::evidence) and the draws reached their precision.
+    pub log_evidence: Option<LogEvidence>,
+    /// What shows it, if the status is [`Status::Degenerate`].
     pub degeneracy: Option<crate::Degeneracy>,
     /// What else to know.
     pub warnings: Vec<Warning>,
@@ -46,6 +59,7 @@ impl Posterior {
             summary,
             acceptance_rate: None,
             auxiliary_sweeps: None,
+            log_evidence: None,
             degeneracy: None,
             warnings: Vec::new(),
         }
@@ -115,6 +129,9 @@ impl fmt::Display for Posterior {
         self.auxiliary_sweeps
             .iter()
             .try_for_each(|sweeps| write!(f, "  Sweeps for an auxiliary draw: {sweeps}"))?;
+        if let Some(LogEvidence { value, mcse }) = self.log_evidence {
+            write!(f, "\nLog evidence: {value:.2} (Monte Carlo error {mcse:.2})")?;
+        }
         crate::status::write_outcome(
             f,
             self.status,

@@ -8,12 +8,13 @@ use mcmc_core::proposal::RandomWalk;
 use mcmc_core::{Error, Stream};
 use ndarray::Array2;
 
+use super::annealed::Annealed;
 use super::checkpoint::{Checkpoint, Journal, Saving, describe};
 use super::method::{Automatic, Bsamc, Choice, PosteriorMethod};
 use super::prior::Prior;
-use super::result::Posterior;
+use super::result::{LogEvidence, Posterior};
 use super::task::{Location, Sampled, Task};
-use super::{automatic, auxiliary, bsamc, grid, locate, phases, prior_bound};
+use super::{automatic, auxiliary, bsamc, evidence, grid, locate, phases, prior_bound, prior_mass};
 use crate::control::{Control, control_methods};
 use crate::likelihood::exact::ExactLikelihood;
 use crate::methods::phases::probe::FarStates;
@@ -24,7 +25,7 @@ use crate::simulation::chains::Chains;
 use crate::simulation::erased::{AnyModel, Erased};
 use crate::simulation::guard::Guard;
 use crate::simulation::problem::{Family, Problem};
-use crate::status::Verdict;
+use crate::status::{Status, Verdict};
 use crate::stop::Stop;
 use crate::tuning::{budget, precision};
 
@@ -59,6 +60,7 @@ struct Settings {
     prior: Prior,
     start: Option<Vec<f64>>,
     proposal_covariance: Option<Array2<f64>>,
+    wants_evidence: bool,
     saving: Option<Saving>,
     earlier: Option<Checkpoint>,
 }
@@ -95,6 +97,28 @@ impl<T> Bayes<T> {
         self
     }
 
+    /// Whether to find the [model evidence](Posterior::log_evidence) too, to a Monte Carlo error of 1.25 times the
+    /// precision, 0.05 by default. The prior need not be normalized. It must be proper within the model's domain, and
+    /// the model must have an [anchor](Model::anchor) or an exact likelihood.
+    ///
+    /// ```
+    /// use intractable::posterior::Bayes;
+    /// # let ties = [(0, 1), (0, 2), (1, 2), (3, 4), (3, 5), (4, 5), (6, 7), (6, 8), (7, 8)];
+    /// # let network = ergm_stats::Network::undirected(12, ties)?;
+    ///
+    /// let log_evidence = |formula| -> Result<_, Box<dyn std::error::Error>> {
+    ///     let model = ergm_stats::Ergm::parse(&network, formula)?;
+    ///     Ok(Bayes::default().evidence(true).sample(&model)?.log_evidence.ok_or("not converged")?.value)
+    /// };
+    /// let log_bayes_factor = log_evidence("edges + gwesp(0.5, fixed=TRUE)")? - log_evidence("edges")?;
+    /// assert!(log_bayes_factor > 0.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn evidence(mut self, evidence: bool) -> Self {
+        self.settings.wants_evidence = evidence;
+        self
+    }
+
     /// Calls `save` at the start, then about every `interval`, and at the end, however the run ends.
     ///
     /// If the first call fails, so does the run. It outlasts later failures, and warns if the last call
@@ -128,7 +152,7 @@ impl<T> Bayes<T> {
     /// and the number of chains must be that run's. The precision may be another.
     ///
     /// The short first stage is run again. The result is the very one that the run would have had, except
-    /// for MCMH, BSAMC, missing data, two phases and a checkpoint of an earlier release, which keep their draws
+    /// for MCMH, BSAMC, the annealed method, missing data, two phases and a checkpoint of an earlier release, which keep their draws
     /// and go on with other random numbers.
     pub fn resume(mut self, checkpoint: Checkpoint) -> Self {
         let seed = checkpoint.seed();
@@ -141,7 +165,7 @@ impl<T> Bayes<T> {
     ///
     /// # Errors
     /// If a setting is bad, the prior has the wrong size or excludes the start, a checkpoint is of another
-    /// run, or the model fails.
+    /// run, the evidence is asked for and there is none, or the model fails.
     pub fn sample<M: Model + ?Sized>(&self, model: &M) -> Result<Posterior, Error>
     where
         T: PosteriorMethod<M>,
@@ -165,8 +189,15 @@ impl Settings {
             chains: control.chains,
             start: start.as_deref(),
             proposal_covariance: self.proposal_covariance.as_ref(),
+            wants_evidence: self.wants_evidence,
+            cut: None,
         };
         validate(&task, method)?;
+        let measure_prior = || {
+            evidence::check_anchor(&task)?;
+            prior_mass::measure(&task, &mut Stream::new(control.seed, 1))
+        };
+        let prior_mass = self.wants_evidence.then(measure_prior).transpose()?;
         let mut journal = match (self.earlier.as_ref(), self.saving.as_ref()) {
             (None, None) => Journal::default(),
             (earlier, saving) => {
@@ -179,11 +210,19 @@ impl Settings {
             Budget::new(control, budget::WALK_STEPS * (problem.dimension() + 1) as f64 * draws);
         let mut chains =
             Chains::new(&problem, control.chains, budget, Stream::new(control.seed, 0));
-        let (sampled, location) = match run(method, &task, (&mut chains, &mut journal)) {
+        let (mut sampled, location) = match run(method, &task, (&mut chains, &mut journal)) {
             Ok((sampled, location)) => (sampled, Some(location)),
             Err(cause) => (cause.into(), None),
         };
-        report(method, &task, sampled.warning_of(journal.close()), location)
+        let relative = sampled.relative.take();
+        let posterior = report(method, &task, sampled.warning_of(journal.close()), location)?;
+        match relative.zip(prior_mass).filter(|_| posterior.status == Status::Converged) {
+            Some((relative, prior_mass)) => {
+                let found = relative.and_then(|own| own.complete((&task, prior_mass), &mut chains));
+                with_evidence(&task, posterior, found, &chains.budget)
+            }
+            None => Ok(posterior),
+        }
     }
 }
 
@@ -224,7 +263,14 @@ fn run(
         ));
     }
     let (location, guard) = locate::by_simulation(task, chains)?;
-    Ok((Sampled::of(simulate(method, task, (&location, &guard), (chains, journal))), location))
+    let mut sampled = Sampled::of(simulate(method, task, (&location, &guard), (chains, journal)));
+    if task.wants_evidence && sampled.stop.is_none() && sampled.relative.is_none() {
+        chains.budget.renew();
+        chains.return_to_data();
+        let annealed = Annealed::prepare(task, (&location, &guard), chains);
+        sampled.relative = Some(annealed.and_then(|own| own.relative_evidence(chains)));
+    }
+    Ok((sampled, location))
 }
 
 fn simulate(
@@ -261,7 +307,7 @@ fn report(
     sampled: Sampled,
     location: Option<Location>,
 ) -> Result<Posterior, Error> {
-    let (Sampled { posterior, stop, mut warnings }, names) = (sampled, &task.problem.names);
+    let (Sampled { posterior, stop, mut warnings, .. }, names) = (sampled, &task.problem.names);
     let picture = location.filter(|_| matches!(stop, Some(Stop::Exhausted(_))));
     let mut verdict = stop.map_or(Ok(Verdict::CONVERGED), |cause| {
         cause.verdict(names, task.problem.model.advice())
@@ -282,4 +328,26 @@ fn report(
         (None, None) => Posterior::empty(method.name(), names)?,
     };
     Ok(Posterior { warnings, ..posterior.with_verdict(verdict) })
+}
+
+/// An evidence that falls short of its precision leaves the whole result short.
+fn with_evidence(
+    task: &Task<'_>,
+    posterior: Posterior,
+    found: Result<LogEvidence, Stop>,
+    budget: &Budget,
+) -> Result<Posterior, Error> {
+    let log_evidence =
+        found.as_ref().ok().copied().filter(|own| (own.value + own.mcse).is_finite());
+    let posterior = Posterior { log_evidence, ..posterior };
+    if log_evidence.is_some_and(|own| own.mcse <= task.evidence_tolerance()) {
+        return Ok(posterior);
+    }
+    let why =
+        found.err().unwrap_or_else(|| budget.exhausted()).verdict(&task.problem.names, None)?;
+    let message = format!(
+        "The draws reached their precision, and the evidence did not. {}",
+        why.message.unwrap_or_default()
+    );
+    Ok(posterior.with_verdict(Verdict::new(Status::NotConverged, message)))
 }

@@ -2,14 +2,17 @@
 
 use ndarray::Array2;
 
+use super::cut::Cut;
 use super::prior::Prior;
 use super::result::Posterior;
 use crate::numeric::matrix::{self, Matrix};
+use crate::numeric::measured::Measured;
 use crate::numeric::metric::Metric;
 use crate::numeric::moments::Moments;
 use crate::simulation::problem::Problem;
 use crate::status::Warning;
 use crate::stop::Stop;
+use crate::tuning::precision;
 
 /// The settings, in the free parameters of one problem.
 #[derive(Clone, Copy)]
@@ -20,13 +23,26 @@ pub(super) struct Task<'a> {
     pub(super) chains: usize,
     pub(super) start: Option<&'a [f64]>,
     pub(super) proposal_covariance: Option<&'a Array2<f64>>,
+    pub(super) wants_evidence: bool,
+    /// It counts as a part of the prior.
+    pub(super) cut: Option<&'a Cut>,
 }
 
 impl Task<'_> {
+    /// The Monte Carlo error that the log evidence may have.
+    pub(super) fn evidence_tolerance(&self) -> f64 {
+        precision::LOG_EVIDENCE * self.precision
+    }
+
     /// It is minus infinity where the model does not exist.
     pub(super) fn log_prior(&self, theta: &[f64]) -> f64 {
-        self.prior
-            .restricted(theta, &|| self.problem.log_prior(theta), &|| self.problem.admits(theta))
+        let own = self
+            .prior
+            .restricted(theta, &|| self.problem.log_prior(theta), &|| self.problem.admits(theta));
+        own + self
+            .cut
+            .filter(|_| own.is_finite())
+            .map_or(0.0, |cut| cut.log_factor(self.problem, theta))
     }
 }
 
@@ -46,12 +62,21 @@ pub(super) fn moments(draws: &Matrix) -> Moments {
     Moments::of(&matrix::transposed(draws))
 }
 
+/// The log of the integral of the likelihood times the prior's unnormalized density.
+pub(super) struct Relative {
+    /// The parameter whose log-likelihood must be added to it, if any.
+    pub(super) reference: Option<Vec<f64>>,
+    pub(super) log_ratio: Measured,
+}
+
 /// What a method has made, whether or not it reached its precision.
 #[derive(Default)]
 pub(super) struct Sampled {
     pub(super) posterior: Option<Posterior>,
     pub(super) stop: Option<Stop>,
     pub(super) warnings: Vec<Warning>,
+    /// Its part of the evidence, if that is wanted and the method has a way to it.
+    pub(super) relative: Option<Result<Relative, Stop>>,
 }
 
 impl<E: Into<Stop>> From<E> for Sampled {
@@ -69,6 +94,13 @@ impl Sampled {
     pub(super) fn warning_of(mut self, warning: Option<Warning>) -> Self {
         self.warnings.extend(warning);
         self
+    }
+
+    /// The draws, one a row, if the evidence is wanted and they have their precision.
+    pub(super) fn draws_for_evidence(&self, task: &Task<'_>) -> Option<Matrix> {
+        let posterior =
+            self.posterior.as_ref().filter(|_| task.wants_evidence && self.stop.is_none());
+        posterior.map(|own| own.draws.pooled())
     }
 
     pub(super) fn is_setback(&self) -> bool {

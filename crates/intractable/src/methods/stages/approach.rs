@@ -31,14 +31,28 @@ pub(crate) fn approach(
     pilot: &Pilot,
     start: Option<&[f64]>,
 ) -> Staged<Vec<f64>> {
-    match approach_under(chains, pilot, start, None) {
+    match approach_under(chains, pilot, if_any_good(chains.problem, start)?, None) {
         // Chains that stayed near the data without settling are merely slow, and later stages take their time.
         Err(Stopped { cause: Stop::IterationCap(_), best: Some(best) }) => Ok(best.theta),
         outcome => outcome,
     }
 }
 
-/// The same under this hold, or else the usual one. It stops if the chains do not settle.
+/// A user's start, unless the pseudo-likelihood prefers the safe parameter to it.
+pub(crate) fn if_any_good<'s>(
+    problem: &Problem<'_>,
+    start: Option<&'s [f64]>,
+) -> Result<Option<&'s [f64]>, Error> {
+    let merit =
+        |theta: &[f64]| Ok::<_, Error>(problem.pseudo_likelihood(theta)?.map(|at| at.value));
+    match start {
+        Some(start) if merit(start)? >= merit(&problem.safe)? => Ok(Some(start)),
+        _ => Ok(None),
+    }
+}
+
+/// The approach from a start that is trusted, under this hold or else the usual one. It stops if the chains do not
+/// settle.
 pub(crate) fn approach_under(
     chains: &mut Chains<'_>,
     pilot: &Pilot,
@@ -47,12 +61,7 @@ pub(crate) fn approach_under(
 ) -> Staged<Vec<f64>> {
     chains.budget.begin(Stage::Starting, None);
     let problem = chains.problem;
-    let merit =
-        |theta: &[f64]| Ok::<_, Error>(problem.pseudo_likelihood(theta)?.map(|at| at.value));
-    let own = match start {
-        Some(start) if merit(start)? >= merit(&problem.safe)? => Some((start.to_vec(), 1.0)),
-        _ => None,
-    };
+    let own = start.map(|start| (start.to_vec(), 1.0));
     let retreats =
         tuning::RETREATS.map(|(share, boldness)| (problem.towards(&pilot.start, share), boldness));
     let (mut unsettled, mut furthest) = (None, None);
@@ -82,6 +91,10 @@ fn steer(
 ) -> Staged<Vec<f64>> {
     let (problem, size, mut metric) = (chains.problem, theta.len(), pilot.guard.metric.clone());
     let (mut allowance, mut last_strain) = (tuning::HOLD_SWEEPS, f64::INFINITY);
+    // Far from the estimate all chains would go the same way, so where sweeps are dear one leads.
+    let whole_schedule = tuning::EPOCHS.iter().sum::<f64>() * chains.count() as f64;
+    let mut is_led = (chains.budget.remaining() as f64) < whole_schedule;
+    let settled = tuning::SETTLED * (1.0 + (size as f64).sqrt());
     for sweeps in tuning::EPOCHS {
         let gain = tuning::GAIN * boldness;
         let usual = || Hold::allowing(problem, &theta, &metric, allowance);
@@ -97,8 +110,9 @@ fn steer(
             centre: theta.clone(),
             score: None,
         };
-        let mut rows = chains
-            .run_copies(kernel, Plan::sweeps((sweeps / boldness) as usize), 2 * size)
+        let plan = Plan::sweeps((sweeps / boldness) as usize);
+        let run = |chains: &mut Chains<'_>| chains.run_copies(kernel, plan, 2 * size);
+        let mut rows = if is_led { chains.alone(run) } else { run(chains) }
             .map_err(|cause| Stopped::new(cause, Estimate::bare(theta.clone())))?;
         let scores = rows.take(size);
         let (score, step) = (late_mean(&scores), matrix::difference(&late_mean(&rows), &theta));
@@ -111,9 +125,10 @@ fn steer(
         } else {
             metric.score_length(&score)
         });
-        if distance < tuning::SETTLED * (1.0 + (size as f64).sqrt()) {
+        if distance < settled {
             return Ok(theta);
         }
+        is_led &= distance > tuning::FAR * settled;
         // Chains that strain against their hold and come no nearer are in a valley that is steeper than it.
         let strain = metric.score_length(&score);
         if strain > (tuning::STRAINED * (1.0 + (size as f64).sqrt())).max(last_strain / 2.0) {

@@ -7,6 +7,7 @@
 //! | See one seed's models, fits and truths | Either, with `--nocapture` and `CALIBRATION_SEED=17` |
 
 mod estimates;
+mod evidence;
 mod generate;
 pub(crate) mod judge;
 mod posteriors;

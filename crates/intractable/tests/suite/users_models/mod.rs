@@ -1,5 +1,6 @@
 //! Models as a user would write them, each with a likelihood in closed form.
 
+pub(crate) mod coins;
 mod curie_weiss;
 pub(crate) mod logistic;
 mod mallows;

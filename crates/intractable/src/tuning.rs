@@ -260,6 +260,8 @@ pub(crate) mod rounds {
     pub(crate) const FIRST_SHARE: f64 = 0.65;
     /// The least share of a round that confirms. It detects a bias of about six times the precision.
     pub(crate) const CONFIRMING_SHARE: f64 = 0.25;
+    /// The least share of a round after that, which is about the noise of a measured worth.
+    pub(crate) const TOPPING_SHARE: f64 = 0.08;
     /// The chance that a round contradicts a correct estimate, which only costs another round.
     pub(crate) const FALSE_ALARM: f64 = 0.01;
     /// A z-score of this multiple of that limit, over 5, is no chance. The earlier draws are dropped.
@@ -353,6 +355,11 @@ pub(crate) mod exact {
     pub(crate) const FIRST_STAND_IN: f64 = 100.0;
     /// The short runs that fit the proposal to a posterior. Each widens a Gaussian picture into the true tails.
     pub(crate) const SKETCHES: usize = 3;
+    /// A sampled likelihood is corrected until that gains less. The step was then within a standard error, over which
+    /// a quadratic correction holds.
+    pub(crate) const LAST_GAIN: f64 = 0.5;
+    /// Each is a pass over all the data, and at least as good as a Newton step.
+    pub(crate) const MOST_CORRECTIONS: usize = 20;
     /// The updates that a step of a posterior is charged.
     pub(crate) const STEP_COST: f64 = 100.0;
 }
@@ -708,9 +715,8 @@ pub(crate) mod surrogate {
     pub(crate) const SPARE_PARAMETERS: usize = 4;
     /// In median lengths. Longer ones are of chains on their way to another phase, which no quadratic describes.
     pub(crate) const LONGEST_RESIDUAL: f64 = 3.0;
-    /// The most that the quadratic may rise, for each parameter. A pseudo-likelihood with three times the true
-    /// information needs 1 at a typical draw.
-    pub(crate) const MOST_RISE: f64 = 2.0;
+    /// The standard deviations over which the quadratic may be convex. They hold all but 0.0005 of a Gaussian.
+    pub(crate) const CONVEX_REACH: f64 = 3.5;
     /// The power of the surrogate. It wastes a two-hundredth of the draws for each parameter.
     pub(crate) const TEMPERING: f64 = 0.9;
 }

@@ -6,7 +6,7 @@
 //! |---|---|
 //! | The ties | `storage`, `census`, `forms`, `adjacency`, `related` |
 //! | The model | `classes`, `custom`, `merge`, `effects`, `space`, `direct`, `paths`, `layout`, `bounds` |
-//! | The statistics | `change`, `exact_sum`, `partners`, `graph`, `view`, `design`, `groups`, `work` |
+//! | The statistics | `change`, `exact_sum`, `partners`, `graph`, `view`, `design`, `streamed`, `groups`, `work` |
 //! | The log-odds | `infinite`, `coefficients`, `fixed_point`, `weights` |
 //! | The samplers | `logistic`, `thinning`, `residuals`, `independent`, `veto`, `rewire`, `sweep`, `chain` |
 
@@ -38,6 +38,7 @@ mod residuals;
 mod rewire;
 mod space;
 mod storage;
+mod streamed;
 mod sweep;
 mod thinning;
 mod veto;
@@ -53,6 +54,7 @@ pub(crate) use groups::{Group, for_each_group};
 pub(crate) use independent::{IndependentTies, softplus, tilt_for};
 pub(crate) use layout::Layout;
 pub(crate) use residuals::probability;
+pub(crate) use streamed::streamed_expansion;
 pub(crate) use sweep::Scope;
 pub(crate) use veto::{Bias, reborrow};
 pub(crate) use view::View;

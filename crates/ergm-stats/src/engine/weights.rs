@@ -180,6 +180,12 @@ impl Weights {
         }
     }
 
+    /// What an absent tie would gain from each value of a cell in the first table of paths.
+    #[inline(always)]
+    pub(super) fn absent_gains(&self) -> &[f64] {
+        &self.by_cell[0][PATH..]
+    }
+
     /// What the covariates that are not tabulated add.
     #[inline(always)]
     pub(super) fn direct(&self, layout: &Layout, i: usize, j: usize, returned: bool) -> f64 {

@@ -7,7 +7,7 @@ use mcmc_core::model::{Curve, Expansion, PseudoLikelihood};
 use ndarray::Array2;
 
 use super::Ergm;
-use crate::engine::{Design, Weights};
+use crate::engine::{Design, Weights, streamed_expansion};
 use crate::parameters::to_vec;
 
 impl PseudoLikelihood for Ergm {
@@ -15,12 +15,7 @@ impl PseudoLikelihood for Ergm {
         let layout = self.layout();
         Error::check_length("coefficients", layout.parameters.names.len(), theta.len())?;
         let design = self.design()?;
-        let mut at = design.expansion(&layout.parameters.natural(theta))?;
-        // For independent ties this gives the likelihood of the targets exactly.
-        if let Some(gaps) = self.target_gaps() {
-            at.value += mcmc_core::model::dot(theta, &gaps);
-            at.gradient.iter_mut().zip(gaps).for_each(|(slope, gap)| *slope += gap);
-        }
+        let at = self.at_targets(theta, design.expansion(&layout.parameters.natural(theta))?);
         if !layout.parameters.is_curved() {
             return Ok(at);
         }
@@ -45,6 +40,27 @@ impl PseudoLikelihood for Ergm {
 
     fn is_likelihood(&self) -> bool {
         self.layout().is_dyad_independent() && !self.layout().samples_dyads()
+    }
+
+    fn is_independent(&self) -> bool {
+        self.layout().is_dyad_independent()
+    }
+
+    fn likelihood_in_full(
+        &self,
+        theta: &[f64],
+        must_stop: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Option<Expansion>, Error> {
+        let layout = self.layout();
+        Error::check_length("coefficients", layout.parameters.names.len(), theta.len())?;
+        if !self.is_independent() {
+            return Err(Error::Unsupported("the likelihood of dependent ties"));
+        }
+        if self.is_likelihood() {
+            return self.pseudo_likelihood(theta).map(Some);
+        }
+        let whole = streamed_expansion(layout, &self.observed.chain.ties(), theta, must_stop);
+        Ok(whole.map(|own| self.at_targets(theta, own)))
     }
 
     fn approximation(&self) -> Option<String> {
@@ -76,6 +92,15 @@ fn chain_rule(value: f64, at: &Expansion, jacobian: &Array2<f64>, columns: &[usi
 }
 
 impl Ergm {
+    /// For independent ties this gives the likelihood of any targets exactly.
+    fn at_targets(&self, theta: &[f64], mut at: Expansion) -> Expansion {
+        if let Some(gaps) = self.target_gaps() {
+            at.value += mcmc_core::model::dot(theta, &gaps);
+            at.gradient.iter_mut().zip(gaps).for_each(|(slope, gap)| *slope += gap);
+        }
+        at
+    }
+
     fn design(&self) -> Result<&Design, Error> {
         if self.layout().space.keeps_tie_count {
             return Err(Error::Unsupported("a pseudo-likelihood with the number of ties fixed"));

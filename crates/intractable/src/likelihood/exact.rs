@@ -9,7 +9,9 @@ use super::search::Curvature;
 use crate::numeric::matrix;
 use crate::numeric::newton::Local;
 use crate::numeric::stencil::{Order, Stencil, hessian_from_gradient};
+use crate::simulation::budget::Budget;
 use crate::simulation::problem::Problem;
+use crate::stop::Stop;
 use crate::tuning::exact as tuning;
 
 /// The log pseudo-likelihood. A model gives only its expected information, so differences give the observed
@@ -43,6 +45,8 @@ pub(crate) struct ExactLikelihood<'a> {
     stand_in: f64,
     /// The widths of the differences, which follow the curvature that was last found.
     widths: Mutex<Vec<f64>>,
+    /// What an approximated likelihood of independent parts lacks, to second order around a parameter.
+    correction: Option<(Vec<f64>, Local)>,
 }
 
 impl<'a> ExactLikelihood<'a> {
@@ -64,13 +68,44 @@ impl<'a> ExactLikelihood<'a> {
             own.unwrap_or(1e-4 * value.abs().max(1.0))
         };
         let widths = Mutex::new(problem.safe.iter().enumerate().map(first_width).collect());
-        Ok(Self { problem, stand_in: stand_in(problem)?, widths })
+        Ok(Self { problem, stand_in: stand_in(problem)?, widths, correction: None })
+    }
+
+    /// Makes it exact at `theta`, if it was approximated. Within some standard errors, it is then wrong only by the
+    /// approximation's error in a third derivative.
+    pub(crate) fn correct_at(&mut self, theta: &[f64], budget: &Budget) -> Result<(), Stop> {
+        let problem = self.problem;
+        if !problem.abilities.needs_correction {
+            return Ok(());
+        }
+        let whole =
+            problem.model.likelihood_in_full(&problem.whole(theta), &|| budget.is_interrupted())?;
+        let whole = Local::select(&whole.ok_or_else(|| budget.exhausted())?, &problem.free);
+        let rough = problem.pseudo_likelihood(theta)?.ok_or(Stop::NoMaximum)?;
+        self.correction = Some((theta.to_vec(), whole.plus(-1.0, &rough)));
+        Ok(())
+    }
+
+    /// Its value at `theta`, corrected there.
+    pub(crate) fn at(
+        problem: &'a Problem<'a>,
+        theta: &[f64],
+        budget: &Budget,
+    ) -> Result<f64, Stop> {
+        let mut own = Self::new(problem)?;
+        own.correct_at(theta, budget)?;
+        Ok(own.value(theta)?)
+    }
+
+    fn correction_at(&self, theta: &[f64]) -> Option<Local> {
+        self.correction.as_ref().map(|(origin, own)| own.after(&matrix::difference(theta, origin)))
     }
 
     pub(crate) fn value(&self, theta: &[f64]) -> Result<f64, Error> {
         let (model, whole) = (self.problem.model, self.problem.whole(theta));
         if self.problem.abilities.is_independent {
-            return model.log_pseudo_likelihood(&whole);
+            let correction = self.correction_at(theta).map_or(0.0, |own| own.value);
+            return Ok(model.log_pseudo_likelihood(&whole)? + correction);
         }
         let finite = with_stand_in(&whole, self.stand_in);
         Ok(model.observed_log_density(&finite) - model.log_normalizer(&finite)?)
@@ -86,7 +121,10 @@ impl<'a> ExactLikelihood<'a> {
             return Ok(None);
         }
         if self.problem.abilities.is_independent {
-            return pseudo_likelihood(self.problem, theta, curvature);
+            let rough = pseudo_likelihood(self.problem, theta, curvature)?;
+            return Ok(rough.map(|own| {
+                self.correction_at(theta).iter().fold(own, |own, more| own.plus(1.0, more))
+            }));
         }
         let lock = || self.widths.lock().unwrap_or_else(PoisonError::into_inner);
         let stencil =

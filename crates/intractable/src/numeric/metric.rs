@@ -121,15 +121,25 @@ fn standardized(matrix: &Matrix) -> Option<(Vec<f64>, DMatrix<f64>)> {
 /// The matrix with the sizes of its eigenvalues, none of them negligible beside the largest.
 fn absolute(matrix: &Matrix) -> Option<Matrix> {
     let (scales, scaled) = standardized(matrix)?;
-    let (size, eigen) = (scales.len(), scaled.try_symmetric_eigen(f64::EPSILON, 10_000)?);
-    let values = eigen.eigenvalues.as_slice();
+    let size = scales.len();
+    let (values, vectors) = eigen(&matrix::from_fn(size, size, &|a, b| scaled[(a, b)]))?;
     let floor = 1e-9 * values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
     let entry = |a: usize, b: usize| {
-        let vectors = &eigen.eigenvectors;
-        let term = |k: usize| vectors[(a, k)] * vectors[(b, k)] * values[k].abs().max(floor);
+        let term = |k: usize| vectors[[k, a]] * vectors[[k, b]] * values[k].abs().max(floor);
         scales[a] * scales[b] * (0..size).map(term).sum::<f64>()
     };
     Some(matrix::from_fn(size, size, &entry))
+}
+
+/// The eigenvalues of a symmetric matrix, and its eigenvectors as rows. `None` unless it is finite.
+pub(crate) fn eigen(matrix: &Matrix) -> Option<(Vec<f64>, Matrix)> {
+    let size = matrix.nrows();
+    let own = DMatrix::from_fn(size, size, |a, b| matrix[[a, b]]);
+    let found = own.try_symmetric_eigen(f64::EPSILON, 10_000)?;
+    Some((
+        found.eigenvalues.as_slice().to_vec(),
+        matrix::from_fn(size, size, &|a, b| found.eigenvectors[(b, a)]),
+    ))
 }
 
 /// A basis of the [null directions](null_direction) among the coordinates that are not `held`. Each comes with its

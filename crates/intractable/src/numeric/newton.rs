@@ -22,6 +22,22 @@ pub(crate) struct Local {
 }
 
 impl Local {
+    /// This function plus `factor` times another.
+    pub(crate) fn plus(&self, factor: f64, other: &Self) -> Self {
+        Self {
+            value: self.value + factor * other.value,
+            gradient: matrix::moved(&self.gradient, factor, &other.gradient),
+            information: matrix::sum(&self.information, factor, &other.information),
+        }
+    }
+
+    /// The same quadratic around the point after this step.
+    pub(crate) fn after(&self, step: &[f64]) -> Self {
+        let gradient = matrix::difference(&self.gradient, &matrix::apply(&self.information, step));
+        let rise = (matrix::dot(step, &self.gradient) + matrix::dot(step, &gradient)) / 2.0;
+        Self { value: self.value + rise, gradient, information: self.information.clone() }
+    }
+
     /// The part of a model's expansion that belongs to these coordinates.
     pub(crate) fn select(all: &Expansion, kept: &[usize]) -> Self {
         let entry = |a: usize, b: usize| all.information[[kept[a], kept[b]]];

@@ -20,8 +20,10 @@ const LACKING: Error =
 pub(crate) struct Abilities {
     pub(crate) is_family: bool,
     pub(crate) has_pseudo_likelihood: bool,
-    /// Whether the pseudo-likelihood is the likelihood.
+    /// Whether the pseudo-likelihood is the likelihood, or an approximation of that.
     pub(crate) is_independent: bool,
+    /// Whether it is the latter.
+    pub(crate) needs_correction: bool,
     pub(crate) has_perfect_draws: bool,
     pub(crate) is_partly_observed: bool,
     pub(crate) can_be_biased: bool,
@@ -51,6 +53,11 @@ pub(crate) trait AnyModel: Sync {
     fn pseudo_likelihood(&self, theta: &[f64]) -> Result<Expansion, Error>;
     fn log_pseudo_likelihood(&self, theta: &[f64]) -> Result<f64, Error>;
     fn pseudo_likelihood_terms(&self) -> Option<u64>;
+    fn likelihood_in_full(
+        &self,
+        theta: &[f64],
+        must_stop: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Option<Expansion>, Error>;
     fn approximation(&self) -> Option<String>;
     fn log_normalizer(&self, theta: &[f64]) -> Result<f64, Error>;
     fn observed(&self) -> State<'_>;
@@ -138,7 +145,9 @@ impl<M: Model + ?Sized> AnyModel for Erased<'_, M> {
         Abilities {
             is_family: self.0.as_exponential_family().is_some(),
             has_pseudo_likelihood: pseudo.is_some(),
-            is_independent: pseudo.is_some_and(|pseudo| pseudo.is_likelihood()),
+            is_independent: pseudo.is_some_and(|own| own.is_likelihood() || own.is_independent()),
+            needs_correction: pseudo
+                .is_some_and(|own| own.is_independent() && !own.is_likelihood()),
             has_perfect_draws: self.0.as_perfect_sampler().is_some(),
             is_partly_observed: self.0.as_partly_observed().is_some(),
             can_be_biased: can_be_biased(self.0),
@@ -222,6 +231,14 @@ impl<M: Model + ?Sized> AnyModel for Erased<'_, M> {
 
     fn pseudo_likelihood_terms(&self) -> Option<u64> {
         self.0.as_pseudo_likelihood()?.factor_count()
+    }
+
+    fn likelihood_in_full(
+        &self,
+        theta: &[f64],
+        must_stop: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Option<Expansion>, Error> {
+        self.0.as_pseudo_likelihood().ok_or(LACKING)?.likelihood_in_full(theta, must_stop)
     }
 
     fn approximation(&self) -> Option<String> {

@@ -90,19 +90,18 @@ pub(crate) fn decide(goal: Goal, round: &Diagnostics) -> Next {
     let is_stuck = round.reach != Reach::Maximum && round.distance < rounds::LEAST_MOVE;
     Next::Draw(match round.reach {
         _ if round.is_pinned || is_stuck => (2.0 * round.planned).min(largest),
-        Reach::Maximum => towards_precision(goal, round),
+        Reach::Maximum => towards_precision(goal, round, is_confirmed),
         Reach::Levelling => round.planned.min(largest),
         Reach::Limited | Reach::Singular => goal.pilot,
     })
 }
 
-/// First enough for an estimate worth testing, and then the rest.
-fn towards_precision(goal: Goal, round: &Diagnostics) -> f64 {
+/// First enough for an estimate worth testing, and then the rest. Once it `is_confirmed`, that need be no test.
+fn towards_precision(goal: Goal, round: &Diagnostics, is_confirmed: bool) -> f64 {
+    let least = if is_confirmed { rounds::TOPPING_SHARE } else { rounds::CONFIRMING_SHARE };
     let wanted = match round.worth < rounds::TESTED_SHARE * goal.draws {
         true => rounds::FIRST_SHARE * goal.draws - round.worth,
-        false => {
-            (rounds::MARGIN * (goal.draws - round.worth)).max(rounds::CONFIRMING_SHARE * goal.draws)
-        }
+        false => (rounds::MARGIN * (goal.draws - round.worth)).max(least * goal.draws),
     };
     // A small pool says little about what a draw is worth, and its estimate may yet move.
     let most_price = if round.pooled_size < goal.draws { 2.0 } else { f64::INFINITY };

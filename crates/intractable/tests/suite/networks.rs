@@ -193,3 +193,40 @@ fn offsets_are_held_and_minus_infinity_forbids() -> Outcome {
     assert!(unset.unwrap_err().to_string().contains("offset(degree0) is not given"));
     Ok(())
 }
+
+#[test]
+fn independent_dyads_are_fitted_exactly_where_the_pseudo_likelihood_samples_them() -> Outcome {
+    use rand::RngExt;
+
+    let (nodes, rng) = (3000, &mut mcmc_core::Stream::new(1, 0));
+    let ages: Vec<f64> = (0..nodes).map(|_| rng.random()).collect();
+    let dyads = || (0..nodes).flat_map(|i| (0..i).map(move |j| (i, j)));
+    let row = |(i, j): (usize, usize)| {
+        nalgebra::Vector3::new(1.0, (ages[i] - ages[j]).abs(), ages[i] + ages[j])
+    };
+    let ties: Vec<_> = dyads().filter(|&own| rng.random_bool((-5.0 - row(own)[1]).exp())).collect();
+    let network = Network::undirected(nodes, ties.clone())?.with_attribute("age", ages.clone())?;
+    let model = Ergm::parse(&network, "edges + absdiff('age') + nodecov('age')")?;
+    let fit = MaximumLikelihood::default().log_likelihood(true).fit(&model)?;
+    assert_eq!(
+        (fit.status, fit.sweeps, &fit.warnings),
+        (Status::Converged, 0, &Vec::new()),
+        "{fit}"
+    );
+
+    let theta = nalgebra::Vector3::from_iterator(fit.estimate.iter().copied());
+    let mut score: nalgebra::Vector3<f64> = ties.iter().map(|&tie| row(tie)).sum();
+    let (mut value, mut information) = (score.dot(&theta), nalgebra::Matrix3::zeros());
+    for own in dyads().map(row) {
+        let odds = own.dot(&theta).exp();
+        value -= odds.ln_1p();
+        score -= odds / (1.0 + odds) * own;
+        information += odds / (1.0 + odds).powi(2) * own * own.transpose();
+    }
+    let covariance = information.try_inverse().ok_or("the information is singular")?;
+    // The sample's third derivatives are off by about 1e-5 of the information, over a step of a standard error.
+    assert!(score.dot(&(covariance * score)).sqrt() < 1e-4, "{score}");
+    assert!((0..3).all(|at| (fit.se()[at] / covariance[(at, at)].sqrt() - 1.0).abs() < 1e-4));
+    assert!((fit.log_likelihood.ok_or("no log-likelihood")?.value - value).abs() < 1e-5);
+    Ok(())
+}

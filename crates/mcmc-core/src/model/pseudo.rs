@@ -34,6 +34,28 @@ pub trait PseudoLikelihood: Model {
         false
     }
 
+    /// Whether the parts are independent, even if the product is only [approximated](Self::approximation).
+    fn is_independent(&self) -> bool {
+        self.is_likelihood()
+    }
+
+    /// For independent parts, the true log-likelihood, however long that takes. Estimators correct an approximation
+    /// by it, at one parameter or a few. It is `None` if it `must_stop`, which it asks several times a second.
+    ///
+    /// # Errors
+    /// If `theta` has the wrong length, or the parts are not independent.
+    fn likelihood_in_full(
+        &self,
+        theta: &[f64],
+        must_stop: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Option<Expansion>, Error> {
+        let _ = must_stop;
+        match self.is_likelihood() {
+            true => self.pseudo_likelihood(theta).map(Some),
+            false => Err(Error::Unsupported("the likelihood of dependent parts")),
+        }
+    }
+
     /// A sentence on how it is approximated, if it is not computed in full.
     fn approximation(&self) -> Option<String> {
         None

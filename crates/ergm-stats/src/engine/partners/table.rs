@@ -40,6 +40,14 @@ fn table_of(layout: &Layout, census: usize) -> usize {
     layout.paths.iter().position(has).unwrap_or(0)
 }
 
+impl PathTables {
+    /// One of the first table.
+    #[inline(always)]
+    pub(in crate::engine) fn row(&self, row: usize, nodes: usize) -> &[u16] {
+        &self.0[0].cells[row * nodes..][..nodes]
+    }
+}
+
 impl Partners<BitRows> for PathTables {
     fn new(layout: &Layout) -> Self {
         let nodes = layout.node_count();

@@ -23,6 +23,11 @@ impl BitRows {
         &self.lists[row * self.stride..][..self.lengths[row].into()]
     }
 
+    #[inline(always)]
+    pub(crate) fn words(&self, row: usize) -> &[u64] {
+        &self.words[row * self.width..][..self.width]
+    }
+
     #[cold]
     fn widen(&mut self) {
         let stride = 2 * self.stride + 8;
@@ -77,7 +82,7 @@ impl Rows for BitRows {
     }
 
     fn next_member(&self, row: usize, from: usize) -> usize {
-        first_bit(&self.words[row * self.width..][..self.width], from)
+        first_bit(self.words(row), from)
     }
 
     #[inline(always)]

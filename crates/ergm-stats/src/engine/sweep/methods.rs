@@ -5,6 +5,7 @@ use multiversion::multiversion;
 use rand::Rng;
 
 use super::closure::Closure;
+use super::dense::RowOdds;
 use super::ends::Heads;
 use super::partnerless::Agenda;
 use super::pass::{Pass, TooManyTies};
@@ -13,6 +14,7 @@ use super::stars::Star;
 use crate::engine::forms::{Forms, INFINITE, Plain, TRIANGLES, Triangles};
 use crate::engine::layout::Layout;
 use crate::engine::partners::Storage;
+use crate::engine::paths::Paths;
 use crate::engine::storage::{BitRows, ListedRows, SortedLists, WordRows};
 
 type Outcome = Result<Step, TooManyTies>;
@@ -41,16 +43,33 @@ impl<R: Storage + ListedRows> Bounds<R> {
     }
 }
 
+#[derive(Clone)]
+pub(crate) struct BitScratch(Bounds<BitRows>, RowOdds);
+
+/// Its two sweeps have one law, so the choice may depend on the state.
 impl Swept for BitRows {
-    type Scratch = Bounds<Self>;
+    type Scratch = BitScratch;
 
-    fn scratch(layout: &Layout) -> Self::Scratch {
-        Bounds::new(layout)
+    fn scratch(layout: &Layout) -> BitScratch {
+        BitScratch(Bounds::new(layout), RowOdds::default())
     }
 
-    fn update_all(pass: Pass<'_, u32, Self, impl Rng>, bounds: &mut Self::Scratch) -> Outcome {
-        bounds.run(pass)
+    fn update_all(pass: Pass<'_, u32, Self, impl Rng>, scratch: &mut BitScratch) -> Outcome {
+        match pass.paths_if_dense() {
+            Some(paths) => densely(pass, paths, &mut scratch.1),
+            None => scratch.0.run(pass),
+        }
     }
+}
+
+/// It gains from wider vectors.
+#[multiversion(targets("x86_64+avx2+popcnt+bmi1+bmi2"))]
+fn densely<G: Rng>(
+    mut pass: Pass<'_, u32, BitRows, G>,
+    paths: Paths,
+    odds: &mut RowOdds,
+) -> Outcome {
+    pass.update_every_dyad(paths, odds).map(|()| pass.report)
 }
 
 #[derive(Clone, Default)]

@@ -1,6 +1,7 @@
 //! Gibbs sweeps that compute the odds of few dyads besides those that are or become ties.
 
 mod closure;
+mod dense;
 mod ends;
 mod methods;
 mod partnerless;

@@ -44,7 +44,9 @@ impl Method for Exact {
     }
 
     fn solve<'a>(&self, chains: &mut Chains<'a>, task: &Task, _: &mut Log) -> Outcome<'a> {
-        Outcome { is_exact: true, ..Outcome::new(self.name(), maximize(chains.problem, task)) }
+        let estimate = maximize(chains.problem, task)
+            .and_then(|own| optimum::corrected(chains.problem, own, &chains.budget));
+        Outcome { is_exact: true, ..Outcome::new(self.name(), estimate) }
     }
 }
 

@@ -51,10 +51,14 @@ impl Method for Mple {
              reliable. The default method maximizes the true likelihood."
                 .into()
         });
-        let caveats = dependence.into_iter().chain(problem.model.approximation());
+        let approximation =
+            problem.model.approximation().filter(|_| !problem.abilities.needs_correction);
+        let caveats = dependence.into_iter().chain(approximation);
         let warnings =
             caveats.map(|words| Warning::new(WarningCode::PseudoLikelihood, words)).collect();
-        Outcome { warnings, ..Outcome::new(self.name(), maximize(problem, task)) }
+        let estimate = maximize(problem, task)
+            .and_then(|own| optimum::corrected(problem, own, &chains.budget));
+        Outcome { warnings, ..Outcome::new(self.name(), estimate) }
     }
 }
 

@@ -202,9 +202,11 @@ fn measure_likelihood(
     precision: f64,
 ) -> Result<Likelihood, Error> {
     if outcome.is_exact || ExactLikelihood::is_affordable(chains.problem, 1) {
-        return Ok(Likelihood::Known(Measured::exact(
-            ExactLikelihood::new(chains.problem)?.value(theta)?,
-        )));
+        return match ExactLikelihood::at(chains.problem, theta, &chains.budget) {
+            Ok(value) => Ok(Likelihood::Known(Measured::exact(value))),
+            Err(Stop::Failed(error)) => Err(error),
+            Err(_) => Ok(Likelihood::Imprecise(None, chains.budget.limit())),
+        };
     }
     let tolerance = precision::LOG_LIKELIHOOD * precision;
     Ok(match log_likelihood::simulate(chains, theta, outcome.spanned.as_ref(), tolerance) {

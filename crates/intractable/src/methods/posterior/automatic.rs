@@ -16,11 +16,14 @@ use crate::status::{Warning, WarningCode};
 use crate::stop::Stop;
 use crate::tuning::{exact, guard as guarding};
 
-pub(super) fn can_be_exact(task: &Task<'_>) -> bool {
-    ExactLikelihood::is_affordable(
-        task.problem,
-        (exact::STEPS_PER_DRAW * task.precision.powi(-2)) as usize,
-    )
+/// A resumed run that has simulated goes on doing so.
+pub(super) fn can_be_exact(task: &Task<'_>, journal: &Journal) -> bool {
+    !journal.has_pieces_left(multistate::NAME)
+        && !journal.has_chains(auxiliary::DOUBLE)
+        && ExactLikelihood::is_affordable(
+            task.problem,
+            (exact::STEPS_PER_DRAW * task.precision.powi(-2)) as usize,
+        )
 }
 
 /// Metropolis-Hastings on the exact likelihood.

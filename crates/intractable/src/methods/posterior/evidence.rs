@@ -66,7 +66,7 @@ impl Relative {
         let rest = match &self.reference {
             None => Measured::exact(0.0),
             Some(theta) if ExactLikelihood::is_affordable(task.problem, 1) => {
-                Measured::exact(ExactLikelihood::new(task.problem)?.value(theta)?)
+                Measured::exact(ExactLikelihood::at(task.problem, theta, &chains.budget)?)
             }
             Some(theta) => {
                 let left = (whole.powi(2) - known.mcse.powi(2)).sqrt();

@@ -39,7 +39,16 @@ pub(super) fn exactly(
     chains: &mut Chains<'_>,
     likelihood: &ExactLikelihood<'_>,
 ) -> Result<Location, Stop> {
-    let start = exact_start(task.problem, likelihood)?;
+    from(exact_start(task.problem, likelihood)?, task, chains, likelihood)
+}
+
+/// The same from this start.
+pub(super) fn from(
+    start: Vec<f64>,
+    task: &Task<'_>,
+    chains: &mut Chains<'_>,
+    likelihood: &ExactLikelihood<'_>,
+) -> Result<Location, Stop> {
     newton(task, chains, start, &mut |chains, theta| {
         if chains.budget.is_interrupted() {
             return Err(chains.budget.exhausted());

@@ -254,9 +254,13 @@ fn run(
     task: &Task<'_>,
     (chains, journal): (&mut Chains<'_>, &mut Journal),
 ) -> Result<(Sampled, Location), Stop> {
-    if matches!(method, Choice::Automatic(_)) && automatic::can_be_exact(task) {
-        let likelihood = ExactLikelihood::new(task.problem)?;
-        let location = locate::exactly(task, chains, &likelihood)?;
+    if matches!(method, Choice::Automatic(_)) && automatic::can_be_exact(task, journal) {
+        let mut likelihood = ExactLikelihood::new(task.problem)?;
+        let mut location = locate::exactly(task, chains, &likelihood)?;
+        if task.problem.abilities.needs_correction {
+            likelihood.correct_at(&location.centre, &chains.budget)?;
+            location = locate::from(location.centre, task, chains, &likelihood)?;
+        }
         return Ok((
             Sampled::of(automatic::exactly(task, (&location, &likelihood), (chains, journal))),
             location,

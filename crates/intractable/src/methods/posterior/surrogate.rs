@@ -10,7 +10,7 @@ use super::independence::Target;
 use super::task::{Location, Task, moments};
 use crate::numeric::cubic::Cubic;
 use crate::numeric::matrix::{self, Matrix};
-use crate::numeric::metric::Metric;
+use crate::numeric::metric::{Metric, eigen};
 use crate::numeric::moments::Moments;
 use crate::numeric::values::median;
 use crate::progress::Stage;
@@ -29,6 +29,8 @@ pub(super) struct Surrogate<'a> {
     centre: Vec<f64>,
     gradient: Vec<f64>,
     information: Matrix,
+    /// The same information as curvatures along axes, each of whose rows gives a standard deviation of the posterior.
+    axes: (Vec<f64>, Matrix),
     cubic: Option<Cubic>,
 }
 
@@ -54,7 +56,7 @@ impl<'a> Surrogate<'a> {
     }
 
     /// With its maximum at the centre, and the information that was measured there.
-    fn at(location: &Location, chains: &Chains<'a>) -> Result<Self, Error> {
+    fn at(location: &Location, chains: &Chains<'a>) -> Result<Self, Stop> {
         let (problem, centre) = (chains.problem, location.centre.clone());
         let work = chains.budget.sweep_cost() * (chains.autocorrelation_time + centre.len() as f64);
         let is_cheap = problem.model.pseudo_likelihood_terms().is_none_or(|own| own as f64 <= work);
@@ -66,12 +68,14 @@ impl<'a> Surrogate<'a> {
             gradient = matrix::scaled(&own.gradient, -1.0);
             information = matrix::sum(&information, -1.0, &own.information);
         }
+        let axes = principal_axes(&information, &moments(&location.draws).covariance)?;
         Ok(Self {
             problem,
             has_pseudo_likelihood: pseudo.is_some(),
             centre,
             gradient,
             information,
+            axes,
             cubic: None,
         })
     }
@@ -80,8 +84,11 @@ impl<'a> Surrogate<'a> {
     pub(super) fn log_likelihood(&self, theta: &[f64]) -> f64 {
         let step = matrix::difference(theta, &self.centre);
         // Where the pseudo-likelihood is too sharp the quadratic is convex, and far out it would win.
-        let most_rise = tuning::MOST_RISE * (step.len() + tuning::SPARE_PARAMETERS) as f64;
-        let bend = (-matrix::quadratic_form(&self.information, &step) / 2.0).min(most_rise);
+        let bend = |(curvature, axis): (&f64, &[f64])| {
+            let reach = if *curvature < 0.0 { tuning::CONVEX_REACH } else { f64::INFINITY };
+            -curvature * matrix::dot(axis, &step).abs().min(reach).powi(2) / 2.0
+        };
+        let bend: f64 = self.axes.0.iter().zip(matrix::rows(&self.axes.1)).map(bend).sum();
         let pseudo = match self.has_pseudo_likelihood {
             true => self.problem.model.log_pseudo_likelihood(&self.problem.whole(theta)),
             false => Ok(0.0),
@@ -138,6 +145,7 @@ impl<'a> Surrogate<'a> {
             let concave = Metric::regularized(&self.information).ok_or(Stop::SingularCovariance)?;
             self.information = concave.matrix().clone();
         }
+        self.axes = principal_axes(&self.information, spread.matrix())?;
         let left = |visit: usize, at: usize| {
             let step = matrix::difference(&visits[visit].theta, &self.centre);
             entry(size + at, visit)
@@ -147,6 +155,15 @@ impl<'a> Surrogate<'a> {
         let points = matrix::from_fn(visits.len(), size, &|visit, at| entry(at, visit));
         Ok((points, matrix::from_fn(visits.len(), size, &left)))
     }
+}
+
+/// The axes along which both matrices are diagonal.
+fn principal_axes(information: &Matrix, covariance: &Matrix) -> Result<(Vec<f64>, Matrix), Stop> {
+    let covariance = Metric::regularized(covariance).ok_or(Stop::SingularCovariance)?;
+    let root = matrix::transposed(&covariance.factor());
+    let (curvatures, turn) =
+        eigen(&matrix::sandwich(&root, information)).ok_or(Stop::SingularCovariance)?;
+    Ok((curvatures, matrix::product(&matrix::product(&turn, &root), covariance.inverse())))
 }
 
 /// The mean score of a short run at one parameter.

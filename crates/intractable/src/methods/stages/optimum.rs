@@ -2,7 +2,7 @@
 
 use mcmc_core::Error;
 
-use super::estimate::{Estimate, Staged, Stopped};
+use super::estimate::{Estimate, OrBest, Staged, Stopped};
 use super::pilot::pseudo_likelihood_guess;
 use super::profile::columns;
 use crate::likelihood::exact::ExactLikelihood;
@@ -10,9 +10,11 @@ use crate::likelihood::search::{Objective, Region};
 use crate::numeric::domain::inverse_along;
 use crate::numeric::metric::Metric;
 use crate::numeric::newton::{Ascent, End};
+use crate::simulation::budget::Budget;
 use crate::simulation::problem::Problem;
 use crate::stop::Stop;
 use crate::stopping::profile::Profile;
+use crate::tuning::exact;
 use crate::tuning::profile::{MOST_COMPARISONS, PLAUSIBLE};
 
 /// The highest maximum that is found from `start`, and from the trial values of each shape.
@@ -47,6 +49,32 @@ pub(crate) fn maximize(
         }
     }
     conclude(region, &shapes, best, weak)
+}
+
+/// From the maximum of an approximated likelihood of independent parts to that of the true one.
+pub(crate) fn corrected(
+    problem: &Problem<'_>,
+    mut estimate: Estimate,
+    budget: &Budget,
+) -> Staged<Estimate> {
+    if !problem.abilities.needs_correction {
+        return Ok(estimate);
+    }
+    let (mut likelihood, region) =
+        (ExactLikelihood::new(problem)?, Region::new(problem, &estimate.theta));
+    for _ in 0..exact::MOST_CORRECTIONS {
+        let from = Estimate::bare(estimate.theta);
+        likelihood.correct_at(&from.theta, budget).or_best(&from)?;
+        let objective = |theta: &[f64], curvature| likelihood.local(theta, curvature);
+        estimate = maximize(problem, &region, &objective, &from.theta)?;
+        if likelihood.value(&estimate.theta)? - likelihood.value(&from.theta)? <= exact::LAST_GAIN {
+            return Ok(estimate);
+        }
+    }
+    Err(Stopped::new(
+        Stop::IterationCap("correction of the sampled likelihood"),
+        Estimate::bare(estimate.theta),
+    ))
 }
 
 /// The pseudo-likelihood estimate, or the safe parameter if the likelihood is higher there.

@@ -125,6 +125,10 @@ pub(crate) mod survey {
     pub(crate) const LEAST_WORK: f64 = 2e5;
     /// The sweeps in which a chain leaves its nucleus for the phase around that.
     pub(crate) const FIRST_SWEEPS: usize = 12;
+    /// Those after which it can be told whether that phase has been weighed already.
+    pub(crate) const SWEEPS_TO_RECOGNIZE: usize = 4 * FIRST_SWEEPS;
+    /// It then has the same orders, and scores that differ by less than this share of their distance from home.
+    pub(crate) const SAME_PHASE: f64 = 0.05;
     /// Those that must be affordable for a phase to be weighed: a short trial and a few knots.
     pub(crate) const SWEEPS_TO_WEIGH: f64 = 100.0;
     /// The same where the bound has decided already, and a chain only describes the phase better.

@@ -54,9 +54,12 @@ impl Home {
 
     /// The log odds below which a phase with this score is negligible for a result of this precision.
     pub(super) fn negligible_below(&self, score: &[f64], precision: f64) -> f64 {
-        let shift = matrix::difference(score, &self.mean);
-        let distance = self.covariance.as_ref().map_or(1.0, |own| own.score_length(&shift));
-        negligible_share(distance, precision).ln()
+        negligible_share(self.distance(score, &self.mean), precision).ln()
+    }
+
+    /// Between two scores, in its standard deviations.
+    pub(super) fn distance(&self, a: &[f64], b: &[f64]) -> f64 {
+        self.covariance.as_ref().map_or(1.0, |own| own.score_length(&matrix::difference(a, b)))
     }
 }
 

@@ -110,6 +110,7 @@ pub(crate) fn survey_from<'a>(
         home_mass: Mass::at_home(chains, theta)?,
         point: Point::for_scores(problem, theta, None)?,
         most_work: brief.diligence * chains.budget.work_for_a_side_task(),
+dismissed: Vec::new(),
     };
     for nucleus in nuclei {
         let found = surveyor.examine(chains, nucleus)?;
@@ -157,6 +158,8 @@ struct Surveyor<'b, 'a> {
     point: Point<'a>,
     /// For the chain from one nucleus, and again for each path.
     most_work: f64,
+/// The orders and the mean score of each phase that has been weighed and found negligible.
+dismissed: Vec<(Span, Vec<f64>)>,
 }
 
 /// A log odds, or a lower bound on it.
@@ -271,6 +274,12 @@ impl<'a> Surveyor<'_, 'a> {
                 return Ok(Odds::Negligible);
             }
         }
+        if !self.dismissed.is_empty() {
+            let limits = (tuning::SWEEPS_TO_RECOGNIZE, self.most_work);
+            if !trial.run(&self.home, limits, &chains.budget, &mut chains.rng)? || self.is_dismissed(trial) {
+                return Ok(Odds::Negligible);
+            }
+        }
         let mut odds = Odds::Negligible;
         for patience in [probe::SHORT_PATIENCE, probe::PATIENCE] {
             let limits = ((patience * time) as usize, self.most_work);
@@ -285,10 +294,20 @@ impl<'a> Surveyor<'_, 'a> {
                 odds = self.weigh(chains, trial, least_at(trial))?;
             }
             if matches!(odds, Odds::Negligible) {
+                self.dismissed.push((trial.orders(), trial.score()));
                 break;
             }
         }
         Ok(odds)
+    }
+
+    /// Whether the trial has come to one of those phases, as chains from several nuclei often do.
+    fn is_dismissed(&self, trial: &Trial<'_>) -> bool {
+        let (own, home) = (trial.score(), &self.home);
+        self.dismissed.iter().any(|(orders, score)| {
+            trial.orders().within(*orders).width() >= 0.0
+                && home.distance(&own, score) < tuning::SAME_PHASE * home.distance(score, &home.mean)
+        })
     }
 
     fn threshold(&self, trial: &Trial<'_>) -> f64 {

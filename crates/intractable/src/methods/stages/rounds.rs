@@ -147,7 +147,7 @@ impl<'a> Rounds<'a> {
         chains.budget.begin(Stage::Simulating, done..(done + growth).min(1.0));
         let plan =
             chains.plan(planned, tuning::WARM_UP + tuning::WARM_UP_PER_MOVE * at.distance.min(1.0));
-        let with_controls = at.pooled_size > 0.0 && self.wants_controls(chains);
+        let with_controls = at.solution.is_some() && self.wants_controls(chains);
         let options = match &self.hold {
             Some(hold) => Options::held(hold),
             None => Options { with_controls, ..Options::guarded(&self.guard) },

@@ -721,6 +721,8 @@ pub(crate) mod surrogate {
     pub(crate) const LONGEST_RESIDUAL: f64 = 3.0;
     /// The standard deviations over which the quadratic may be convex. They hold all but 0.0005 of a Gaussian.
     pub(crate) const CONVEX_REACH: f64 = 3.5;
+    /// Those beyond which a concave part goes on straight. That adds under 2 percent to the mass of a Gaussian.
+    pub(crate) const CONCAVE_REACH: f64 = 2.0;
     /// The power of the surrogate. It wastes a two-hundredth of the draws for each parameter.
     pub(crate) const TEMPERING: f64 = 0.9;
 }
@@ -733,6 +735,9 @@ pub(crate) mod annealed {
     pub(crate) const PLANNING_DRAWS: f64 = 200.0;
     /// The length of a batch of those. Its mean has five sixths of the true variance.
     pub(crate) const BATCH_TIMES: f64 = 3.0;
+    /// Paths are planned for this multiple of that noise. Beside the best length it costs a few percent, and makes
+    /// large weights much rarer.
+    pub(crate) const NOISE_MARGIN: f64 = 1.5;
     /// The factor by which a path may be shorter or longer than a mean estimate. Its noise was measured only at one end.
     pub(crate) const STAGE_RANGE: f64 = 5.0;
     /// The steps on the surrogate between two parameters, which leave a correlation of 0.05.

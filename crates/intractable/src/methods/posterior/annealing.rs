@@ -45,7 +45,7 @@ impl<'a> Annealing<'a> {
         guard.make_room_for(&stored.scores);
         let time = chains.autocorrelation_time;
         let (noise, warm_up) =
-            (long_run_covariance(&stored, time), (tuning::WARM_UP * time).ceil());
+            (matrix::multiple(&long_run_covariance(&stored, time), tuning::NOISE_MARGIN), (tuning::WARM_UP * time).ceil());
         // A path of `k` stages has a log estimate of variance `v = total / k`, which leaves a share `exp(-v)` of the
         // draws. This `k` gives the most for `k` sweeps and the warm-up.
         let total =

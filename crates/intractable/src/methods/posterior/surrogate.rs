@@ -83,10 +83,17 @@ impl<'a> Surrogate<'a> {
     /// Up to a constant. It is a little flatter than it was fitted, so that its tails are the heavier.
     pub(super) fn log_likelihood(&self, theta: &[f64]) -> f64 {
         let step = matrix::difference(theta, &self.centre);
-        // Where the pseudo-likelihood is too sharp the quadratic is convex, and far out it would win.
-        let bend = |(curvature, axis): (&f64, &[f64])| {
-            let reach = if *curvature < 0.0 { tuning::CONVEX_REACH } else { f64::INFINITY };
-            -curvature * matrix::dot(axis, &step).abs().min(reach).powi(2) / 2.0
+        // Far out a convex part would win, and a concave one would cut off what may be an exponential tail.
+        let bend = |(&curvature, axis): (&f64, &[f64])| {
+            let distance = matrix::dot(axis, &step).abs();
+            let half_square = match curvature < 0.0 {
+                true => distance.min(tuning::CONVEX_REACH).powi(2) / 2.0,
+                false => {
+                    let near = distance.min(tuning::CONCAVE_REACH);
+                    near * (distance - near / 2.0)
+                }
+            };
+            -curvature * half_square
         };
         let bend: f64 = self.axes.0.iter().zip(matrix::rows(&self.axes.1)).map(bend).sum();
         let pseudo = match self.has_pseudo_likelihood {

@@ -10,6 +10,7 @@ import json
 import multiprocessing
 import os
 import subprocess
+import sys
 import time
 import warnings
 from collections.abc import Iterator
@@ -62,7 +63,10 @@ def theirs(model: argparse.Namespace) -> dict | None:
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         try:
             return pool.apply_async(peer, [model]).get(LIMIT)
-        except Exception:  # Out of time, or ergmx gave up.
+        except multiprocessing.TimeoutError:
+            return None
+        except Exception as error:
+            print(f"ergmx gave up: {error!r:.200}", file=sys.stderr)
             return None
 
 

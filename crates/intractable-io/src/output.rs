@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::Error;
 
@@ -23,6 +23,9 @@ pub(crate) fn xml_safe(label: &str) -> String {
 }
 
 /// Writes a file through `write`. An existing file is replaced only by a complete one.
+///
+/// A link is followed, and stays. A device, a pipe or a file that the process has open as a stream, such as its
+/// standard output, is written to where it stands.
 ///
 /// # Errors
 /// If the file cannot be written, or `write` fails.
@@ -44,11 +47,13 @@ fn replace(path: &Path, write: Content<'_>) -> io::Result<()> {
         write(&mut writer).and_then(|()| writer.flush())
     };
     let existing = fs::metadata(path).ok();
-    // A device or a pipe must be written to, not replaced.
-    if existing.as_ref().is_some_and(|found| !found.is_file()) {
-        return fill(&File::create(path)?);
+    if let Some(stream) = existing.as_ref().and_then(standard_stream) {
+        return fill(&stream);
     }
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
+    let is_device = existing.as_ref().is_some_and(|found| !found.is_file());
+    let Some(path) = (if is_device { None } else { end_of_links(path)? }) else {
+        return fill(&File::options().append(true).open(path)?);
+    };
     let folder = path.parent().unwrap_or(&path);
     let draft = tempfile::Builder::new().make_in(folder, |draft| File::create_new(draft))?;
     fill(draft.as_file())?;
@@ -57,4 +62,42 @@ fn replace(path: &Path, write: Content<'_>) -> io::Result<()> {
     }
     draft.as_file().sync_all()?;
     draft.persist(&path).map(drop).map_err(|failure| failure.error)
+}
+
+/// The standard output or error, if it is this file. It shares its position with the stream, which a file that is
+/// opened anew would not.
+#[cfg(unix)]
+fn standard_stream(file: &fs::Metadata) -> Option<File> {
+    use std::os::fd::AsFd;
+    use std::os::unix::fs::MetadataExt;
+
+    let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    let is_same = |own: fs::Metadata| (own.dev(), own.ino()) == (file.dev(), file.ino());
+    let stream = streams.into_iter().flatten().map(File::from).find(|own| own.metadata().is_ok_and(is_same))?;
+    // What was printed before must come first. If that fails, so will the writing.
+    let _ = io::stdout().flush();
+    Some(stream)
+}
+
+#[cfg(not(unix))]
+fn standard_stream(_: &fs::Metadata) -> Option<File> {
+    None
+}
+
+/// The path to which any links lead, whether or not a file is there. `None` if one of them is a file descriptor's.
+fn end_of_links(path: &Path) -> io::Result<Option<PathBuf>> {
+    /// As in Linux.
+    const MOST_LINKS: usize = 40;
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MOST_LINKS {
+        let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
+        if folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd")) {
+            return Ok(None);
+        }
+        match fs::read_link(&path) {
+            Ok(target) => path = folder.join(target),
+            Err(_) => return Ok(Some(path)),
+        }
+    }
+    Err(io::Error::other("its links go round in a circle"))
 }

@@ -2,6 +2,9 @@
 
 use ergm_stats::{Ergm, Network};
 use intractable::{Degeneracy, MaximumLikelihood, Simulation, Status};
+use mcmc_core::Stream;
+use mcmc_core::kernel::accept;
+use mcmc_core::model::LocalMoves;
 
 use crate::common::Outcome;
 use crate::common::estimator::warns;
@@ -84,5 +87,70 @@ fn separate_triangles_are_degenerate_and_get_advice() -> Outcome {
     assert_eq!(fit.status, Status::Degenerate, "{fit}");
     assert!(fit.degeneracy.is_some() && fit.tapered.is_some());
     assert!(fit.message.is_some_and(|words| words.contains("gwesp")));
+    Ok(())
+}
+
+/// The log mass of each number of ties, by Wang and Landau's (2001) method. It shares only the moves with a fit.
+fn log_masses(model: &Ergm, theta: &[f64]) -> Outcome<Vec<f64>> {
+    let (mut state, rng) = (model.observed().clone(), &mut Stream::new(1, 0));
+    let (mut moves, mut ties) = (model.local_moves(theta)?, state.tie_count());
+    let (dyads, mut gain) = (model.moves_per_sweep(), 1.0);
+    let mut logs = vec![0.0; dyads + 1];
+    // The last round trip moves a log mass by about 0.1.
+    while gain > 0.02 / dyads as f64 {
+        for end in [dyads, 0] {
+            while ties != end {
+                let candidate = moves.propose(&state, rng)?;
+                let next = ties.wrapping_add_signed(candidate.change.order as isize);
+                let log_ratio = candidate.log_density_ratio + candidate.log_hastings_ratio;
+                if accept(log_ratio + logs[ties] - logs[next], rng)? {
+                    moves.commit(&mut state, candidate.change);
+                    ties = next;
+                }
+                logs[ties] += gain;
+            }
+        }
+        gain /= 2.0;
+    }
+    Ok(logs)
+}
+
+#[test]
+#[ignore = "takes minutes"]
+fn verdicts_on_networks_of_forty_nodes_agree_with_a_long_flat_histogram_run() -> Outcome {
+    /// Several times the error of that run.
+    const MARGIN: f64 = 3.0;
+    let mut statuses = Vec::new();
+    for (formula, truth) in [
+        ("edges + kstar(2)", [-2.6, 0.03]),
+        ("edges + kstar(2)", [-3.8, 0.16]),
+        ("edges + triangle", [-2.6, 0.3]),
+        (SHARED_PARTNERS, [-3.0, 0.6]),
+    ] {
+        let model = drawn(40, formula, &truth)?;
+        let fit = MaximumLikelihood::default().fit(&model)?;
+        let logs = log_masses(&model, &fit.estimate.to_vec())?;
+        let log_sum = |logs: &[f64]| {
+            let peak = logs.iter().copied().fold(f64::MIN, f64::max);
+            peak + logs.iter().map(|log| (log - peak).exp()).sum::<f64>().ln()
+        };
+        let (home, far) = logs.split_at(3 * model.observed().tie_count());
+        let log_odds = log_sum(far) - log_sum(home);
+        println!("{formula}: {}, and the log odds are {log_odds:.1}", fit.status);
+        // A phase some tens of standard deviations away is negligible below odds of about e^-10.
+        let holds = match (&fit.degeneracy, fit.status) {
+            (Some(Degeneracy::OtherPhase(phase)), _) => {
+                log_odds > (phase.log_odds - MARGIN).max(-10.0 - MARGIN)
+            }
+            (_, Status::Converged) if warns(&fit.warnings, "second_phase") => {
+                (-10.0 - MARGIN..0.0).contains(&log_odds)
+            }
+            (_, Status::Converged) => log_odds < -10.0 + MARGIN,
+            _ => false,
+        };
+        assert!(holds, "{fit}\nThe log odds are {log_odds}");
+        statuses.push(fit.status);
+    }
+    assert!(statuses.contains(&Status::Converged) && statuses.contains(&Status::Degenerate));
     Ok(())
 }

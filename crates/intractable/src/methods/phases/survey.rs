@@ -110,7 +110,7 @@ pub(crate) fn survey_from<'a>(
         home_mass: Mass::at_home(chains, theta)?,
         point: Point::for_scores(problem, theta, None)?,
         most_work: brief.diligence * chains.budget.work_for_a_side_task(),
-dismissed: Vec::new(),
+        dismissed: Vec::new(),
     };
     for nucleus in nuclei {
         let found = surveyor.examine(chains, nucleus)?;
@@ -158,8 +158,8 @@ struct Surveyor<'b, 'a> {
     point: Point<'a>,
     /// For the chain from one nucleus, and again for each path.
     most_work: f64,
-/// The orders and the mean score of each phase that has been weighed and found negligible.
-dismissed: Vec<(Span, Vec<f64>)>,
+    /// The orders and the mean score of each phase that has been weighed and found negligible.
+    dismissed: Vec<(Span, Vec<f64>)>,
 }
 
 /// A log odds, or a lower bound on it.
@@ -276,7 +276,9 @@ impl<'a> Surveyor<'_, 'a> {
         }
         if !self.dismissed.is_empty() {
             let limits = (tuning::SWEEPS_TO_RECOGNIZE, self.most_work);
-            if !trial.run(&self.home, limits, &chains.budget, &mut chains.rng)? || self.is_dismissed(trial) {
+            if !trial.run(&self.home, limits, &chains.budget, &mut chains.rng)?
+                || self.is_dismissed(trial)
+            {
                 return Ok(Odds::Negligible);
             }
         }
@@ -306,7 +308,8 @@ impl<'a> Surveyor<'_, 'a> {
         let (own, home) = (trial.score(), &self.home);
         self.dismissed.iter().any(|(orders, score)| {
             trial.orders().within(*orders).width() >= 0.0
-                && home.distance(&own, score) < tuning::SAME_PHASE * home.distance(score, &home.mean)
+                && home.distance(&own, score)
+                    < tuning::SAME_PHASE * home.distance(score, &home.mean)
         })
     }
 

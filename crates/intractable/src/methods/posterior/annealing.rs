@@ -44,8 +44,10 @@ impl<'a> Annealing<'a> {
         let stored = draw_and_time(chains, &guard, &reference, tuning::PLANNING_DRAWS)?;
         guard.make_room_for(&stored.scores);
         let time = chains.autocorrelation_time;
-        let (noise, warm_up) =
-            (matrix::multiple(&long_run_covariance(&stored, time), tuning::NOISE_MARGIN), (tuning::WARM_UP * time).ceil());
+        let (noise, warm_up) = (
+            matrix::multiple(&long_run_covariance(&stored, time), tuning::NOISE_MARGIN),
+            (tuning::WARM_UP * time).ceil(),
+        );
         // A path of `k` stages has a log estimate of variance `v = total / k`, which leaves a share `exp(-v)` of the
         // draws. This `k` gives the most for `k` sweeps and the warm-up.
         let total =

@@ -308,18 +308,24 @@ fn a_degenerate_fit_to_target_statistics_gives_its_evidence_and_the_tapered_fit(
 fn output_through_a_link_keeps_the_link_and_what_a_log_held() -> Outcome {
     let folder = tempfile::tempdir()?;
     let [log, to_log, target, to_nothing] =
-        ["log.txt", "to-log.csv", "target.csv", "to-nothing.csv"].map(|name| folder.path().join(name));
+        ["log.txt", "to-log.csv", "target.csv", "to-nothing.csv"]
+            .map(|name| folder.path().join(name));
     std::fs::write(&log, "earlier\n")?;
     std::os::unix::fs::symlink(&log, &to_log)?;
     std::os::unix::fs::symlink("target.csv", &to_nothing)?;
     for link in [&to_log, &to_nothing] {
         let mut command = Command::new(env!("CARGO_BIN_EXE_intractable"));
         command.args(["simulate", "example:karate", "edges", "--coef=-2", "--out"]).arg(link);
-        assert!(command.stdout(std::fs::File::options().append(true).open(&log)?).status()?.success());
+        assert!(
+            command.stdout(std::fs::File::options().append(true).open(&log)?).status()?.success()
+        );
         assert!(link.is_symlink());
     }
     let logged = std::fs::read_to_string(log)?;
-    assert!(logged.starts_with("earlier\nfrom,to\n") && logged.matches("Seed").count() == 2, "{logged}");
+    assert!(
+        logged.starts_with("earlier\nfrom,to\n") && logged.matches("Seed").count() == 2,
+        "{logged}"
+    );
     assert!(std::fs::read_to_string(target)?.starts_with("from,to\n"));
     Ok(())
 }
@@ -331,7 +337,8 @@ fn posterior_gives_the_evidence_of_a_proper_prior_only() -> Outcome {
     // With 78 ties among 561 dyads, the integral over the log-odds is the beta function B(78, 483).
     let log_factorial = |count: u32| (1..=count).map(|own| f64::from(own).ln()).sum::<f64>();
     let exact = log_factorial(77) + log_factorial(482) - log_factorial(560) - 10_f64.ln();
-    let [value, mcse] = ["log_evidence", "log_evidence_mcse"].map(|name| found[name].as_f64().unwrap());
+    let [value, mcse] =
+        ["log_evidence", "log_evidence_mcse"].map(|name| found[name].as_f64().unwrap());
     assert!(mcse <= 0.05 && (value - exact).abs() < 4.5 * mcse, "{found}");
 
     let folder = tempfile::tempdir()?;

@@ -71,9 +71,14 @@ fn standard_stream(file: &fs::Metadata) -> Option<File> {
     use std::os::fd::AsFd;
     use std::os::unix::fs::MetadataExt;
 
-    let streams = [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
+    let streams =
+        [io::stdout().as_fd().try_clone_to_owned(), io::stderr().as_fd().try_clone_to_owned()];
     let is_same = |own: fs::Metadata| (own.dev(), own.ino()) == (file.dev(), file.ino());
-    let stream = streams.into_iter().flatten().map(File::from).find(|own| own.metadata().is_ok_and(is_same))?;
+    let stream = streams
+        .into_iter()
+        .flatten()
+        .map(File::from)
+        .find(|own| own.metadata().is_ok_and(is_same))?;
     // What was printed before must come first. If that fails, so will the writing.
     let _ = io::stdout().flush();
     Some(stream)
@@ -91,7 +96,8 @@ fn end_of_links(path: &Path) -> io::Result<Option<PathBuf>> {
     let mut path = std::path::absolute(path)?;
     for _ in 0..MOST_LINKS {
         let folder = fs::canonicalize(path.parent().unwrap_or(&path))?;
-        if folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd")) {
+        if folder == Path::new("/dev/fd") || (folder.starts_with("/proc") && folder.ends_with("fd"))
+        {
             return Ok(None);
         }
         match fs::read_link(&path) {

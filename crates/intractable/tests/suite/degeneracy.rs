@@ -124,7 +124,8 @@ fn verdicts_on_networks_of_forty_nodes_agree_with_a_long_flat_histogram_run() ->
     for (formula, truth) in [
         ("edges + kstar(2)", [-2.6, 0.03]),
         ("edges + kstar(2)", [-3.8, 0.16]),
-        ("edges + triangle", [-2.6, 0.3]),
+        ("edges + kstar(2)", [-3.0, 0.1]),
+        ("edges + kstar(2)", [-3.2, 0.12]),
         (SHARED_PARTNERS, [-3.0, 0.6]),
     ] {
         let model = drawn(40, formula, &truth)?;

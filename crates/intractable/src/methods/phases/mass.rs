@@ -9,6 +9,7 @@ use mcmc_core::model::ReferencePath;
 
 use crate::numeric::matrix;
 use crate::numeric::moments::Moments;
+use crate::numeric::values::sorted;
 use crate::simulation::chains::Chains;
 use crate::simulation::erased::State;
 use crate::simulation::table::Shape;
@@ -53,12 +54,11 @@ impl<'a> Mass<'a> {
         Ok(mass)
     }
 
-    /// Of the phase in which the chains are.
+    /// Of the phase in which the chains are. Held chains bound it even where free ones leave it at once.
     pub(super) fn at_home(chains: &mut Chains<'a>, theta: &[f64]) -> Result<Self, Stop> {
         let state = chains.members_mut()[0].state.clone();
         let mass = Self::new(chains, &state, theta, f64::NEG_INFINITY)?;
-        let most = if mass.path.is_none() { bound_by_anchor(chains, theta) } else { None };
-        Ok(Self { most: most.unwrap_or(f64::INFINITY), ..mass })
+        Ok(Self { most: bound_by_anchor(chains, theta).unwrap_or(f64::INFINITY), ..mass })
     }
 
     fn integral(&self) -> Option<Integral<'_>> {
@@ -67,7 +67,7 @@ impl<'a> Mass<'a> {
 
     /// This may count states of other phases that the reference reaches.
     pub(super) fn lower(&self) -> f64 {
-        self.integral().map_or(self.least, |own| own.lower().max(self.least))
+        self.integral().map_or(self.least, |own| own.lower().min(self.most).max(self.least))
     }
 
     /// This does not.
@@ -82,12 +82,15 @@ impl<'a> Mass<'a> {
     /// The estimate even if the path has a jump, past which it is too high.
     pub(super) fn overestimate(&self) -> f64 {
         let integral = self.integral().filter(|own| own.0.len() >= tuning::LEAST_KNOTS);
-        integral.map(Integral::estimate).filter(|own| own.is_finite()).unwrap_or(self.upper())
+        let estimate = integral.map(Integral::estimate).filter(|own| own.is_finite());
+        estimate.map_or(self.upper(), |own| own.min(self.most))
     }
 
     /// If the path could be followed all the way.
     pub(super) fn estimate(&self) -> Option<f64> {
-        self.integral().filter(|own| own.is_followed()).map(|own| own.estimate().max(self.least))
+        self.integral()
+            .filter(|own| own.is_followed())
+            .map(|own| own.estimate().min(self.most).max(self.least))
     }
 
     pub(super) fn is_resolved(&self) -> bool {
@@ -192,8 +195,10 @@ fn bound_by_anchor(chains: &Chains<'_>, theta: &[f64]) -> Option<f64> {
     let (problem, whole) = (chains.problem, chains.problem.whole_finite(theta));
     let (anchor, log_likelihood) = problem.model.anchor(&whole)?;
     let rise = |state: &State<'_>| state.log_density(&whole) - state.log_density(&anchor);
-    let rises = chains.members.iter().map(|chain| rise(&chain.state));
+    let rises = sorted(chains.members.iter().map(|chain| rise(&chain.state)).collect());
+    // The tangent's slope is their mean, which a few chains give only to within their range.
+    let highest = 2.0 * rises.last()? - rises.first()?;
     let log_constant = problem.model.observed_log_density(&anchor) - log_likelihood;
-    Some(log_constant + rises.fold(f64::NEG_INFINITY, f64::max))
+    Some(log_constant + highest)
         .filter(|bound| bound.is_finite() && !problem.abilities.is_partly_observed)
 }

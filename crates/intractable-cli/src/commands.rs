@@ -7,13 +7,9 @@ use crate::watch::Watch;
 use crate::{Error, diagnose, fit, gof, posterior, simulate, stats};
 
 pub(crate) fn run(command: &Command, shared: &Shared) -> Result<Report, Error> {
-    let input = match command {
-        Command::Stats(options) => &options.input,
-        Command::Fit(options) => &options.input,
-        Command::Posterior(options) => &options.input,
-        Command::Simulate(options) => &options.input,
-        Command::Gof(options) => &options.input,
-        Command::Diagnose(options) => return diagnose::run(options),
+    let input = match command.input() {
+        Ok(input) => input,
+        Err(options) => return diagnose::run(options),
     };
     let targets =
         if let Command::Fit(options) = command { options.target_stats.as_deref() } else { None };
@@ -35,9 +31,7 @@ impl Task for Request<'_> {
             .field("statistics", model.statistic_names())
             .field("size", loaded.size)
             .field("observed", numbers(&model.observed_statistics()));
-        for warning in &loaded.warnings {
-            report.warn(warning.code.as_str(), warning.message.clone());
-        }
+        report.read_as(&loaded.read_as).file_warnings(&loaded.warnings);
         let watch = || Watch::start(self.shared);
         match self.command {
             Command::Stats(options) => stats::run(&loaded, options, &mut report),

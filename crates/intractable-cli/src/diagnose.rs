@@ -1,17 +1,19 @@
 //! The `diagnose` subcommand.
 
-use intractable_io::{Plot, Source, read_draws};
+use intractable_io::{DrawsReader, Plot};
 use mcmc_core::diagnostics::{RHAT_LIMIT, Summary, VariableSummary};
 use serde_json::Value;
 
-use crate::Error;
 use crate::arguments::Diagnose;
 use crate::report::{Report, number, numbers};
+use crate::{Error, streams};
 
 pub(crate) fn run(options: &Diagnose) -> Result<Report, Error> {
-    let draws = read_draws(&Source::open(&options.draws)?)?;
+    let read = DrawsReader::default().read(&streams::open(&options.draws)?)?;
+    let draws = read.draws;
     let summary = Summary::new(&draws);
     let mut report = Report::default();
+    report.file_warnings(&read.warnings);
     report
         .field("names", draws.names())
         .field("chains", draws.chain_count())

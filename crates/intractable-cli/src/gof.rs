@@ -2,15 +2,15 @@
 
 use ergm_stats::gof::{Comparison, GoodnessOfFit};
 use intractable::{MaximumLikelihood, Simulation, Status, Tapered};
-use intractable_io::{Plot, Source, read_draws};
+use intractable_io::{DrawsReader, Plot};
 use mcmc_core::model::Model;
 use serde_json::{Value, json};
 
-use crate::Error;
 use crate::arguments;
 use crate::data::{Kind, Loaded};
 use crate::report::{Report, numbers};
 use crate::watch::Watch;
+use crate::{Error, streams};
 
 pub(crate) fn run<S>(
     loaded: &Loaded<'_, S>,
@@ -40,7 +40,11 @@ pub(crate) fn run<S>(
             }
             assessment
         }
-        (None, Some(path)) => gof.over(model, &read_draws(&Source::open(path)?)?)?,
+        (None, Some(path)) => {
+            let read = DrawsReader::default().read(&streams::open(path)?)?;
+            report.file_warnings(&read.warnings);
+            gof.over(model, &read.draws)?
+        }
         (None, None) => {
             let mut fit = match options.taper {
                 Some(r) => controlled!(Tapered::new(r), watch).fit(model),

@@ -17,6 +17,7 @@ mod prior;
 mod report;
 mod simulate;
 mod stats;
+mod streams;
 mod watch;
 
 use std::io::{self, Write};
@@ -40,6 +41,7 @@ fn main() -> ExitCode {
 
 fn run(arguments: &Arguments) -> Result<ExitCode, Error> {
     let started = Instant::now();
+    streams::check(arguments)?;
     let threads = arguments.shared.threads.map_or(0, usize::from);
     let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build()?;
     let mut report = pool.install(|| commands::run(&arguments.command, &arguments.shared))?;

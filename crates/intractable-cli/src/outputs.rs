@@ -2,10 +2,21 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::streams::is_standard;
+
+pub(crate) fn checkpoint(text: &str) -> Result<PathBuf, String> {
+    if is_standard(text.as_ref()) {
+        Err("a checkpoint is replaced as the run goes on, so it must be a file".into())
+    } else {
+        file(text)
+    }
+}
+
 /// A file in a folder that exists.
-pub(crate) fn file(text: &str) -> Result<PathBuf, String> {
+fn file(text: &str) -> Result<PathBuf, String> {
     let path = std::path::absolute(text).map_err(|cause| cause.to_string())?;
     match path.parent().filter(|folder| folder.is_dir()) {
+        _ if is_standard(text.as_ref()) => Ok(text.into()),
         _ if path.is_dir() => Err("it is a folder".into()),
         None => Err("its folder does not exist".into()),
         Some(_) => Ok(text.into()),

@@ -6,12 +6,14 @@ use std::path::Path;
 use std::time::Duration;
 
 use intractable::{Degeneracy, Status, Warning};
-use intractable_io::{Plot, replace_file, write_draws};
+use intractable_io::{Plot, write_draws};
 use mcmc_core::Draws;
 use ndarray::Array2;
 use serde_json::{Map, Value, json};
 
 use crate::arguments::Shared;
+use crate::data::ReadAs;
+use crate::streams;
 
 #[derive(Debug, Default)]
 pub(crate) struct Report {
@@ -19,7 +21,11 @@ pub(crate) struct Report {
     lines: Vec<String>,
     /// Each with its code.
     warnings: Vec<(&'static str, String)>,
+    /// How the data were read.
+    read_as: Option<String>,
     has_failed: bool,
+    /// Whether a file went to the standard output, which leaves the standard error for this report.
+    has_lent_output: bool,
     /// Why a file could not be written. The result is printed all the same.
     pub(crate) unwritten: Option<intractable_io::Error>,
 }
@@ -54,6 +60,17 @@ impl Report {
 
     pub(crate) fn warn(&mut self, code: &'static str, message: String) {
         self.warnings.push((code, message));
+    }
+
+    pub(crate) fn read_as(&mut self, read_as: &ReadAs) -> &mut Self {
+        self.read_as = Some(read_as.line.clone());
+        self.field("read_as", read_as.fields.clone())
+    }
+
+    pub(crate) fn file_warnings(&mut self, warnings: &[intractable_io::Warning]) {
+        warnings
+            .iter()
+            .for_each(|warning| self.warn(warning.code.as_str(), warning.message.clone()));
     }
 
     /// Takes a result's warnings, so that they are not printed with it as well.
@@ -100,7 +117,8 @@ impl Report {
         path: Option<&Path>,
         write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
     ) {
-        if let Some(Err(error)) = path.map(|path| replace_file(path, write)) {
+        self.has_lent_output |= path.is_some_and(streams::is_standard);
+        if let Some(Err(error)) = path.map(|path| streams::write(path, write)) {
             self.unwritten.get_or_insert(error);
         }
     }
@@ -128,7 +146,11 @@ impl Report {
     }
 
     pub(crate) fn print(mut self, shared: &Shared, took: Duration) -> io::Result<()> {
-        let mut out = io::stdout().lock();
+        let mut out: Box<dyn Write> = if self.has_lent_output {
+            Box::new(io::stderr())
+        } else {
+            Box::new(io::stdout().lock())
+        };
         if shared.json {
             let warnings: Value = self
                 .warnings
@@ -137,6 +159,10 @@ impl Report {
                 .collect();
             self.field("warnings", warnings).field("seconds", took.as_secs_f64());
             return writeln!(out, "{}", Value::Object(self.fields));
+        }
+        if let Some(line) = self.read_as.filter(|_| !shared.quiet) {
+            // The result is printed even if the standard error is closed.
+            let _ = writeln!(io::stderr(), "Read as {line}.");
         }
         self.lines.iter().try_for_each(|line| writeln!(out, "{line}"))?;
         let mut shown = self.warnings.iter().filter(|_| !shared.quiet);

@@ -16,11 +16,11 @@ mod warning;
 #[cfg(feature = "xlsx")]
 mod workbook;
 
-pub use draws::{read_draws, write_draws};
+pub use draws::{DrawsReader, ReadDraws, read_draws, write_draws};
 pub use error::Error;
-pub use lattice::{Lattice, LatticeReader};
+pub use lattice::{Lattice, LatticeFormat, LatticeReader};
 pub use network::{
-    Format, NetworkReader, ReadNetwork, read_dyad_values, write_edge_list, write_graphml,
+    Format, NetworkReader, ReadAs, ReadNetwork, read_dyad_values, write_edge_list, write_graphml,
     write_node_table,
 };
 pub use output::replace_file;

@@ -11,10 +11,38 @@ use crate::Error;
 pub(crate) const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 
 /// Puts a `'` before a label that a spreadsheet would run as a formula. The readers take it off again.
-pub(crate) fn inert(label: &str) -> Cow<'_, str> {
+fn inert(label: &str) -> Cow<'_, str> {
     let is_formula =
         label.trim_start().starts_with(FORMULA_STARTS) && label.parse::<f64>().is_err();
     if is_formula { format!("'{}", label.trim_start()).into() } else { label.into() }
+}
+
+/// Writes rows as CSV, with no cell that a spreadsheet would run or a reader would take for a comment.
+pub(crate) fn write_csv(
+    rows: &mut dyn Iterator<Item = Vec<String>>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    let mut writer = csv::WriterBuilder::new().comment(Some(b'#')).from_writer(out);
+    for row in rows {
+        let written = row.iter().try_for_each(|cell| writer.write_field(&*inert(cell)));
+        // The crate's own conversion would hide the kind of error, such as a closed pipe.
+        written.and_then(|()| writer.write_record(None::<&[u8]>)).map_err(|error| {
+            match error.kind() {
+                csv::ErrorKind::Io(cause) => io::Error::new(cause.kind(), error),
+                _ => error.into(),
+            }
+        })?;
+    }
+    writer.flush()
+}
+
+/// The shortest text that both R and this crate read back as the same number.
+pub(crate) fn exact(value: f64) -> String {
+    match value.abs() {
+        f64::INFINITY => if value > 0.0 { "Inf" } else { "-Inf" }.into(),
+        size if size == 0.0 || (1e-5..1e16).contains(&size) => value.to_string(),
+        _ => format!("{value:e}"),
+    }
 }
 
 /// A label with a space for each character that XML forbids or would not keep.

@@ -12,7 +12,7 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 use crate::sheet::is_workbook;
 #[cfg(feature = "xlsx")]
 use crate::workbook::read as read_sheet;
-use crate::{Error, limits};
+use crate::{Error, Warning, WarningCode, limits};
 
 /// The text of a file, whatever its encoding and line ends, and its name for messages.
 ///
@@ -43,6 +43,16 @@ impl Source {
             Some((book, sheet)) => Self::from_sheet(&name, &read(Path::new(book))?, sheet),
             None => Self::from_bytes(name, &read(path)?),
         }
+    }
+
+    /// Reads a stream to its end, such as the standard input.
+    ///
+    /// # Errors
+    /// As for [`from_bytes`](Self::from_bytes), or if `stream` fails.
+    pub fn from_reader(name: impl Into<String>, mut stream: impl Read) -> Result<Self, Error> {
+        let name = name.into();
+        let bytes = read_all(&name, &mut stream)?;
+        Self::new(name, &bytes, None)
     }
 
     /// Takes a file's content from memory.
@@ -109,6 +119,20 @@ impl Source {
     pub(crate) fn fail(&self, line: impl Into<Option<usize>>, problem: impl Display) -> Error {
         Error::content(&self.name, line.into(), problem)
     }
+
+    pub(crate) fn warning(&self, code: WarningCode, message: impl Display) -> Warning {
+        Warning::new(code, format!("{}: {message}", self.name))
+    }
+
+    pub(crate) fn has_extension(&self, extension: &str) -> bool {
+        Path::new(&self.name).extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
+    }
+
+    /// The comments at the top, without their signs. A file may describe itself there.
+    pub(crate) fn preamble(&self) -> impl Iterator<Item = &str> + Clone {
+        let lines = self.text.lines().map(str::trim).filter(|line| !line.is_empty());
+        lines.map_while(|line| Some(line.strip_prefix(['#', '%'])?.trim_start_matches('%').trim()))
+    }
 }
 
 #[cfg(not(feature = "xlsx"))]
@@ -122,16 +146,21 @@ const TOO_LARGE: &str = "the file is larger than the limit of 1 GiB";
 
 /// The bytes of a file within the limit of size.
 fn read(path: &Path) -> Result<Vec<u8>, Error> {
-    let (name, mut bytes, limit) = (path.display().to_string(), Vec::new(), limits::BYTES as u64);
-    let size = File::open(path).and_then(|file| match file.metadata()?.len() {
-        size if size > limit => Ok(usize::MAX),
-        // A pipe has no size, so the read is limited too.
-        _ => file.take(limit + 1).read_to_end(&mut bytes),
-    });
-    match size {
-        Ok(..=limits::BYTES) => Ok(bytes),
-        Ok(_) => Err(Error::content(&name, None, TOO_LARGE)),
+    let name = path.display().to_string();
+    match File::open(path).and_then(|file| Ok((file.metadata()?.len(), file))) {
+        Ok((size, _)) if size > limits::BYTES as u64 => Err(Error::content(&name, None, TOO_LARGE)),
+        Ok((_, mut file)) => read_all(&name, &mut file),
         Err(cause) => Err(Error::Io { file: name, cause }),
+    }
+}
+
+/// A pipe has no size, so the read is limited too.
+fn read_all(name: &str, stream: &mut dyn Read) -> Result<Vec<u8>, Error> {
+    let mut bytes = Vec::new();
+    match stream.take(limits::BYTES as u64 + 1).read_to_end(&mut bytes) {
+        Ok(..=limits::BYTES) => Ok(bytes),
+        Ok(_) => Err(Error::content(name, None, TOO_LARGE)),
+        Err(cause) => Err(Error::Io { file: name.into(), cause }),
     }
 }
 

@@ -458,6 +458,8 @@ pub(crate) mod multicanonical {
     pub(crate) const WARM_UP: usize = 10;
     /// The crossings with which one batch weighs the phases to within a factor of about 2.
     pub(crate) const BATCH_CROSSINGS: usize = 10;
+    /// The round trips after which carried weights are judged. They should give each chain 4 crossings, and must give 1.
+    pub(crate) const TRIAL_TRIPS: f64 = 2.0;
     /// The crossings of all batches. With fewer, the draws cannot show their own error.
     pub(crate) const LEAST_CROSSINGS: f64 = 80.0;
     /// The times that a batch is lengthened for crossings before the weights take the blame.
@@ -604,6 +606,11 @@ pub(crate) mod simulate {
 
 /// Locating a posterior.
 pub(crate) mod locate {
+    /// The first trust region, in the pilot's standard errors. It doubles with each step that it cuts short.
+    pub(crate) const FIRST_RADIUS: f64 = 3.0;
+    /// The log posterior that a step may lose. One from the mode to the mean of a skewed posterior loses about half
+    /// of that.
+    pub(crate) const LOSS_PER_PARAMETER: f64 = 2.0;
     /// The effective draws of a step, which give the likelihood's centre to a tenth of a standard error.
     pub(crate) const DRAWS: f64 = 100.0;
     /// Further ones, since the covariance shapes every later proposal.

@@ -9,10 +9,13 @@ use super::number;
 
 #[derive(Debug, Args)]
 pub(crate) struct Input {
-    /// A network or lattice file, or `example:karate`, `example:florentine` or `example:wheat`
+    /// A network or lattice file, `-` for the standard input, or `example:karate`, `example:florentine` or `example:wheat`
     pub(crate) data: String,
     /// A formula such as "edges + triangle", or ising, autologistic, autonormal or potts
     pub(crate) model: String,
+    /// Whether the first row of DATA is a header, where that is unclear
+    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
+    pub(crate) header: Option<bool>,
     #[command(flatten)]
     pub(crate) network: NetworkOptions,
     #[command(flatten)]
@@ -25,18 +28,27 @@ pub(crate) struct NetworkOptions {
     /// A node table: ids in the first column, attributes in the others
     #[arg(long, value_name = "FILE")]
     pub(crate) nodes: Option<PathBuf>,
-    /// Whether the first row of DATA is a header, where that is unclear
-    #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
-    pub(crate) header: Option<bool>,
+    /// Match the node table's rows with the nodes by order, and not by label
+    #[arg(long, requires = "nodes")]
+    pub(crate) by_order: bool,
     /// What DATA is, where that is unclear
     #[arg(long, value_enum, value_name = "NAME", ignore_case = true)]
     pub(crate) format: Option<Format>,
-    /// One of the file's networks or relations, by its name or its place
+    /// The columns of an edge list, by name or place
+    #[arg(long, value_name = "FROM,TO[,WEIGHT]", value_delimiter = ',')]
+    pub(crate) columns: Vec<String>,
+    /// Codes that stand for a missing dyad
+    #[arg(long, value_name = "9,10", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) missing: Vec<f64>,
+    /// One of the file's networks, relations or columns of ties, by its name or its place
     #[arg(long, value_name = "NAME")]
     pub(crate) relation: Option<String>,
     /// The ties of an edge list have a direction; other files say so themselves
     #[arg(long, conflicts_with = "bipartite")]
     pub(crate) directed: bool,
+    /// The ties have no direction, whatever the file says
+    #[arg(long, conflicts_with = "directed")]
+    pub(crate) undirected: bool,
     /// The attribute that holds the two modes; its lower value is the first
     #[arg(long, value_name = "COLUMN")]
     pub(crate) bipartite: Option<String>,
@@ -73,6 +85,21 @@ pub(crate) enum Format {
     /// UCINET DL
     #[value(alias = "ucinet")]
     Dl,
+    /// A row for each node, and then the nodes that it names
+    #[value(aliases = ["neighbors", "adjlist", "nodelist"])]
+    Neighbours,
+    /// Matrix Market
+    #[value(alias = "mtx")]
+    MatrixMarket,
+    /// An edge list of the KONECT collection
+    Konect,
+    /// Cytoscape's SIF
+    Sif,
+    /// Gephi's GEXF
+    Gexf,
+    /// JSON with nodes and links
+    #[value(alias = "json")]
+    NodeLink,
 }
 
 impl NetworkOptions {
@@ -82,12 +109,14 @@ impl NetworkOptions {
             ("format", self.format.is_some()),
             ("relation", self.relation.is_some()),
             ("directed", self.directed),
+            ("columns", !self.columns.is_empty()),
+            ("missing", !self.missing.is_empty()),
         ]
     }
 
     pub(crate) fn given(&self) -> Vec<(&'static str, bool)> {
         let others = [
-            ("header", self.header.is_some()),
+            ("undirected", self.undirected),
             ("bipartite", self.bipartite.is_some()),
             ("dyads", !self.dyads.is_empty()),
             ("constraints", self.constraints.is_some()),

@@ -3,10 +3,11 @@
 mod input;
 mod subcommands;
 
+use std::path::Path;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-pub(crate) use input::{Boundary, Format, Input, Neighbours, NetworkOptions};
+pub(crate) use input::{Boundary, Format, Input, Neighbours};
 pub(crate) use subcommands::{
     Diagnose, Fit, FitMethod, Gof, Posterior, PosteriorMethod, Simulate, Stats,
 };
@@ -43,6 +44,52 @@ pub(crate) enum Command {
     /// Check draws from any sampler for convergence
     #[command(after_help = help::DIAGNOSE)]
     Diagnose(Diagnose),
+}
+
+impl Command {
+    /// DATA, MODEL and the options for reading them.
+    pub(crate) fn input(&self) -> Result<&Input, &Diagnose> {
+        match self {
+            Self::Stats(options) => Ok(&options.input),
+            Self::Fit(options) => Ok(&options.input),
+            Self::Posterior(options) => Ok(&options.input),
+            Self::Simulate(options) => Ok(&options.input),
+            Self::Gof(options) => Ok(&options.input),
+            Self::Diagnose(options) => Err(options),
+        }
+    }
+
+    /// The files that are read, besides a checkpoint.
+    pub(crate) fn inputs(&self) -> Vec<&Path> {
+        let posterior =
+            if let Self::Gof(options) = self { options.posterior.as_deref() } else { None };
+        match self.input() {
+            Ok(Input { data, network, .. }) => {
+                let dyads = network.dyads.iter().map(|(_, path)| path.as_path());
+                dyads
+                    .chain([Path::new(data)])
+                    .chain(network.nodes.as_deref())
+                    .chain(posterior)
+                    .collect()
+            }
+            Err(options) => vec![&options.draws],
+        }
+    }
+
+    /// The files that are written, besides a checkpoint.
+    pub(crate) fn outputs(&self) -> Vec<&Path> {
+        let paths = match self {
+            Self::Stats(options) => vec![&options.plot],
+            Self::Fit(options) => vec![&options.plot],
+            Self::Posterior(options) => vec![&options.plot, &options.draws_out],
+            Self::Simulate(options) => {
+                vec![&options.plot, &options.draws_out, &options.out, &options.nodes_out]
+            }
+            Self::Gof(options) => vec![&options.plot],
+            Self::Diagnose(options) => vec![&options.plot],
+        };
+        paths.into_iter().filter_map(Option::as_deref).collect()
+    }
 }
 
 #[derive(Debug, Args)]

@@ -89,7 +89,7 @@ pub(crate) struct Posterior {
     #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
     pub(crate) plot: Option<PathBuf>,
     /// Save the run to this new file now and then, and when it ends or is stopped
-    #[arg(long, value_name = "FILE", value_parser = outputs::file)]
+    #[arg(long, value_name = "FILE", value_parser = outputs::checkpoint)]
     pub(crate) checkpoint: Option<PathBuf>,
     /// The time between two checkpoints
     #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "60")]

@@ -2,15 +2,16 @@
 
 use std::io::Write;
 
-use intractable_io::{Lattice, LatticeReader, Source, examples};
+use intractable_io::{Lattice, LatticeReader, examples};
 use lattice_models::{
     Autologistic, Autonormal, Boundary, Colours, Field, Ising, Neighbourhood, Potts, Spins,
 };
 use ndarray::{Array2, Zip};
+use serde_json::json;
 
-use super::{Kind, Loaded, Subject, Task, no_example, refuse_options};
-use crate::Error;
+use super::{Kind, Loaded, ReadAs, Subject, Task, no_example, refuse_options};
 use crate::arguments::{self, Input};
+use crate::{Error, streams};
 
 const NAMES: [&str; 4] = ["ising", "autologistic", "autonormal", "potts"];
 
@@ -68,7 +69,11 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
     refuse_options("a lattice model", &input.network.given())?;
     let (options, mut reader) = (
         &input.lattice,
-        with_options!(LatticeReader::default(), response = input.lattice.response.as_ref()),
+        with_options!(
+            LatticeReader::default(),
+            response = input.lattice.response.as_ref(),
+            header = input.header
+        ),
     );
     if let Choice::Autologistic(covariates) = &choice {
         reader = covariates.iter().fold(reader, LatticeReader::covariate);
@@ -76,7 +81,7 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
     let lattice = match input.data.strip_prefix("example:") {
         Some("wheat") => examples::wheat(),
         Some(name) => return Err(no_example(name)),
-        None => reader.read(&Source::open(&input.data)?)?,
+        None => reader.read(&streams::open(&input.data)?)?,
     };
     let is_periodic = options.boundary == Some(arguments::Boundary::Periodic);
     let is_eight = options.neighbours == Some(arguments::Neighbours::Eight);
@@ -152,7 +157,30 @@ impl Frame<'_> {
             model,
             kind: Kind::Lattice { write, image },
             size: self.size,
-            warnings: Vec::new(),
+            read_as: self.read_as(),
+            warnings: self.lattice.warnings().into(),
         })
+    }
+
+    fn read_as(&self) -> ReadAs {
+        let (format, (rows, columns)) = (self.lattice.format().as_str(), self.lattice.mask().dim());
+        let used: Vec<_> = self
+            .lattice
+            .response()
+            .into_iter()
+            .chain(self.lattice.covariates().map(|(name, _)| name))
+            .collect();
+        let from = if used.is_empty() {
+            String::new()
+        } else {
+            format!(", from `{}`", used.join("`, `").escape_debug())
+        };
+        ReadAs {
+            line: format!(
+                "a lattice ({format}) of {} sites in {rows} rows and {columns} columns{from}",
+                self.size
+            ),
+            fields: json!({"format": format, "sites": self.size, "shape": [rows, columns], "columns": used}),
+        }
     }
 }

@@ -9,6 +9,7 @@ use ergm_stats::{Ergm, Network};
 use intractable_io::Warning;
 use mcmc_core::model::{ExponentialFamily, LocalMoves, PseudoLikelihood};
 use ndarray::Array2;
+use serde_json::Value;
 
 use crate::Error;
 use crate::arguments::Input;
@@ -34,12 +35,20 @@ pub(crate) enum Kind<'a, S> {
     },
 }
 
+/// How DATA was read.
+pub(crate) struct ReadAs {
+    /// For a person.
+    pub(crate) line: String,
+    pub(crate) fields: Value,
+}
+
 pub(crate) struct Loaded<'a, S> {
     /// As a trait object, so that the methods are compiled once for each kind of state.
     pub(crate) model: &'a dyn Subject<State = S>,
     pub(crate) kind: Kind<'a, S>,
     /// The nodes or the sites.
     pub(crate) size: usize,
+    pub(crate) read_as: ReadAs,
     pub(crate) warnings: Vec<Warning>,
 }
 

@@ -1,11 +1,12 @@
 //! Network models.
 
 use ergm_stats::{Ergm, Formula, Network, NetworkState};
-use intractable_io::{Format, NetworkReader, Source, Warning, examples, read_dyad_values};
+use intractable_io::{Format, NetworkReader, Warning, WarningCode, examples, read_dyad_values};
+use serde_json::json;
 
-use super::{Kind, Loaded, Task, lattice, no_example, refuse_options};
-use crate::Error;
-use crate::arguments::{self, Input, NetworkOptions};
+use super::{Kind, Loaded, ReadAs, Task, lattice, no_example, refuse_options};
+use crate::arguments::{self, Input};
+use crate::{Error, streams};
 
 pub(super) fn load<T: Task>(
     input: &Input,
@@ -15,12 +16,13 @@ pub(super) fn load<T: Task>(
     let formula: Formula = input.model.parse().map_err(lattice::suggest)?;
     refuse_options("a network model", &input.lattice.given())?;
     let options = &input.network;
-    let (mut network, warnings) = read(&input.data, options)?;
+    let Read { mut network, format, columns, mut warnings } = read(input)?;
     if let Some(column) = &options.bipartite {
         network = network.with_modes_by(column)?;
+        warnings.retain(|warning| warning.code != WarningCode::TwoModes);
     }
     for (name, path) in &options.dyads {
-        let values = read_dyad_values(&Source::open(path)?, &network)?;
+        let values = read_dyad_values(&streams::open(path)?, &network)?;
         let named = |error| Error::Usage(format!("{}: {error}", path.display()));
         network = network.with_dyad_attribute(name, values).map_err(named)?;
     }
@@ -37,18 +39,44 @@ pub(super) fn load<T: Task>(
         model: &model,
         kind: Kind::Network { model: &model, network: NetworkState::to_network },
         size: network.node_count(),
+        read_as: describe(&intractable_io::ReadAs::new(format, columns, &network)),
         warnings,
     })
 }
 
-fn read(data: &str, options: &NetworkOptions) -> Result<(Network, Vec<Warning>), Error> {
+fn describe(read_as: &intractable_io::ReadAs) -> ReadAs {
+    let fields = json!({
+        "format": read_as.format.as_str(),
+        "directed": read_as.directed,
+        "nodes": read_as.nodes,
+        "modes": read_as.modes,
+        "ties": read_as.ties,
+        "columns": read_as.columns,
+    });
+    ReadAs { line: read_as.to_string(), fields }
+}
+
+struct Read {
+    network: Network,
+    format: Format,
+    columns: Vec<String>,
+    warnings: Vec<Warning>,
+}
+
+fn read(Input { data, header, network: options, .. }: &Input) -> Result<Read, Error> {
     if let Some(name) = data.strip_prefix("example:") {
         refuse_options("a built-in example", &options.given_for_files())?;
-        return match name {
-            "karate" => Ok((examples::karate(), Vec::new())),
-            "florentine" => Ok((examples::florentine(), Vec::new())),
-            _ => Err(no_example(name)),
+        let network = match name {
+            "karate" => examples::karate(),
+            "florentine" => examples::florentine(),
+            _ => return Err(no_example(name)),
         };
+        return Ok(Read {
+            network,
+            format: Format::EdgeList,
+            columns: vec!["from".into(), "to".into()],
+            warnings: Vec::new(),
+        });
     }
     let format = options.format.map(|format| match format {
         arguments::Format::EdgeList => Format::EdgeList,
@@ -58,14 +86,31 @@ fn read(data: &str, options: &NetworkOptions) -> Result<(Network, Vec<Warning>),
         arguments::Format::Graphml => Format::GraphMl,
         arguments::Format::Gml => Format::Gml,
         arguments::Format::Dl => Format::Dl,
+        arguments::Format::Neighbours => Format::Neighbours,
+        arguments::Format::MatrixMarket => Format::MatrixMarket,
+        arguments::Format::Konect => Format::Konect,
+        arguments::Format::Sif => Format::Sif,
+        arguments::Format::Gexf => Format::Gexf,
+        arguments::Format::NodeLink => Format::NodeLink,
     });
+    let reader = NetworkReader::default()
+        .directed(options.directed)
+        .undirected(options.undirected)
+        .by_order(options.by_order);
     let reader = with_options!(
-        NetworkReader::default().directed(options.directed),
-        nodes = options.nodes.as_ref().map(Source::open).transpose()?,
-        header = options.header,
+        reader
+            .columns(options.columns.iter().map(|name| name.trim()))
+            .missing(options.missing.iter().copied()),
+        nodes = options.nodes.as_ref().map(streams::open).transpose()?,
+        header = *header,
         format = format,
         relation = options.relation.as_ref()
     );
-    let read = reader.read(&Source::open(data)?)?;
-    Ok((read.network, read.warnings))
+    let read = reader.read(&streams::open(data)?)?;
+    Ok(Read {
+        network: read.network,
+        format: read.read_as.format,
+        columns: read.read_as.columns,
+        warnings: read.warnings,
+    })
 }

@@ -5,10 +5,47 @@ use std::io::{self, Write};
 use lattice_models::Grid;
 use mcmc_core::ndarray::{Array2, ArrayView2};
 
-use crate::Error;
-use crate::draws::exact;
-use crate::output::inert;
-use crate::table::{Table, is_missing};
+use crate::output::{exact, write_csv};
+use crate::table::{failure, is_missing};
+use crate::{Error, Source, Warning};
+
+/// How a file holds a lattice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum LatticeFormat {
+    /// A row of cells for each row of sites.
+    Grid,
+    /// A row for each site.
+    Table,
+    /// ESRI's ASCII grid.
+    EsriGrid,
+}
+
+impl LatticeFormat {
+    /// The name in lower case, such as `esri-grid`.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Grid => "grid",
+            Self::Table => "table",
+            Self::EsriGrid => "esri-grid",
+        }
+    }
+}
+
+/// What it takes to write values as the file had them.
+#[derive(Clone, Debug)]
+pub(super) enum Layout {
+    Grid,
+    /// With the first row and column.
+    Table {
+        response: String,
+        first: [f64; 2],
+    },
+    Esri {
+        header: String,
+        no_data: String,
+    },
+}
 
 /// A lattice as its file gives it. Cells outside the map are NaN.
 #[derive(Clone, Debug)]
@@ -20,19 +57,20 @@ pub struct Lattice {
     /// The names of the values 0, 1 and so on, if the file has words instead of numbers.
     words: Vec<String>,
     pub(super) covariates: Vec<(String, Array2<f64>)>,
-    /// For a table: the name of the response, and the first row and column.
-    pub(super) table: Option<(String, [f64; 2])>,
+    pub(super) layout: Layout,
+    pub(super) warnings: Vec<Warning>,
 }
 
 impl Lattice {
     /// Takes each value's line in the file, its (row, column) and its text.
     pub(super) fn new<'a>(
-        table: &Table<'_>,
+        source: &Source,
+        number: &dyn Fn(&str) -> Option<f64>,
         shape: (usize, usize),
         cells: impl Iterator<Item = (usize, (usize, usize), &'a str)> + Clone,
     ) -> Result<Self, Error> {
         let texts = cells.clone().map(|(.., text)| text);
-        let mut words: Vec<&str> = if texts.clone().any(|text| table.number(text).is_some()) {
+        let mut words: Vec<&str> = if texts.clone().any(|text| number(text).is_some()) {
             Vec::new()
         } else {
             texts.collect()
@@ -41,7 +79,10 @@ impl Lattice {
         words.dedup();
         let (mut values, mut lines) = (Array2::from_elem(shape, f64::NAN), Array2::zeros(shape));
         for (line, cell, text) in cells {
-            let fail = |problem: String| table.source.fail(line, problem);
+            let fail = |problem: String| source.fail(line, problem);
+            if let Some(problem) = failure(text) {
+                return Err(fail(problem));
+            }
             if is_missing(text) {
                 return Err(fail(format!(
                     "a value is missing (`{text}`); to leave a cell out of the map, omit it from a row/col table"
@@ -50,11 +91,8 @@ impl Lattice {
             if lines[cell] != 0 {
                 return Err(fail(format!("this site is also on line {}", lines[cell])));
             }
-            let value = words
-                .binary_search(&text)
-                .ok()
-                .map(|code| code as f64)
-                .or_else(|| table.number(text));
+            let value =
+                words.binary_search(&text).ok().map(|code| code as f64).or_else(|| number(text));
             (values[cell], lines[cell]) = (
                 value.ok_or_else(|| fail(format!("`{text}` is not a number")))? + 0.0,
                 line as u32,
@@ -62,17 +100,37 @@ impl Lattice {
         }
         let words = words.into_iter().map(Into::into).collect();
         Ok(Self {
-            file: table.source.name().into(),
+            file: source.name().into(),
             values,
             lines,
             words,
             covariates: Vec::new(),
-            table: None,
+            layout: Layout::Grid,
+            warnings: Vec::new(),
         })
     }
 
     fn fail(&self, line: Option<u32>, problem: String) -> Error {
         Error::content(&self.file, line.map(|line| line as usize), problem)
+    }
+
+    /// How the file held the lattice.
+    pub fn format(&self) -> LatticeFormat {
+        match self.layout {
+            Layout::Grid => LatticeFormat::Grid,
+            Layout::Table { .. } => LatticeFormat::Table,
+            Layout::Esri { .. } => LatticeFormat::EsriGrid,
+        }
+    }
+
+    /// The column of a table that held the values.
+    pub fn response(&self) -> Option<&str> {
+        if let Layout::Table { response, .. } = &self.layout { Some(response) } else { None }
+    }
+
+    /// What the reader left out or assumed.
+    pub fn warnings(&self) -> &[Warning] {
+        &self.warnings
     }
 
     /// The grid, masked where a table has no row.
@@ -173,24 +231,35 @@ impl Lattice {
         value: &dyn Fn((usize, usize)) -> String,
         out: &mut dyn Write,
     ) -> io::Result<()> {
-        let (mut writer, (rows, columns)) = (csv::Writer::from_writer(out), self.values.dim());
-        let text = |cell| inert(&value(cell)).into_owned();
-        let Some((response, first)) = &self.table else {
-            (0..rows).try_for_each(|row| {
-                writer.write_record((0..columns).map(|column| text((row, column))))
-            })?;
-            return writer.flush();
+        let (rows, columns) = self.values.dim();
+        let row = |row: usize, outside: &str| -> Vec<String> {
+            let text =
+                |cell| if self.values[cell].is_finite() { value(cell) } else { outside.into() };
+            (0..columns).map(|column| text((row, column))).collect()
         };
-        let names =
-            ["row", "col", response].into_iter().chain(self.covariates().map(|(name, _)| name));
-        writer.write_record(names.map(|name| inert(name).into_owned()))?;
-        for (cell, _) in self.values.indexed_iter().filter(|(_, value)| value.is_finite()) {
-            let own =
-                [exact(first[0] + cell.0 as f64), exact(first[1] + cell.1 as f64), text(cell)];
-            writer.write_record(
-                own.into_iter().chain(self.covariates().map(|(_, values)| exact(values[cell]))),
-            )?;
+        match &self.layout {
+            Layout::Grid => write_csv(&mut (0..rows).map(|at| row(at, "")), out),
+            Layout::Esri { header, no_data } => {
+                writeln!(out, "{header}")?;
+                (0..rows).try_for_each(|at| writeln!(out, "{}", row(at, no_data).join(" ")))
+            }
+            Layout::Table { response, first } => {
+                let names = ["row", "col", response]
+                    .into_iter()
+                    .chain(self.covariates().map(|(name, _)| name));
+                let sites = self.values.indexed_iter().filter(|(_, value)| value.is_finite());
+                let sites = sites.map(|(cell, _)| {
+                    let own = [
+                        exact(first[0] + cell.0 as f64),
+                        exact(first[1] + cell.1 as f64),
+                        value(cell),
+                    ];
+                    own.into_iter()
+                        .chain(self.covariates().map(|(_, values)| exact(values[cell])))
+                        .collect()
+                });
+                write_csv(&mut [names.map(Into::into).collect()].into_iter().chain(sites), out)
+            }
         }
-        writer.flush()
     }
 }

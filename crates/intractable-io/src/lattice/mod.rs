@@ -1,7 +1,10 @@
-//! Lattices in files: a grid of values, or a table with a row for each site.
+//! Lattices in files.
 
 mod data;
+mod esri;
+mod grid;
 mod reader;
+mod sites;
 
-pub use data::Lattice;
+pub use data::{Lattice, LatticeFormat};
 pub use reader::LatticeReader;

@@ -6,19 +6,21 @@ use rustc_hash::FxHashSet;
 use super::format::Format;
 use super::graph::{Graph, Ids};
 use super::matrix::Matrix;
+use super::names;
 use super::relation::{Direction, Relation};
-use crate::Error;
-use crate::table::{Row, Table, word};
+use super::settings::Settings;
+use crate::table::{Row, Table, failure};
+use crate::{Error, WarningCode};
 
 /// The matrix that a table holds and its format, or `None` for an edge list.
 pub(super) fn find<'a>(
     table: &'a Table<'a>,
-    format: Option<Format>,
+    settings: &'a Settings,
 ) -> Result<Option<(Matrix<'a>, Format)>, Error> {
     let fail = |problem: &str| Err(table.source.fail(None, problem));
-    let square = Matrix::readings(table).find(Matrix::is_square);
-    let any = || Matrix::readings(table).next();
-    match (format, square) {
+    let square = Matrix::readings(table, settings).find(Matrix::is_square);
+    let any = || Matrix::readings(table, settings).next();
+    match (settings.format, square) {
         (Some(Format::TwoMode), _) => any()
             .map_or_else(|| Err(no_matrix(table)), |matrix| Ok(Some((matrix, Format::TwoMode)))),
         (Some(_), Some(matrix)) => Ok(Some((matrix, Format::Matrix))),
@@ -28,6 +30,9 @@ pub(super) fn find<'a>(
             }
             None => Err(no_matrix(table)),
         },
+        (None, Some(matrix)) if matrix.counts_on() && matrix.is_binary() => {
+            Ok(Some((matrix, Format::TwoMode)))
+        }
         (None, Some(matrix)) => {
             let is_typical = matrix.is_binary() || matrix.has_no_loops();
             match (matrix.one_mode(), matrix.has_both_margins()) {
@@ -87,7 +92,7 @@ pub(super) fn no_matrix(table: &Table<'_>) -> Error {
         .find_map(|row| Some((row.line, row.cells().skip(1).find(is_odd)?)));
     match odd {
         Some((line, cell)) => {
-            table.source.fail(line, format!("the cell `{cell}` of the matrix is not a number"))
+            table.source.fail(line, failure(cell).unwrap_or_else(|| format!("the cell `{cell}` of the matrix is not a number")))
         }
         None => table
             .source
@@ -98,8 +103,7 @@ pub(super) fn no_matrix(table: &Table<'_>) -> Error {
 
 /// Whether the last of the named rows is called a total, and is one.
 fn ends_in_totals(names: &[&str], rows: ArrayView2<'_, f64>) -> bool {
-    let is_called = |name: &&str| ["total", "totals", "sum", "all"].contains(&word(name).as_str());
-    names.last().is_some_and(is_called)
+    names.last().is_some_and(|name| names::is_total(name))
         && rows.columns().into_iter().all(|column| column.sum() == 2.0 * column[names.len() - 1])
 }
 
@@ -127,6 +131,11 @@ pub(super) fn read(matrix: Matrix<'_>, format: Format) -> Result<(Graph, Relatio
         ..if is_two_mode { Graph::two_mode(height, width) } else { Graph::new(height) }
     };
     let mut relation = Relation::default();
+    relation.warnings = matrix.table.warnings.clone();
+    if !matrix.has_header && matrix.table.has_spacers() {
+        let message = "blank rows and columns were left out. If they are nodes that were not observed, fill them with NA.";
+        relation.warnings.push(matrix.table.source.warning(WarningCode::Assumed, message));
+    }
     for ((row, column), &value) in values.indexed_iter() {
         relation.add(row, column_nodes[column], value, Direction::AsMatrix);
     }

@@ -2,6 +2,7 @@
 
 use super::graph::Graph;
 use super::relation::Relation;
+use super::settings::Settings;
 use crate::{Error, Source, limits};
 
 /// Refuses to add a relation or a network to as many as the limit.
@@ -10,12 +11,22 @@ pub(super) fn check_room(count: usize) -> Result<(), String> {
     (count < limits::RELATIONS).then_some(()).ok_or_else(problem)
 }
 
-/// The `wanted` relation, or else the only one. Each graph has at least one.
+/// The relation that the user wants, or else the only one. Each graph has at least one.
 pub(super) fn choose(
     source: &Source,
-    mut graphs: Vec<(Graph, Vec<Relation>)>,
-    wanted: Option<&str>,
+    graphs: Vec<(Graph, Vec<Relation>)>,
+    settings: &Settings,
 ) -> Result<(Graph, Relation), Error> {
+    choose_placed(source, graphs, settings).map(|(_, chosen)| chosen)
+}
+
+/// Also the index of its graph.
+pub(super) fn choose_placed(
+    source: &Source,
+    mut graphs: Vec<(Graph, Vec<Relation>)>,
+    settings: &Settings,
+) -> Result<(usize, (Graph, Relation)), Error> {
+    let wanted = settings.relation.as_deref();
     let mut choices = Vec::new();
     for (index, (graph, relations)) in graphs.iter().enumerate() {
         for (at, relation) in relations.iter().enumerate() {
@@ -51,5 +62,5 @@ pub(super) fn choose(
         return Err(source.fail(None, problem));
     };
     let (graph, mut relations) = graphs.swap_remove(index);
-    Ok((graph, relations.swap_remove(at)))
+    Ok((index, (graph, relations.swap_remove(at))))
 }

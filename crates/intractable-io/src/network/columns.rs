@@ -1,11 +1,11 @@
-//! Node attributes that a file gives value by value.
+//! Attributes of nodes or edges that a file gives value by value.
 
 use ergm_stats::Attribute;
 use rustc_hash::FxHashMap;
 use unicode_normalization::UnicodeNormalization;
 
 use crate::limits;
-use crate::table::is_missing;
+use crate::table::{is_missing, would_merge};
 
 /// The attribute that holds each node's mode, 1 or 2. GraphML has no word for that.
 pub(super) const MODE: &str = "intractable.mode";
@@ -35,6 +35,21 @@ impl Value {
             Ok(number) if number.is_finite() => Some(Self::Number(number)),
             outcome => (outcome.is_ok() || is_missing(text.trim())).then_some(Self::Missing),
         }
+    }
+
+    /// The value of the attribute `name`, whose type in an XML file is `kind`.
+    pub(super) fn typed(text: &str, kind: &str, name: &str) -> Result<Self, String> {
+        let value = match (kind, text.trim().to_lowercase().as_str()) {
+            ("boolean", "true" | "1") => Some(Self::Logical(true)),
+            ("boolean", "false" | "0") => Some(Self::Logical(false)),
+            ("boolean", _) => Some(Self::text(text)).filter(|value| *value == Self::Missing),
+            ("int" | "integer" | "long" | "short" | "byte" | "float" | "double", _) => {
+                Self::number(text)
+            }
+            ("", _) => Self::number(text).or_else(|| Some(Self::text(text))),
+            _ => Some(Self::text(text)),
+        };
+        value.ok_or_else(|| format!("`{}` under `{name}` is not of the type {kind}", text.trim()))
     }
 
     pub(super) fn to_text(&self) -> Option<String> {
@@ -90,12 +105,46 @@ impl Columns {
             && bytes.saturating_mul(nodes) <= limits::BYTES
     }
 
+    pub(super) fn iter_mut(&mut self) -> impl Iterator<Item = &mut Column> {
+        self.list.iter_mut()
+    }
+
     pub(super) fn iter(&self) -> impl Iterator<Item = (&str, &Column)> {
         self.list.iter().map(|column| (column.name.as_str(), column))
     }
 }
 
 impl Column {
+    /// Takes the texts for numbers if all are such, and nothing is lost by it as it would be for `007`.
+    pub(super) fn unquote_numbers(&mut self) {
+        let texts = || {
+            self.values.iter().filter_map(|own| {
+                if let Value::Text(text) = &own.1 { Some(text.as_str()) } else { None }
+            })
+        };
+        let is_plain = |text: &str| {
+            let spelled = text
+                .parse::<f64>()
+                .ok()
+                .filter(|number| number.is_finite())
+                .map(|number| number.to_string());
+            spelled.is_some_and(|own| {
+                own == text
+                    || (text.contains('.')
+                        && own == text.trim_end_matches('0').trim_end_matches('.'))
+            })
+        };
+        if texts().all(is_plain) && !would_merge(texts()) {
+            for (_, value) in &mut self.values {
+                if let Value::Text(text) = value
+                    && let Some(number) = Value::number(text)
+                {
+                    *value = number;
+                }
+            }
+        }
+    }
+
     /// The value of each of that many nodes.
     pub(super) fn by_node(&self, nodes: usize) -> Vec<&Value> {
         let mut values = vec![&self.default; nodes];

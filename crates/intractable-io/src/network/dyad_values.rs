@@ -4,8 +4,11 @@ use ergm_stats::{DyadValues, Network};
 use rustc_hash::FxHashMap;
 
 use super::adjacency::no_matrix;
-use super::edge_list::EdgeList;
+use super::edge_list::{self, Frame};
 use super::matrix::Matrix;
+use super::names;
+use super::roster::id;
+use super::settings::Settings;
 use crate::table::{Row, Table};
 use crate::{Error, Source};
 
@@ -17,7 +20,7 @@ use crate::{Error, Source};
 /// # Errors
 /// If the file is malformed, or names a node that the network lacks.
 pub fn read_dyad_values(source: &Source, network: &Network) -> Result<DyadValues, Error> {
-    let table = Table::new(source)?;
+    let (table, settings) = (Table::new(source)?, Settings::default());
     let labels: Vec<_> = (0..network.node_count()).map(|node| network.label(node)).collect();
     let positions: FxHashMap<&str, usize> = labels.iter().map(AsRef::as_ref).zip(0..).collect();
     let find = |label: &str, line: usize| {
@@ -29,22 +32,26 @@ pub fn read_dyad_values(source: &Source, network: &Network) -> Result<DyadValues
         shape == [network.node_count(); 2] || Some(shape) == network.mode_sizes()
     };
     let width = table.rows(0).map(Row::len).max().unwrap_or(0);
-    let matrix = match Matrix::readings(&table).find(fits) {
-        _ if EdgeList::names_its_ends(&table) => None,
+    let matrix = match Matrix::readings(&table, &settings).find(fits) {
+        _ if edge_list::is_announced(&table) => None,
         None if width > 3 => {
-            Some(Matrix::readings(&table).next().ok_or_else(|| no_matrix(&table))?)
+            Some(Matrix::readings(&table, &settings).next().ok_or_else(|| no_matrix(&table))?)
         }
         found => found,
     };
     let Some(matrix) = matrix else {
         let is_node = |cell: &str| positions.contains_key(cell);
         let has_header = !table.row(table.title_rows()).cells().take(2).any(is_node);
-        let header = Some(has_header).filter(|_| !EdgeList::names_its_ends(&table));
-        let list = EdgeList::new(&table, header, None)?;
-        let entry = |(row, [i, j]): (Row<'_>, [&str; 2])| {
-            Ok((find(i, row.line)?, find(j, row.line)?, list.value_of(row, width)?))
+        let header = Some(has_header).filter(|_| !edge_list::is_announced(&table));
+        let frame = Frame::new(&table, None, &Settings { header, ..Settings::default() })?;
+        let column = value_column(&frame).map_err(|problem| source.fail(None, problem))?;
+        let entry = |row: Row<'_>| {
+            let [i, j] = frame.ends.map(|end| find(id(row.cell(end)), row.line));
+            let cell = column.map_or("1", |column| row.cell(column));
+            let problem = || source.fail(row.line, format!("the value `{cell}` is not a number"));
+            Ok((i?, j?, table.number(cell).ok_or_else(problem)?))
         };
-        return list.rows().map(entry).collect::<Result<_, _>>().map(DyadValues::List);
+        return frame.rows().map(entry).collect::<Result<_, _>>().map(DyadValues::List);
     };
     let values = matrix.values()?;
     let one_mode = (matrix.height == network.node_count() && matrix.is_square())
@@ -67,4 +74,14 @@ pub fn read_dyad_values(source: &Source, network: &Network) -> Result<DyadValues
         columns.iter().zip(&order).for_each(|(&j, &column)| square[[i, j]] = values[[row, column]]);
     }
     Ok(DyadValues::Matrix(square))
+}
+
+/// The column that is named like a weight, or else the only one besides the ends.
+fn value_column(frame: &Frame<'_>) -> Result<Option<usize>, &'static str> {
+    match frame.further().find(|&column| names::is_weight(frame.heading(column))) {
+        None if frame.further().count() > 1 => {
+            Err("several columns could hold the value; name one `value`")
+        }
+        named => Ok(named.or(frame.further().next())),
+    }
 }

@@ -1,7 +1,4 @@
-//! The formats of network files, and telling them from their content.
-
-use super::{dl, gml};
-use crate::Source;
+//! The formats of network files.
 
 /// How a file holds a network.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,44 +18,46 @@ pub enum Format {
     Gml,
     /// UCINET's DL.
     Dl,
+    /// A row for each node, and then the nodes that it names.
+    Neighbours,
+    /// A matrix in the Matrix Market exchange format (`.mtx`).
+    MatrixMarket,
+    /// The edge lists of the KONECT collection.
+    Konect,
+    /// Cytoscape's simple interaction format.
+    Sif,
+    /// Gephi's GEXF.
+    Gexf,
+    /// JSON with a list of nodes and one of links, as networkx, D3 and Cytoscape write it.
+    NodeLink,
 }
 
 impl Format {
-    /// The format of a file that announces it, as a table does not.
-    pub(super) fn announced(source: &Source) -> Option<Self> {
-        let text = source.text().trim_start();
-        let opens_pajek = |line: &str| {
-            let heading = line.split_whitespace().next().unwrap_or_default();
-            ["*vertices", "*network"].iter().any(|known| heading.eq_ignore_ascii_case(known))
-        };
-        let mut lines =
-            text.lines().filter(|line| !line.is_empty() && !line.starts_with(['%', '#']));
-        if ["<?xml", "<graphml", "<!--", "<!DOCTYPE", "<gexf"]
-            .iter()
-            .any(|tag| text.starts_with(tag))
-        {
-            Some(Self::GraphMl)
-        } else if lines.by_ref().take(10).any(opens_pajek) {
-            Some(Self::Pajek)
-        } else if dl::is_announced(text) {
-            Some(Self::Dl)
-        } else {
-            gml::is_announced(source).then_some(Self::Gml)
-        }
+    /// The name that the command has for it, such as `edge-list`.
+    pub fn as_str(self) -> &'static str {
+        self.names().0
     }
-}
 
-/// The name of a common format that is not read, and could pass for a table.
-pub(super) fn foreign(source: &Source) -> Option<&'static str> {
-    let text = source.text().trim();
-    let opens_dot = |line: &str| {
-        line.trim_end().ends_with('{')
-            && ["graph ", "digraph ", "strict "].iter().any(|word| line.starts_with(word))
-    };
-    if text.ends_with('}') && text.lines().take(10).any(opens_dot) {
-        Some("Graphviz's DOT")
-    } else {
-        (text.starts_with(['{', '[']) && text.ends_with(['}', ']']) && text.contains("\":"))
-            .then_some("JSON")
+    /// The name within a sentence, such as "an edge list".
+    pub(super) fn in_words(self) -> &'static str {
+        self.names().1
+    }
+
+    fn names(self) -> (&'static str, &'static str) {
+        match self {
+            Self::EdgeList => ("edge-list", "an edge list"),
+            Self::Matrix => ("matrix", "an adjacency matrix"),
+            Self::TwoMode => ("two-mode", "a two-mode matrix"),
+            Self::Pajek => ("pajek", "a Pajek file"),
+            Self::GraphMl => ("graphml", "a GraphML file"),
+            Self::Gml => ("gml", "a GML file"),
+            Self::Dl => ("dl", "a DL file"),
+            Self::Neighbours => ("neighbours", "a list of neighbours"),
+            Self::MatrixMarket => ("matrix-market", "a Matrix Market file"),
+            Self::Konect => ("konect", "a KONECT file"),
+            Self::Sif => ("sif", "a SIF file"),
+            Self::Gexf => ("gexf", "a GEXF file"),
+            Self::NodeLink => ("node-link", "a node-link file"),
+        }
     }
 }

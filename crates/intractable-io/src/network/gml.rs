@@ -1,12 +1,13 @@
 //! The Graph Modelling Language: keys with values, which may be lists of further keys.
 
 use super::choice::{check_room, choose};
-use super::columns::{Value, tidy};
+use super::columns::{Column, Value, tidy};
+use super::entities;
 use super::graph::{Graph, Ids};
-use super::listed::{Edge, Listed, is_weight};
-use super::node_table::id;
+use super::listed::{Edge, Listed};
 use super::relation::{Direction, Relation};
-use super::words::weight;
+use super::roster::id;
+use super::settings::Settings;
 use crate::{Error, Source, limits};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -31,14 +32,16 @@ pub(super) fn is_announced(source: &Source) -> bool {
     )
 }
 
-pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Relation), Error> {
+pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relation), Error> {
     let (mut parser, mut graphs) = (Parser { source, rest: source.text(), depth: 0 }, Vec::new());
     // Skip everything outside the graphs, where some programs write unquoted text.
     let mut is_graph = false;
     while let Some(token) = parser.token()? {
         if token == Token::Open && is_graph {
             check_room(graphs.len()).map_err(|problem| parser.fail(problem))?;
-            let (graph, ids, relation) = parser.graph()?.resolve(source)?;
+            let (mut graph, ids, relation) = parser.graph()?.resolve(source, settings)?;
+            // Some programs quote every value.
+            graph.columns.iter_mut().for_each(Column::unquote_numbers);
             graphs.push((Graph { ids: Ids::Generated(ids), ..graph }, vec![relation]));
         } else if token == Token::Open {
             parser.scalars()?;
@@ -47,14 +50,14 @@ pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Rela
         }
         is_graph = matches!(token, Token::Word(key) if key.eq_ignore_ascii_case("graph"));
     }
-    choose(source, graphs, wanted)
+    choose(source, graphs, settings)
 }
 
 impl Token<'_> {
     fn text(self) -> String {
         match self {
             Self::Word(word) => id(word).into(),
-            Self::Quoted(text) => tidy(&quick_xml::escape::unescape(text).unwrap_or(text.into())),
+            Self::Quoted(text) => tidy(&entities::decode(text)),
             Self::Open | Self::Close => String::new(),
         }
     }
@@ -140,7 +143,7 @@ impl<'a> Parser<'a> {
         while let Some((key, value)) = self.entry()? {
             match (key.to_lowercase().as_str(), value) {
                 ("node", Token::Open) => self.node(&mut listed)?,
-                ("edge", Token::Open) => listed.edges.push(self.edge()?),
+                ("edge", Token::Open) => self.edge(&mut listed)?,
                 (_, Token::Open) => drop(self.scalars()?),
                 ("directed", _) => listed.direction = self.direction(value)?,
                 ("label" | "name", _) => listed.graph.name = value.text(),
@@ -151,11 +154,9 @@ impl<'a> Parser<'a> {
     }
 
     fn direction(&self, value: Token<'_>) -> Result<Direction, Error> {
-        match value.text().to_lowercase().as_str() {
-            "1" | "true" => Ok(Direction::Directed),
-            "0" | "false" => Ok(Direction::Undirected),
-            other => Err(self.fail(format!("`directed` must be 0 or 1, and not `{other}`"))),
-        }
+        let problem =
+            |_| self.fail(format!("`directed` must be 0 or 1, and not `{}`", value.text()));
+        Direction::parse(&value.text(), Direction::Unstated).map_err(problem)
     }
 
     fn node(&mut self, listed: &mut Listed) -> Result<(), Error> {
@@ -179,7 +180,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn edge(&mut self) -> Result<Edge, Error> {
+    fn edge(&mut self, listed: &mut Listed) -> Result<(), Error> {
         let (offset, entries) = (self.offset(), self.scalars()?);
         let find = |name: &str| {
             entries.iter().find(|entry| entry.0.eq_ignore_ascii_case(name)).map(|entry| entry.1)
@@ -187,15 +188,18 @@ impl<'a> Parser<'a> {
         let end = |name| {
             find(name).map(Token::text).ok_or_else(|| self.fail(format!("an edge has no {name}")))
         };
-        let given = entries
-            .iter()
-            .filter(|entry| is_weight(entry.0))
-            .find_map(|entry| weight(&entry.1.text()));
-        Ok(Edge {
+        listed.edges.push(Edge {
             ends: [end("source")?, end("target")?],
-            weight: given.filter(|weight| !weight.is_nan()).unwrap_or(1.0),
             direction: find("directed").map(|value| self.direction(value)).transpose()?,
-            offset,
-        })
+            offset: Some(offset),
+        });
+        let is_used = |key: &str| {
+            ["source", "target", "directed"].iter().any(|used| key.eq_ignore_ascii_case(used))
+        };
+        entries
+            .iter()
+            .filter(|entry| !is_used(entry.0))
+            .for_each(|(key, token)| listed.describe_edge(key, token.value()));
+        Ok(())
     }
 }

@@ -1,13 +1,15 @@
-//! The nodes of a file that lists its own, and how they are matched with a node table.
+//! The nodes of a file, and the network that they make with a relation and a node table.
 
 use ergm_stats::Mode;
 use rustc_hash::FxHashSet;
 
 use super::columns::{Columns, MODE, Value, attribute};
+use super::format::Format;
+use super::matching;
 use super::matrix::are_distinct;
-use super::node_table::{NodeTable, id};
-use super::outcome::ReadNetwork;
+use super::outcome::{ReadAs, ReadNetwork};
 use super::relation::Relation;
+use super::settings::Settings;
 use super::ties::Nodes;
 use crate::table::Table;
 use crate::{Error, Source, limits};
@@ -46,6 +48,8 @@ pub(super) struct Graph {
     pub(super) ids: Ids,
     pub(super) modes: Modes,
     pub(super) columns: Columns,
+    /// If only ties name the nodes, the line that first names each.
+    pub(super) lines: Option<Vec<usize>>,
 }
 
 /// A number of nodes that a file declares.
@@ -70,13 +74,13 @@ impl Graph {
 
     pub(super) fn finish(
         self,
-        source: &Source,
-        relation: Relation,
+        (source, format): (&Source, Format),
+        mut relation: Relation,
         node_rows: Option<&Table<'_>>,
-        is_directed: bool,
+        settings: &Settings,
     ) -> Result<ReadNetwork, Error> {
         let fail = |problem: &str| source.fail(None, problem);
-        if self.count == 0 {
+        if self.count == 0 && self.lines.is_none() {
             return Err(fail("the network has no nodes"));
         }
         if !self.columns.fit(self.count.max(node_rows.map_or(0, Table::len))) {
@@ -86,18 +90,20 @@ impl Graph {
         let is_label = |name: &str| {
             !matches!(self.ids, Ids::Names(_)) && column.as_ref().is_some_and(|own| own.0 == name)
         };
-        let (mut nodes, places) = match node_rows {
-            Some(rows) => self.place_in(source, rows, column.as_ref().map(|own| &own.1[..]))?,
-            None => {
-                let labels = match (&self.ids, &column) {
-                    (Ids::Names(ids), _) | (_, Some((_, ids))) | (Ids::Generated(ids), _) => {
-                        ids.clone()
-                    }
-                    _ => Vec::new(),
-                };
-                (Nodes { count: self.count, labels, attributes: Vec::new() }, Vec::new())
-            }
+        let labels = || match (&self.ids, &column) {
+            (Ids::Names(ids), _) | (_, Some((_, ids))) | (Ids::Generated(ids), _) => ids.clone(),
+            _ => Vec::new(),
         };
+        let (mut nodes, places) = match node_rows {
+            Some(rows) if settings.by_order => matching::by_order(&self, source, rows, labels())?,
+            Some(rows) => {
+                matching::by_name(&self, source, rows, column.as_ref().map(|own| &own.1[..]))?
+            }
+            None => (Nodes { count: self.count, labels: labels(), ..Nodes::default() }, Vec::new()),
+        };
+        if nodes.count == 0 {
+            return Err(fail("the file holds no ties, and no node table lists a node"));
+        }
         let place = |node: usize| places.get(node).copied().unwrap_or(node);
         let from_table: FxHashSet<String> =
             nodes.attributes.iter().map(|own| own.0.clone()).collect();
@@ -110,7 +116,8 @@ impl Graph {
             }
         }
         let is_two_mode = !matches!(self.modes, Modes::One);
-        let mut ties = relation.ties(is_two_mode, is_directed, place).map_err(fail)?;
+        relation.judge_weights(source, &settings.missing);
+        let mut ties = relation.ties(is_two_mode, settings.directed, place).map_err(fail)?;
         if is_two_mode {
             if nodes.count > self.count {
                 return Err(fail(
@@ -121,7 +128,13 @@ impl Graph {
             (0..self.count).for_each(|node| modes[place(node)] = self.mode(node));
             ties.modes = Some(modes);
         }
-        ties.finish(source, nodes, Vec::new())
+        let mut warnings = relation.warnings;
+        let network = ties.finish(source, nodes, &mut warnings)?;
+        Ok(ReadNetwork {
+            read_as: ReadAs::new(format, relation.columns, &network),
+            network,
+            warnings,
+        })
     }
 
     fn mode(&self, node: usize) -> Mode {
@@ -132,7 +145,7 @@ impl Graph {
         }
     }
 
-    fn id(&self, node: usize) -> String {
+    pub(super) fn id(&self, node: usize) -> String {
         match &self.ids {
             Ids::Generated(ids) | Ids::Names(ids) => ids[node].clone(),
             Ids::None | Ids::Numbers => (node + 1).to_string(),
@@ -147,45 +160,5 @@ impl Graph {
                 |(node, value): (usize, &Value)| value.to_text().unwrap_or_else(|| self.id(node));
             Some((name, values.map(label).collect::<Vec<_>>())).filter(|own| are_distinct(&own.1))
         })
-    }
-
-    /// The node table's nodes, and the index among them of each of this graph's: matched by label, by id
-    /// or else by order.
-    fn place_in(
-        &self,
-        source: &Source,
-        rows: &Table<'_>,
-        labels: Option<&[String]>,
-    ) -> Result<(Nodes, Vec<usize>), Error> {
-        let ids: Vec<String> = (0..self.count).map(|node| self.id(node)).collect();
-        let keys: Vec<&[String]> = match self.ids {
-            Ids::None => labels.into_iter().collect(),
-            Ids::Names(_) => [&ids[..]].into_iter().chain(labels).collect(),
-            _ => labels.into_iter().chain([&ids[..]]).collect(),
-        };
-        let known = ids.iter().chain(labels.into_iter().flatten()).map(|key| id(key)).collect();
-        let NodeTable { source: table, positions, nodes } = NodeTable::new(rows, &known)?;
-        let find = |keys: &[String]| -> Result<Vec<usize>, String> {
-            let absent = |key| format!("the node `{key}` is not in {}", table.name());
-            keys.iter()
-                .map(|key| positions.get(id(key)).copied().ok_or_else(|| absent(key)))
-                .collect()
-        };
-        let mut found = keys.iter().map(|keys| find(keys));
-        let has_names = labels.is_some() || matches!(self.ids, Ids::Generated(_) | Ids::Names(_));
-        let problem = match found.clone().flatten().find(|places| are_distinct(places)) {
-            Some(places) => return Ok((nodes, places)),
-            None if has_names => {
-                found.find_map(Result::err).unwrap_or_else(|| "two nodes have one id".into())
-            }
-            None if nodes.count == self.count => return Ok((nodes, Vec::new())),
-            None => format!(
-                "the file has {} nodes without labels, and {} has {}",
-                self.count,
-                table.name(),
-                nodes.count
-            ),
-        };
-        Err(source.fail(None, problem))
     }
 }

@@ -1,20 +1,16 @@
 //! GraphML. The nodes of nested graphs count as nodes of the outer one.
 
 use ergm_stats::Mode;
-use quick_xml::escape::unescape;
-use quick_xml::events::{BytesStart, Event};
-use quick_xml::{Reader, XmlVersion};
 use rustc_hash::FxHashMap;
 
 use super::choice::{check_room, choose};
-use super::columns::{MODE, Value, tidy};
+use super::columns::{MODE, Value};
 use super::graph::{Graph, Ids, Modes};
-use super::listed::{Edge, Listed, is_weight};
+use super::listed::{Edge, Listed};
 use super::relation::{Direction, Relation};
-use crate::{Error, Source, limits};
-
-/// The attribute of an edge that stands for a missing dyad, as in statnet.
-pub(super) const MISSING: &str = "na";
+use super::settings::Settings;
+use super::xml::{self, Step, Tag};
+use crate::{Error, Source};
 
 /// The declaration of an attribute.
 #[derive(Default)]
@@ -32,8 +28,7 @@ enum Element {
     Default(usize),
     Graph(Direction),
     Node(usize),
-    /// True if the edge stands for a missing dyad.
-    Edge(bool),
+    Edge,
     Data(usize),
     /// An element nested in a value, which marks that value as graphics to be ignored.
     Drawing,
@@ -46,28 +41,27 @@ struct Document {
     places: FxHashMap<String, usize>,
     graphs: Vec<Listed>,
     open: Vec<Element>,
-    /// The text so far of the value that is being read.
-    text: String,
-    /// The weight of an edge that has none.
-    weight: Option<f64>,
 }
 
-pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Relation), Error> {
-    let (mut reader, mut document) = (Reader::from_str(source.text()), Document::default());
-    reader.config_mut().expand_empty_elements = true;
-    loop {
-        let event = reader.read_event();
-        let offset =
-            if event.is_ok() { reader.buffer_position() } else { reader.error_position() } as usize;
-        let outcome = match event {
-            Ok(Event::Eof) if document.open.is_empty() => break,
-            Ok(event) => document.take(event, offset),
-            Err(cause) => Err(format!("this is not valid XML: {cause}")),
-        };
-        outcome.map_err(|problem| source.fail(source.line_at(offset), problem))?;
-    }
-    let resolve = |listed: Listed| {
-        let (graph, ids, relation) = listed.resolve(source)?;
+pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relation), Error> {
+    let mut document = Document::default();
+    xml::walk(source, &mut |step| match step {
+        Step::Open(tag, offset) => {
+            document.start(&tag, offset).map(|element| document.open.push(element))
+        }
+        Step::Close(text) => document.end(text),
+    })?;
+    let defaults = |domain| {
+        document
+            .keys
+            .iter()
+            .filter(move |key| key.holds_for(domain) && key.default != Value::Missing)
+    };
+    let resolve = |mut listed: Listed| {
+        for key in defaults("edge") {
+            listed.edge_columns.named(&key.name).default = key.default.clone();
+        }
+        let (graph, ids, relation) = listed.resolve(source, settings)?;
         let is_generated = ids
             .iter()
             .all(|id| id.strip_prefix('n').is_some_and(|rest| rest.parse::<u32>().is_ok()));
@@ -75,13 +69,9 @@ pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Rela
         Ok((Graph { ids, ..graph }, vec![relation]))
     };
     let graphs = document.graphs.into_iter().map(resolve).collect::<Result<_, Error>>()?;
-    let (mut graph, relation) = choose(source, graphs, wanted)?;
-    for key in document
-        .keys
-        .into_iter()
-        .filter(|key| key.holds_for("node") && key.default != Value::Missing)
-    {
-        graph.columns.named(&key.name).default = key.default;
+    let (mut graph, relation) = choose(source, graphs, settings)?;
+    for key in defaults("node") {
+        graph.columns.named(&key.name).default = key.default.clone();
     }
     if let Some(column) = graph.columns.get(MODE) {
         let mode = |value: &Value| match value {
@@ -102,69 +92,11 @@ impl Key {
     }
 
     fn value(&self, text: &str) -> Result<Value, String> {
-        let value = match (self.kind.as_str(), text.trim().to_lowercase().as_str()) {
-            ("boolean", "true" | "1") => Some(Value::Logical(true)),
-            ("boolean", "false" | "0") => Some(Value::Logical(false)),
-            ("boolean", _) => Some(Value::text(text)).filter(|value| *value == Value::Missing),
-            ("int" | "integer" | "long" | "float" | "double", _) => Value::number(text),
-            ("", _) => Value::number(text).or_else(|| Some(Value::text(text))),
-            _ => Some(Value::text(text)),
-        };
-        value.ok_or_else(|| {
-            format!("`{}` under `{}` is not of the type {}", text.trim(), self.name, self.kind)
-        })
-    }
-}
-
-/// The value of an XML attribute, which is empty if there is none.
-fn attribute(tag: &BytesStart<'_>, name: &str) -> Result<String, String> {
-    let invalid = |cause: &dyn std::fmt::Display| format!("this is not valid XML: {cause}");
-    match tag.try_get_attribute(name).map_err(|cause| invalid(&cause))? {
-        Some(found) => Ok(tidy(
-            &found.normalized_value(XmlVersion::Implicit1_0).map_err(|cause| invalid(&cause))?,
-        )),
-        None => Ok(String::new()),
-    }
-}
-
-fn direction(word: &str, otherwise: Direction) -> Result<Direction, String> {
-    match word.to_lowercase().as_str() {
-        "directed" | "true" | "1" => Ok(Direction::Directed),
-        "undirected" | "false" | "0" => Ok(Direction::Undirected),
-        "" => Ok(otherwise),
-        _ => Err(format!("`{word}` is not a direction")),
+        Value::typed(text, &self.kind, &self.name)
     }
 }
 
 impl Document {
-    fn take(&mut self, event: Event<'_>, offset: usize) -> Result<(), String> {
-        let is_value = matches!(self.open.last(), Some(Element::Data(_) | Element::Default(_)));
-        match event {
-            Event::Start(_) if self.open.len() == limits::DEPTH => {
-                return Err(format!("elements nest deeper than the limit of {}", limits::DEPTH));
-            }
-            Event::Start(tag) => {
-                self.text.clear();
-                let element = self.start(&tag, offset)?;
-                self.open.push(element);
-            }
-            Event::End(_) => self.end()?,
-            Event::Text(text) if is_value => self.text.push_str(&text),
-            Event::CData(text) if is_value => self.text.push_str(&text),
-            // Entities that the file defines itself are never expanded.
-            Event::GeneralRef(name) if is_value => {
-                let reference = format!("&{};", &*name);
-                self.text.push_str(
-                    &unescape(&reference)
-                        .map_err(|_| format!("`{reference}` is not a standard entity"))?,
-                );
-            }
-            Event::Eof => return Err("the file ends within an element".into()),
-            _ => {}
-        }
-        Ok(())
-    }
-
     /// The place of the key with that id, which is added if it is new.
     fn key(&mut self, id: String) -> usize {
         *self.places.entry(id).or_insert_with_key(|id| {
@@ -173,13 +105,9 @@ impl Document {
         })
     }
 
-    fn start(&mut self, tag: &BytesStart<'_>, offset: usize) -> Result<Element, String> {
-        let get = |name: &str| attribute(tag, name);
-        let required = |name: &str| {
-            let problem = || format!("this `{}` has no `{name}`", tag.local_name().into_inner());
-            Some(get(name)?).filter(|value| !value.is_empty()).ok_or_else(problem)
-        };
-        Ok(match (tag.local_name().into_inner(), self.open.last(), self.graphs.last_mut()) {
+    fn start(&mut self, tag: &Tag<'_>, offset: usize) -> Result<Element, String> {
+        let (get, required) = (|name| tag.get(name), |name| tag.required(name));
+        Ok(match (tag.name(), self.open.last(), self.graphs.last_mut()) {
             ("graphml", None, _) => Element::Other,
             (name, None, _) => {
                 return Err(format!("this is XML, but it holds `{name}` and not GraphML"));
@@ -199,13 +127,13 @@ impl Document {
             ("default", Some(&Element::Key(place)), _) => Element::Default(place),
             ("data", ..) => Element::Data(self.key(required("key")?)),
             ("graph", Some(Element::Node(_)), Some(listed)) => {
-                Element::Graph(direction(&get("edgedefault")?, listed.direction)?)
+                Element::Graph(Direction::parse(&get("edgedefault")?, listed.direction)?)
             }
             ("graph", ..) if self.open.len() == 1 => {
                 check_room(self.graphs.len())?;
                 let mut listed = Listed::default();
                 (listed.graph.name, listed.direction) =
-                    (get("id")?, direction(&get("edgedefault")?, Direction::Unstated)?);
+                    (get("id")?, Direction::parse(&get("edgedefault")?, Direction::Unstated)?);
                 let element = Element::Graph(listed.direction);
                 self.graphs.push(listed);
                 element
@@ -216,11 +144,10 @@ impl Document {
             ("edge", Some(&Element::Graph(usual)), Some(listed)) => {
                 listed.edges.push(Edge {
                     ends: [required("source")?, required("target")?],
-                    weight: self.weight.unwrap_or(1.0),
-                    direction: Some(direction(&get("directed")?, usual)?),
-                    offset,
+                    direction: Some(Direction::parse(&get("directed")?, usual)?),
+                    offset: Some(offset),
                 });
-                Element::Edge(false)
+                Element::Edge
             }
             ("hyperedge", ..) => {
                 return Err("a hyperedge cannot be a tie; make it a node of a second mode".into());
@@ -232,31 +159,22 @@ impl Document {
         })
     }
 
-    fn end(&mut self) -> Result<(), String> {
-        let (closed, text) = (self.open.pop(), std::mem::take(&mut self.text));
-        let weight = |key: &Key| match Value::number(&text) {
-            Some(Value::Number(weight)) if is_weight(&key.name) => Some(weight),
-            _ => None,
-        };
-        match (closed, self.open.last_mut(), self.graphs.last_mut()) {
+    fn end(&mut self, text: Result<String, String>) -> Result<(), String> {
+        match (self.open.pop(), self.open.last(), self.graphs.last_mut()) {
             (Some(Element::Default(place)), ..) => {
-                let key = &mut self.keys[place];
-                key.default = key.value(&text)?;
-                self.weight = weight(key).filter(|_| key.holds_for("edge")).or(self.weight);
+                self.keys[place].default = self.keys[place].value(&text?)?
             }
-            (Some(Element::Data(place)), Some(Element::Node(node)), Some(listed))
-                if !self.keys[place].name.is_empty() =>
-            {
+            (Some(Element::Data(place)), ..) if self.keys[place].name.is_empty() => {}
+            (Some(Element::Data(place)), Some(&Element::Node(node)), Some(listed)) => {
                 let key = &self.keys[place];
-                listed.graph.columns.named(&key.name).values.push((*node, key.value(&text)?));
+                listed.graph.columns.named(&key.name).values.push((node, key.value(&text?)?));
             }
-            (Some(Element::Data(place)), Some(Element::Edge(is_missing)), Some(listed)) => {
-                let key = &self.keys[place];
-                *is_missing |= key.name == MISSING && key.value(&text)? == Value::Logical(true);
-                if let Some(edge) = listed.edges.last_mut() {
-                    edge.weight =
-                        if *is_missing { f64::NAN } else { weight(key).unwrap_or(edge.weight) };
-                }
+            (Some(Element::Data(place)), Some(Element::Edge), Some(listed)) => {
+                let (key, text) = (&self.keys[place], text?);
+                listed.describe_edge(
+                    &key.name,
+                    key.value(&text).unwrap_or_else(|_| Value::text(&text)),
+                );
             }
             _ => {}
         }

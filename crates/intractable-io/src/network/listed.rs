@@ -2,22 +2,23 @@
 
 use rustc_hash::FxHashMap;
 
+use super::columns::{Column, Columns, Value};
 use super::graph::Graph;
 use super::relation::{Direction, Relation};
+use super::settings::Settings;
+use crate::table::truth;
+use crate::warning::{ignored, quoted};
 use crate::{Error, Source, limits};
 
-/// The attribute of a tie that holds its weight goes by one of these names.
-pub(super) fn is_weight(name: &str) -> bool {
-    ["weight", "value"].iter().any(|known| name.eq_ignore_ascii_case(known))
-}
+/// The attribute of an edge that stands for a missing dyad, as in statnet.
+pub(super) const MISSING: &str = "na";
 
 pub(super) struct Edge {
     pub(super) ends: [String; 2],
-    pub(super) weight: f64,
     /// `None` if the graph's default applies.
     pub(super) direction: Option<Direction>,
     /// Its byte offset in the text, for the line of an error.
-    pub(super) offset: usize,
+    pub(super) offset: Option<usize>,
 }
 
 #[derive(Default)]
@@ -25,8 +26,24 @@ pub(super) struct Listed {
     pub(super) graph: Graph,
     pub(super) direction: Direction,
     pub(super) edges: Vec<Edge>,
+    /// The attributes of the edges.
+    pub(super) edge_columns: Columns,
     places: FxHashMap<String, usize>,
     ids: Vec<String>,
+}
+
+fn weight(value: &Value) -> Option<f64> {
+    match value {
+        Value::Number(weight) => Some(*weight),
+        Value::Logical(is_tie) => Some(f64::from(*is_tie)),
+        Value::Text(text) => text
+            .replace(',', ".")
+            .parse()
+            .ok()
+            .filter(|own: &f64| own.is_finite())
+            .or(truth(text).map(f64::from)),
+        Value::Missing => None,
+    }
 }
 
 impl Listed {
@@ -42,17 +59,73 @@ impl Listed {
         Ok(node)
     }
 
+    pub(super) fn place(&self, id: &str) -> Option<usize> {
+        self.places.get(id).copied()
+    }
+
+    /// Gives the last edge a value.
+    pub(super) fn describe_edge(&mut self, name: &str, value: Value) {
+        if let Some(edge) = self.edges.len().checked_sub(1) {
+            self.edge_columns.named(name).values.push((edge, value));
+        }
+    }
+
+    /// The attribute that the user names, or else `weight`, or else `value`.
+    fn weights(&self, settings: &Settings) -> Result<Option<(&str, &Column)>, String> {
+        let holds_weights = |column: &Column| {
+            column
+                .values
+                .iter()
+                .map(|own| &own.1)
+                .chain([&column.default])
+                .any(|value| weight(value).is_some())
+        };
+        let usable = || self.edge_columns.iter().filter(|(_, column)| holds_weights(column));
+        let find = |wanted: &str| usable().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
+        match &settings.columns.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+            [] => Ok(find("weight").or_else(|| find("value"))),
+            ["source", "target"] => Ok(None),
+            ["source", "target", wanted] => find(wanted).map(Some).ok_or_else(|| {
+                let names: Vec<_> = usable().map(|(name, _)| name).collect();
+                format!("`{wanted}` is not among the numeric attributes of the ties ({})", quoted(&names))
+            }),
+            _ => Err("here --columns takes source,target and perhaps the attribute that holds the weight".into()),
+        }
+    }
+
     /// The graph, its ids and its ties.
-    pub(super) fn resolve(self, source: &Source) -> Result<(Graph, Vec<String>, Relation), Error> {
-        let mut relation = Relation::default();
+    pub(super) fn resolve(
+        self,
+        source: &Source,
+        settings: &Settings,
+    ) -> Result<(Graph, Vec<String>, Relation), Error> {
+        let (mut relation, count) = (Relation::default(), self.edges.len());
+        let weights = self.weights(settings).map_err(|problem| source.fail(None, problem))?;
         relation.declared = self.direction;
-        for Edge { ends: [from, to], weight, direction, offset } in self.edges {
-            let find = |id: String| {
-                let problem =
-                    || source.fail(source.line_at(offset), format!("no node has the id `{id}`"));
-                self.places.get(&id).copied().ok_or_else(problem)
+        relation.weight_column = weights.map(|(name, _)| name.into());
+        let missing = self.edge_columns.get(MISSING);
+        relation.columns =
+            relation.weight_column.iter().cloned().chain(missing.map(|_| MISSING.into())).collect();
+        // An id or a key only tells edges apart.
+        let is_unused = |name: &&str| {
+            !["id", "key"].contains(name) && relation.columns.iter().all(|used| used != name)
+        };
+        let unused: Vec<_> =
+            self.edge_columns.iter().map(|(name, _)| name).filter(is_unused).collect();
+        let advice = "These are attributes of the ties; --columns source,target,NAME takes one for the weight.";
+        relation.warnings.extend(ignored(source, &unused, advice));
+        let [weights, missing] =
+            [weights.map(|own| own.1), missing].map(|column| column.map(|own| own.by_node(count)));
+        for (index, Edge { ends: [from, to], direction, offset }) in self.edges.iter().enumerate() {
+            let find = |id: &str| {
+                let line = || offset.map(|offset| source.line_at(offset));
+                self.place(id)
+                    .ok_or_else(|| source.fail(line(), format!("no node has the id `{id}`")))
             };
-            relation.add(find(from)?, find(to)?, weight, direction.unwrap_or(self.direction));
+            let of = |column: &Option<Vec<&Value>>| weight(column.as_ref()?[index]);
+            let value =
+                if of(&missing) == Some(1.0) { f64::NAN } else { of(&weights).unwrap_or(1.0) };
+            relation.add_row(find(from)?, find(to)?, value, direction.unwrap_or(self.direction));
         }
         Ok((Graph { count: self.ids.len(), ..self.graph }, self.ids, relation))
     }

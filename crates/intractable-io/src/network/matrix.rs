@@ -3,15 +3,18 @@
 use ndarray::Array2;
 use rustc_hash::FxHashSet;
 
-use super::node_table::id;
+use super::roster::id;
+use super::settings::Settings;
 use crate::Error;
-use crate::table::{Row, Table, is_missing, word};
+use crate::table::{Row, Table, count_from, is_missing, word};
 
 /// Where a table holds a matrix.
 #[derive(Clone, Copy)]
 pub(super) struct Matrix<'a> {
     pub(super) table: &'a Table<'a>,
-    has_header: bool,
+    /// The codes for a missing dyad.
+    missing: &'a [f64],
+    pub(super) has_header: bool,
     has_labels: bool,
     /// The first row of cells.
     top: usize,
@@ -21,27 +24,32 @@ pub(super) struct Matrix<'a> {
 
 impl<'a> Matrix<'a> {
     /// Every way to read the table as a matrix, the likeliest first.
-    pub(super) fn readings(table: &'a Table<'a>) -> impl Iterator<Item = Self> {
+    pub(super) fn readings(
+        table: &'a Table<'a>,
+        settings: &'a Settings,
+    ) -> impl Iterator<Item = Self> {
         let first = table.title_rows();
         let mut margins = vec![(false, false), (true, true), (true, false), (false, true)];
         // A numeric first row and column could be labels or cells. Try labels first if the row counts the
         // nodes, or if the corner is blank and the next diagonal cell is not, which rules out a blank
         // diagonal.
         let header = table.row(first);
-        let counts = |from: usize| {
-            header.len() > 3
-                && header
-                    .cells()
-                    .skip(1)
-                    .zip(from..)
-                    .all(|(cell, number)| cell.parse() == Ok(number))
-        };
+        let counts = |from: usize| header.len() > 3 && count_from(from, header.cells().skip(1));
         if counts(0)
             || counts(1)
             || (header.cell(0).is_empty()
                 && table.rows(first + 1).take(1).any(|row| !row.cell(1).is_empty()))
         {
             margins.swap(0, 1);
+        }
+        match settings.header {
+            Some(is_wanted) => margins.sort_by_key(|&(has_header, _)| has_header != is_wanted),
+            None => {
+                let (needs_header, needs_labels) = evident_margins(table, first);
+                margins.retain(|&(has_header, has_labels)| {
+                    has_header >= needs_header && has_labels >= needs_labels
+                });
+            }
         }
         margins.into_iter().filter_map(move |(has_header, has_labels)| {
             let top = first + usize::from(has_header);
@@ -52,13 +60,20 @@ impl<'a> Matrix<'a> {
                 .max()?
                 .max(header_width)
                 .checked_sub(has_labels.into())?;
-            let matrix =
-                Self { table, has_header, has_labels, top, height: table.len() - top, width };
+            let matrix = Self {
+                table,
+                missing: &settings.missing,
+                has_header,
+                has_labels,
+                top,
+                height: table.len() - top,
+                width,
+            };
             let is_sound = width > 0
                 && [matrix.row_names(), matrix.column_names()]
                     .iter()
                     .flatten()
-                    .all(|names| are_distinct(names))
+                    .all(|names| are_distinct(names) && names.first() != Some(&""))
                 && table.rows(top).all(|row| {
                     row.cells().skip(has_labels.into()).all(|cell| value(table, cell).is_some())
                 });
@@ -102,15 +117,16 @@ impl<'a> Matrix<'a> {
 
     pub(super) fn is_binary(&self) -> bool {
         self.all_cells(|_, _, cell| {
-            value(self.table, cell)
-                .is_none_or(|value| value.is_nan() || value == 0.0 || value == 1.0)
+            value(self.table, cell).is_none_or(|value| {
+                value.is_nan() || value == 0.0 || value == 1.0 || self.missing.contains(&value)
+            })
         })
     }
 
     pub(super) fn has_no_loops(&self) -> bool {
         (0..self.height).all(|node| {
             value(self.table, self.cell(node, node))
-                .is_none_or(|value| value.is_nan() || value == 0.0)
+                .is_none_or(|value| value.is_nan() || value == 0.0 || self.missing.contains(&value))
         })
     }
 
@@ -134,7 +150,8 @@ impl<'a> Matrix<'a> {
             !cell.is_empty() || column >= length(row) || row == column
         });
         let is_short = |&row: &usize| {
-            length(row) + usize::from(self.is_square() && row + 1 == self.width) < self.width
+            !self.table.row(self.top + row).ends_in_blanks
+                && length(row) + usize::from(self.is_square() && row + 1 == self.width) < self.width
         };
         if let Some(row) =
             (0..self.height).find(is_short).filter(|_| has_zeros && !is_triangle && !has_gaps)
@@ -153,6 +170,13 @@ impl<'a> Matrix<'a> {
                 cell => value(self.table, cell).unwrap_or(f64::NAN),
             }
         }))
+    }
+
+    /// Whether the columns are numbered on from the rows, as igraph numbers the second mode.
+    pub(super) fn counts_on(&self) -> bool {
+        self.row_names().zip(self.column_names()).is_some_and(|(rows, columns)| {
+            [0, 1].into_iter().any(|first| count_from(first, rows.iter().chain(&columns).copied()))
+        })
     }
 
     /// For a square matrix of one set of nodes, their labels if it has any, and each one's column. `None`
@@ -184,6 +208,30 @@ impl<'a> Matrix<'a> {
             (false, false) => None,
         }
     }
+}
+
+/// Whether the first row, and the first column, cannot be cells though they hold numbers: they alone are in quotes,
+/// or they count while all else is 0 or 1.
+fn evident_margins(table: &Table<'_>, first: usize) -> (bool, bool) {
+    let (header, rows) = (table.row(first), table.rows(first + 1));
+    let is_bit =
+        |cell: &str| value(table, cell).is_some_and(|own| own.is_nan() || own == 0.0 || own == 1.0);
+    let is_binary = rows.clone().all(|row| row.cells().skip(1).all(is_bit));
+    let is_bare = rows.len() > 0
+        && rows.clone().all(|row| (1..row.len()).all(|column| !row.is_quoted(column)));
+    let counts = |cells: Vec<&str>| {
+        is_binary
+            && cells.len() > 2
+            && cells[0]
+                .parse()
+                .is_ok_and(|start: u32| count_from(start as usize, cells.into_iter()))
+    };
+    (
+        (is_bare && (0..header.len()).all(|column| header.is_quoted(column)))
+            || counts(header.cells().skip(1).collect()),
+        (is_bare && rows.clone().all(|row| row.is_quoted(0)))
+            || counts(rows.clone().map(|row| row.cell(0)).collect()),
+    )
 }
 
 fn value(table: &Table<'_>, cell: &str) -> Option<f64> {

@@ -1,13 +1,15 @@
 //! Pajek's networks and projects. A project's partitions and vectors become attributes.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::choice::{check_room, choose};
+use super::choice::{check_room, choose_placed};
 use super::columns::{Value, tidy};
 use super::graph::{Graph, Ids, LABEL, Modes, node_count};
 use super::relation::{Direction, Relation};
+use super::settings::Settings;
 use super::words::{numbered, weight, words};
-use crate::{Error, Source};
+use crate::warning::quoted;
+use crate::{Error, Source, WarningCode};
 
 /// What the lines under a heading hold.
 #[derive(Clone, Copy, Default)]
@@ -25,12 +27,21 @@ enum Section {
     Values,
 }
 
+/// A partition or a vector.
+struct Vector {
+    /// Empty if it is no attribute.
+    name: String,
+    /// The number of networks before it.
+    after: usize,
+    /// The number of nodes that it declares.
+    count: Option<usize>,
+    values: Vec<Value>,
+}
+
 #[derive(Default)]
 struct Project {
     networks: Vec<(Graph, Vec<Relation>)>,
-    /// The partitions and vectors: each with its name, the number of nodes that it declares, and its
-    /// values.
-    vectors: Vec<(String, Option<usize>, Vec<Value>)>,
+    vectors: Vec<Vector>,
     section: Section,
     /// The name for the next network.
     title: String,
@@ -40,7 +51,7 @@ struct Project {
     relation: usize,
 }
 
-pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Relation), Error> {
+pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relation), Error> {
     let mut project = Project::default();
     for (line, number) in source.text().lines().map(str::trim).zip(1..) {
         let outcome = match line.strip_prefix('*') {
@@ -60,16 +71,34 @@ pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Rela
             relations.push(Relation::default());
         }
     }
-    let (mut graph, relation) = choose(source, project.networks, wanted)?;
-    for (name, declared, values) in project.vectors {
-        if declared == Some(graph.count) && !name.is_empty() {
-            if values.len() != graph.count {
-                let problem =
-                    format!("`{name}` has {} values for {} nodes", values.len(), graph.count);
-                return Err(source.fail(None, problem));
-            }
-            graph.columns.named(&name).values = values.into_iter().enumerate().collect();
+    let (own, (mut graph, mut relation)) = choose_placed(source, project.networks, settings)?;
+    let fitting = project
+        .vectors
+        .into_iter()
+        .filter(|vector| vector.count == Some(graph.count) && !vector.name.is_empty());
+    // Of several with one name, that which follows the network is its own.
+    let (followers, others): (Vec<_>, Vec<_>) = fitting.partition(|vector| vector.after == own + 1);
+    let (settled, mut rivals): (FxHashSet<_>, _) =
+        (followers.iter().map(|vector| vector.name.clone()).collect(), Vec::new());
+    let others = others.into_iter().filter(|vector| !settled.contains(&vector.name));
+    for Vector { name, values, .. } in followers.into_iter().chain(others) {
+        if values.len() != graph.count {
+            let problem = format!("`{name}` has {} values for {} nodes", values.len(), graph.count);
+            return Err(source.fail(None, problem));
         }
+        let values: Vec<_> = values.into_iter().enumerate().collect();
+        let column = graph.columns.named(&name);
+        if !column.values.is_empty() && column.values != values {
+            rivals.push(name);
+        }
+        column.values = values;
+    }
+    if !rivals.is_empty() {
+        let message = format!(
+            "several partitions or vectors are named {}, and the last was taken.",
+            quoted(&rivals)
+        );
+        relation.warnings.push(source.warning(WarningCode::Assumed, message));
     }
     Ok((graph, relation))
 }
@@ -105,7 +134,13 @@ impl Project {
             kind @ ("partition" | "vector" | "permutation" | "cluster" | "hierarchy") => {
                 let name = name.strip_suffix(".clu").or(name.strip_suffix(".vec")).unwrap_or(&name);
                 let is_attribute = matches!(kind, "partition" | "vector");
-                self.vectors.push((if is_attribute { name } else { "" }.into(), None, Vec::new()));
+                let name = if is_attribute { name } else { "" }.into();
+                self.vectors.push(Vector {
+                    name,
+                    after: self.networks.len(),
+                    count: None,
+                    values: Vec::new(),
+                });
                 Section::Values
             }
             "description" | "end" => Section::Ignored,
@@ -128,7 +163,7 @@ impl Project {
     fn open_vertices(&mut self, counts: &str) -> Result<(), String> {
         let mut counts = words(counts, &[]);
         let count = node_count(counts.next().unwrap_or_default())?;
-        if let (Section::Values, Some((_, declared @ None, _))) =
+        if let (Section::Values, Some(Vector { count: declared @ None, .. })) =
             (self.section, self.vectors.last_mut())
         {
             *declared = Some(count);
@@ -190,7 +225,7 @@ impl Project {
         let mut parts = words(line, &[]);
         let (graph, relations) =
             match (self.section, self.networks.last_mut(), self.vectors.last_mut()) {
-                (Section::Values, _, Some((name, _, values))) if !name.is_empty() => {
+                (Section::Values, _, Some(Vector { name, values, .. })) if !name.is_empty() => {
                     values.extend(
                         parts.map(|word| Value::number(word).unwrap_or_else(|| Value::text(word))),
                     );
@@ -211,7 +246,7 @@ impl Project {
             Section::Pairs(direction) => {
                 let (from, to) = (node()?, node()?);
                 // A colour or a time may stand in the place of the weight.
-                relations[place].add(
+                relations[place].add_row(
                     from,
                     to,
                     parts.next().and_then(weight).unwrap_or(1.0),

@@ -1,52 +1,94 @@
-//! The reader's settings, and the dispatch to the parser of each format.
+//! The public reader, and the dispatch to the parser of each format.
 
-use super::edge_list::EdgeList;
-use super::format::{self, Format};
-use super::node_table::NodeTable;
+use super::format::Format;
+use super::graph::Graph;
 use super::outcome::ReadNetwork;
-use super::{adjacency, dl, gml, graphml, pajek};
+use super::relation::Relation;
+use super::settings::Settings;
+use super::{
+    adjacency, dl, edge_list, gexf, gml, graphml, konect, matrix_market, neighbours, node_link,
+    pajek, sif, sniff,
+};
 use crate::table::Table;
 use crate::{Error, Source};
 
 /// Reads a network in any [`Format`], which it tells from the content, and a node table if there is one.
+///
+/// Every cell is used, or a warning says that it was not. Where two readings fit, the error names the setting that
+/// settles it, by its option in the command: `--columns` is [`columns`](Self::columns), and so on.
 ///
 /// The node table has the ids in its first column and attributes in the others, and sets the order of the
 /// nodes. Its attributes join those that the file has itself.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct NetworkReader {
-    nodes: Option<Source>,
-    header: Option<bool>,
-    format: Option<Format>,
-    relation: Option<String>,
-    is_directed: bool,
+    settings: Settings,
 }
 
 impl NetworkReader {
     /// Takes the nodes and their attributes from this table.
-    pub fn nodes(self, nodes: Source) -> Self {
-        Self { nodes: Some(nodes), ..self }
+    pub fn nodes(mut self, nodes: Source) -> Self {
+        self.settings.nodes = Some(nodes);
+        self
+    }
+
+    /// With `true`, the node table's rows are the file's nodes in their order, whatever their labels.
+    pub fn by_order(mut self, is_by_order: bool) -> Self {
+        self.settings.by_order = is_by_order;
+        self
     }
 
     /// Says whether the first row is a header, where the reader cannot tell.
-    pub fn header(self, has_header: bool) -> Self {
-        Self { header: Some(has_header), ..self }
+    pub fn header(mut self, has_header: bool) -> Self {
+        self.settings.header = Some(has_header);
+        self
     }
 
     /// Says what the format is, where the reader cannot tell.
-    pub fn format(self, format: Format) -> Self {
-        Self { format: Some(format), ..self }
+    pub fn format(mut self, format: Format) -> Self {
+        self.settings.format = Some(format);
+        self
     }
 
-    /// Picks one of a file's networks or relations, by its name or by its place counted from 1.
-    pub fn relation(self, name: impl Into<String>) -> Self {
-        Self { relation: Some(name.into()), ..self }
+    /// Picks one of a file's networks or relations, by its name or by its place counted from 1. In an edge list
+    /// that is a column of ties, or a value in a column that says which relation a row belongs to.
+    pub fn relation(mut self, name: impl Into<String>) -> Self {
+        self.settings.relation = Some(name.into());
+        self
+    }
+
+    /// Picks columns by their names, or by their places counted from 1: the two ends of an edge list and perhaps its
+    /// weight, or a node and those that it names in a list of neighbours.
+    ///
+    /// In GraphML, GML, GEXF and JSON they are `source`, `target` and perhaps the attribute that holds the weight.
+    pub fn columns<S: Into<String>>(mut self, columns: impl IntoIterator<Item = S>) -> Self {
+        self.settings.columns = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
+    /// Takes these values for a dyad that was not observed. In a list of neighbours they name nobody.
+    pub fn missing(mut self, codes: impl IntoIterator<Item = f64>) -> Self {
+        self.settings.missing = codes.into_iter().collect();
+        self
     }
 
     /// With `true`, ties have a direction. Otherwise they have one if the file says so, or is an asymmetric
     /// matrix.
     pub fn directed(self, is_directed: bool) -> Self {
-        Self { is_directed, ..self }
+        self.insist(true, is_directed)
+    }
+
+    /// With `true`, ties have no direction, whatever the file says: a tie either way ties the pair. Of this and
+    /// [`directed`](Self::directed), the last to be set holds.
+    pub fn undirected(self, is_undirected: bool) -> Self {
+        self.insist(false, is_undirected)
+    }
+
+    fn insist(mut self, on_direction: bool, does: bool) -> Self {
+        let directed = &mut self.settings.directed;
+        *directed =
+            if does { Some(on_direction) } else { directed.filter(|&own| own != on_direction) };
+        self
     }
 
     /// Reads the network.
@@ -55,44 +97,92 @@ impl NetworkReader {
     /// If a file is malformed, ambiguous or past the [`limits`](crate::limits), or a tie names a node that
     /// the node table lacks.
     pub fn read(&self, source: &Source) -> Result<ReadNetwork, Error> {
-        if let (None, Some(name)) = (self.format, format::foreign(source)) {
+        let settings = &self.settings;
+        if let (None, Some(name)) = (settings.format, sniff::foreign(source)) {
             let problem = format!("this is {name}, which is not read; save the network as GraphML");
             return Err(source.fail(None, problem));
         }
-        let node_rows = self.nodes.as_ref().map(Table::new).transpose()?;
-        let read = match self.format.or_else(|| Format::announced(source)) {
-            Some(Format::Pajek) => pajek::read,
-            Some(Format::GraphMl) => graphml::read,
-            Some(Format::Gml) => gml::read,
-            Some(Format::Dl) => dl::read,
-            _ => return self.read_table(&Table::new(source)?, node_rows.as_ref()),
+        let node_rows = settings.nodes.as_ref().map(Table::new).transpose()?;
+        let (format, (graph, relation)) = self.parse(source, node_rows.as_ref())?;
+        let has_columns = !matches!(
+            format,
+            Format::Matrix
+                | Format::TwoMode
+                | Format::MatrixMarket
+                | Format::Pajek
+                | Format::Dl
+                | Format::Sif
+        );
+        let has_relations = matches!(
+            format,
+            Format::EdgeList
+                | Format::Pajek
+                | Format::Dl
+                | Format::GraphMl
+                | Format::Gml
+                | Format::Sif
+        );
+        let problem = match () {
+            () if !has_columns && !settings.columns.is_empty() => {
+                format!("--columns does not apply to {}", format.in_words())
+            }
+            () if !has_relations && settings.relation.is_some() => {
+                format!("{} holds one relation; leave out --relation", format.in_words())
+            }
+            () if settings.by_order && node_rows.is_none() => {
+                "--by-order needs a node table (--nodes)".into()
+            }
+            () if format != Format::Neighbours && settings.missing.contains(&0.0) => {
+                "0 stands for no tie, so it cannot be a code for --missing".into()
+            }
+            () => return graph.finish((source, format), relation, node_rows.as_ref(), settings),
         };
-        let (graph, relation) = read(source, self.relation.as_deref())?;
-        graph.finish(source, relation, node_rows.as_ref(), self.is_directed)
+        Err(source.fail(None, problem))
     }
 
-    fn read_table(
+    fn parse(
+        &self,
+        source: &Source,
+        node_rows: Option<&Table<'_>>,
+    ) -> Result<(Format, (Graph, Relation)), Error> {
+        let settings = &self.settings;
+        let is_sif = source.has_extension("sif") && settings.columns.is_empty();
+        let format =
+            settings.format.or_else(|| sniff::announced(source)).or(is_sif.then_some(Format::Sif));
+        let (format, parse): (_, fn(&Source, &Settings) -> _) = match format {
+            Some(Format::TwoMode) if matrix_market::is_announced(source) => {
+                (Format::MatrixMarket, matrix_market::read)
+            }
+            Some(own @ Format::MatrixMarket) => (own, matrix_market::read),
+            Some(own @ Format::Pajek) => (own, pajek::read),
+            Some(own @ Format::GraphMl) => (own, graphml::read),
+            Some(own @ Format::Gml) => (own, gml::read),
+            Some(own @ Format::Dl) => (own, dl::read),
+            Some(own @ Format::Neighbours) => (own, neighbours::read),
+            Some(own @ Format::Konect) => (own, konect::read),
+            Some(own @ Format::Sif) => (own, sif::read),
+            Some(own @ Format::Gexf) => (own, gexf::read),
+            Some(own @ Format::NodeLink) => (own, node_link::read),
+            Some(Format::EdgeList | Format::Matrix | Format::TwoMode) | None => {
+                return self.parse_table(&Table::new(source)?, node_rows);
+            }
+        };
+        Ok((format, parse(source, settings)?))
+    }
+
+    fn parse_table(
         &self,
         table: &Table<'_>,
         node_rows: Option<&Table<'_>>,
-    ) -> Result<ReadNetwork, Error> {
-        if self.relation.is_some() {
-            return Err(table
-                .source
-                .fail(None, "a table holds one relation; leave out --relation"));
+    ) -> Result<(Format, (Graph, Relation)), Error> {
+        let settings = &self.settings;
+        let is_list = match settings.format {
+            Some(format) => format == Format::EdgeList,
+            None => !settings.columns.is_empty() || edge_list::is_announced(table),
+        };
+        match if is_list { None } else { adjacency::find(table, settings)? } {
+            Some((matrix, format)) => Ok((format, adjacency::read(matrix, format)?)),
+            None => Ok((Format::EdgeList, edge_list::read(table, node_rows, settings)?)),
         }
-        let is_list = self
-            .format
-            .map_or_else(|| EdgeList::names_its_ends(table), |format| format == Format::EdgeList);
-        if !is_list && let Some((matrix, format)) = adjacency::find(table, self.format)? {
-            let (graph, relation) = adjacency::read(matrix, format)?;
-            return graph.finish(table.source, relation, node_rows, self.is_directed);
-        }
-        let edges = EdgeList::new(table, self.header, node_rows)?;
-        if !is_list {
-            edges.check_shape()?;
-        }
-        let nodes = node_rows.map(|rows| NodeTable::new(rows, &edges.ends())).transpose()?;
-        edges.read(nodes, self.is_directed)
     }
 }

@@ -1,10 +1,10 @@
 //! Gathering the ties of a file, with a warning for whatever a simple graph cannot hold.
 
 use ergm_stats::{Attribute, Mode, Network};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use unicode_normalization::UnicodeNormalization;
 
-use super::outcome::ReadNetwork;
+use crate::warning::counted;
 use crate::{Error, Source, Warning, WarningCode};
 
 /// Nodes as a file gives them.
@@ -14,11 +14,14 @@ pub(super) struct Nodes {
     /// Empty if the nodes go by their numbers.
     pub(super) labels: Vec<String>,
     pub(super) attributes: Vec<(String, Attribute)>,
+    pub(super) warnings: Vec<Warning>,
 }
 
 #[derive(Debug, Default)]
 pub(super) struct Ties {
     pub(super) is_directed: bool,
+    /// Whether neither the file nor the user has said.
+    pub(super) may_have_direction: bool,
     pub(super) modes: Option<Vec<Mode>>,
     pairs: Vec<(usize, usize)>,
     missing: Vec<(usize, usize)>,
@@ -44,13 +47,25 @@ impl Ties {
         }
     }
 
+    /// For ties that lose their direction: a tie one way settles the pair, though the other way is missing.
+    pub(super) fn prefer_ties_to_missing(&mut self) {
+        let tied: FxHashSet<_> = self.pairs.iter().flat_map(|&(i, j)| [(i, j), (j, i)]).collect();
+        self.missing.retain(|dyad| !tied.contains(dyad));
+    }
+
+    /// The ties that are also listed the other way.
+    fn count_returned(&self) -> usize {
+        let listed: FxHashSet<_> = self.pairs.iter().collect();
+        listed.iter().filter(|&&&(i, j)| i < j && listed.contains(&(j, i))).count()
+    }
+
     pub(super) fn finish(
         self,
         source: &Source,
         nodes: Nodes,
-        mut warnings: Vec<Warning>,
-    ) -> Result<ReadNetwork, Error> {
-        let given = self.pairs.len();
+        warnings: &mut Vec<Warning>,
+    ) -> Result<Network, Error> {
+        warnings.extend(nodes.warnings);
         warnings.extend(similar("the ids", nodes.labels.iter()));
         for (name, values) in &nodes.attributes {
             if let Attribute::Text(values) = values {
@@ -60,37 +75,39 @@ impl Ties {
         }
         let build = || {
             let new = if self.is_directed { Network::directed } else { Network::undirected };
-            let mut network = new(nodes.count, self.pairs)?;
+            let mut network = new(nodes.count, self.pairs.iter().copied())?;
             if !nodes.labels.is_empty() {
                 network = network.with_labels(nodes.labels)?;
             }
-            let network = self
-                .modes
-                .into_iter()
-                .try_fold(network.with_missing(self.missing)?, Network::with_modes)?;
+            let network = self.modes.iter().cloned().try_fold(
+                network.with_missing(self.missing.iter().copied())?,
+                Network::with_modes,
+            )?;
             nodes
                 .attributes
                 .into_iter()
                 .try_fold(network, |network, (name, values)| network.with_attribute(name, values))
         };
         let network = build().map_err(|error| source.fail(None, error))?;
-        let mut warn = |code, message: String| {
-            warnings.push(Warning::new(code, format!("{}: {message}", source.name())))
-        };
+        let mut warn = |code, message: String| warnings.push(source.warning(code, message));
         if self.loops > 0 {
             warn(
                 WarningCode::LoopsDropped,
-                format!("dropped {} from a node to itself.", ties(self.loops)),
+                format!("dropped {} from a node to itself.", counted(self.loops, "tie")),
             );
         }
-        if let repeats @ 1.. = given.saturating_sub(network.tie_count()) {
+        if let repeats @ 1.. = self.pairs.len().saturating_sub(network.tie_count()) {
+            let ending = match self.may_have_direction.then(|| self.count_returned()) {
+                _ if network.is_directed() => ".".into(),
+                Some(pairs @ 1..) => format!(
+                    ", in either direction. The file has {} both ways; if ties have a direction, use --directed.",
+                    counted(pairs, "pair")
+                ),
+                _ => ", in either direction.".into(),
+            };
             warn(
                 WarningCode::DuplicatesMerged,
-                format!(
-                    "merged {} that repeat others{}.",
-                    ties(repeats),
-                    if network.is_directed() { "" } else { ", in either direction" }
-                ),
+                format!("merged {} that repeat others{ending}", counted(repeats, "tie")),
             );
         }
         if let count @ 1.. = network.missing().len() {
@@ -104,12 +121,24 @@ impl Ties {
                 "the weights are ignored: any other than 0 is a tie.".into(),
             );
         }
-        Ok(ReadNetwork { network, warnings })
+        if let Some(name) =
+            ["bipartite", "type"].into_iter().find(|name| marks_modes(&network, name))
+        {
+            let message = format!(
+                "every tie joins the two values of `{name}`. If they are two modes, use --bipartite {name}."
+            );
+            warn(WarningCode::TwoModes, message);
+        }
+        Ok(network)
     }
 }
 
-fn ties(count: usize) -> String {
-    format!("{count} {}", if count == 1 { "tie" } else { "ties" })
+/// Whether a network of one mode could have two by this attribute, as networkx and igraph mark them.
+fn marks_modes(network: &Network, name: &str) -> bool {
+    !network.is_bipartite()
+        && network.tie_count() > 0
+        && network.attribute(name).is_some()
+        && network.clone().with_modes_by(name).is_ok()
 }
 
 /// Points out the first two labels that look like one, typed in two ways.

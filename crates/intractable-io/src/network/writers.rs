@@ -9,10 +9,9 @@ use ergm_stats::{Attribute, Mode, Network};
 use rustc_hash::FxHashSet;
 
 use super::columns::{MODE, tidy};
-use super::graphml::MISSING;
-use super::node_table::id;
-use crate::draws::exact;
-use crate::output::{inert, xml_safe};
+use super::listed::MISSING;
+use super::roster::id;
+use crate::output::{exact, write_csv, xml_safe};
 
 /// A file names nodes by their labels, so no two may be alike.
 fn labels(network: &Network) -> io::Result<Vec<Cow<'_, str>>> {
@@ -40,17 +39,6 @@ fn value(attribute: &Attribute, node: usize) -> Option<String> {
     }
 }
 
-fn write_csv<R: IntoIterator<Item: AsRef<str>>>(
-    rows: impl Iterator<Item = R>,
-    out: &mut dyn Write,
-) -> io::Result<()> {
-    let mut writer = csv::WriterBuilder::new().comment(Some(b'#')).from_writer(out);
-    for row in rows {
-        writer.write_record(row.into_iter().map(|cell| inert(cell.as_ref()).into_owned()))?;
-    }
-    writer.flush()
-}
-
 /// Writes the ties as CSV, with the columns `from` and `to` holding the nodes' labels. Nodes without ties
 /// and missing dyads do not show in it.
 ///
@@ -63,7 +51,10 @@ pub fn write_edge_list(network: &Network, mut out: impl Write) -> io::Result<()>
 fn edge_list(network: &Network, out: &mut dyn Write) -> io::Result<()> {
     let labels = labels(network)?;
     let ties = network.ties().map(|(i, j)| [&*labels[i], &*labels[j]]);
-    write_csv([["from", "to"]].into_iter().chain(ties), out)
+    write_csv(
+        &mut [["from", "to"]].into_iter().chain(ties).map(|row| row.map(Into::into).into()),
+        out,
+    )
 }
 
 /// Writes the nodes as CSV: their labels in the first column, and then their attributes.
@@ -84,7 +75,7 @@ fn node_table(network: &Network, out: &mut dyn Write) -> io::Result<()> {
         [label.into_owned()].into_iter().chain(values).collect::<Vec<String>>()
     };
     let rows = labels(network)?.into_iter().enumerate().map(row);
-    write_csv([header.map(Into::into).collect()].into_iter().chain(rows), out)
+    write_csv(&mut [header.map(Into::into).collect()].into_iter().chain(rows), out)
 }
 
 /// Writes the whole network as GraphML: its nodes, attributes, modes and ties.

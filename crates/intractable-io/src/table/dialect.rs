@@ -1,5 +1,10 @@
 //! Finding the delimiter, and splitting at it.
 
+use std::borrow::Cow;
+
+/// A cell's text, and whether it stood in quotes.
+pub(super) type Cell<'a> = (Cow<'a, str>, bool);
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Delimiter {
     Byte(u8),
@@ -8,7 +13,7 @@ pub(super) enum Delimiter {
 }
 
 /// Whether a line is surely a comment: a comment sign, and then a space, another sign or nothing.
-fn is_comment(line: &str) -> bool {
+pub(super) fn is_comment(line: &str) -> bool {
     let rest = line.trim_start().strip_prefix(['#', '%']).or_else(|| line.strip_prefix("//"));
     rest.is_some_and(|rest| {
         rest.chars().next().is_none_or(|next| next.is_whitespace() || "#%-=".contains(next))
@@ -42,11 +47,29 @@ impl Delimiter {
         (delimiter, 0)
     }
 
+    /// That of rows whose lengths say nothing: the first mark that any of them has, or else blanks.
+    pub(super) fn of_ragged(text: &str) -> Self {
+        let splits = |delimiter: &Self| {
+            let mut rows = [0, 0];
+            let _ = delimiter.split(text, |_, cells| rows[usize::from(cells.len() > 1)] += 1);
+            // A few rows may have a mark within a label, or be a program's note.
+            3 * rows[1] > rows[0]
+        };
+        // A header has no mark but the delimiter, whereas a cell below may pack several values.
+        let first = text
+            .lines()
+            .find(|line| !line.trim().is_empty() && !is_comment(line))
+            .unwrap_or_default();
+        let mut marks = [b'\t', b';', b',', b'|'];
+        marks.sort_by_key(|mark| !first.as_bytes().contains(mark));
+        marks.map(Self::Byte).into_iter().find(splits).unwrap_or(Self::Blanks)
+    }
+
     /// The largest share of rows that have the same number of cells, if that is 2 or more.
     fn evenness(self, sample: &str) -> f64 {
         let mut widths = Vec::new();
         // A sample may end within quotes.
-        let _ = self.split(sample, |_, cells| widths.push(cells.count()));
+        let _ = self.split(sample, |_, cells| widths.push(cells.len()));
         match (self, widths.as_mut_slice()) {
             // A first row of one word is the header of a single column, whose names contain spaces.
             (Self::Blanks, [1, ..]) => return 0.0,
@@ -65,7 +88,7 @@ impl Delimiter {
     pub(super) fn split(
         self,
         text: &str,
-        mut visit: impl FnMut(usize, &mut dyn Iterator<Item = &str>),
+        mut visit: impl FnMut(usize, &[Cell<'_>]),
     ) -> Result<(), usize> {
         let (mut rest, mut line, mut cells) = (text, 1, Vec::new());
         while !rest.is_empty() {
@@ -76,7 +99,7 @@ impl Delimiter {
             }
             cells.clear();
             let after = self.split_row(rest, &mut cells).ok_or(line)?;
-            visit(line, &mut cells.iter().map(AsRef::as_ref));
+            visit(line, &cells);
             line += rest[..rest.len() - after.len()].matches('\n').count();
             rest = after;
         }
@@ -93,11 +116,7 @@ impl Delimiter {
 
     /// Splits off one row and returns what follows. This is RFC 4180, except that spaces may stand
     /// around quotes and that an open quote is an error, neither of which the `csv` crate offers.
-    fn split_row<'a>(
-        self,
-        mut rest: &'a str,
-        cells: &mut Vec<std::borrow::Cow<'a, str>>,
-    ) -> Option<&'a str> {
+    fn split_row<'a>(self, mut rest: &'a str, cells: &mut Vec<Cell<'a>>) -> Option<&'a str> {
         loop {
             rest = rest.trim_start_matches(|c| {
                 (c == ' ' || c == '\t') && (self == Self::Blanks || !self.ends_cell(c))
@@ -110,10 +129,10 @@ impl Delimiter {
             let end = rest[from..].find(|c| self.ends_cell(c)).map_or(rest.len(), |at| from + at);
             match quoted {
                 Some(length) if rest[from..end].trim().is_empty() => {
-                    cells.push(rest[1..=length].replace("\"\"", "\"").into())
+                    cells.push((rest[1..=length].replace("\"\"", "\"").into(), true))
                 }
                 _ if end == 0 && self == Self::Blanks => {}
-                _ => cells.push(rest[..end].into()),
+                _ => cells.push((rest[..end].into(), false)),
             }
             match rest[end..].chars().next() {
                 None => return Some(""),

@@ -1,32 +1,60 @@
 //! Rows of cells, from delimited text as people and programs save it.
 
 mod dialect;
+mod dictionaries;
+mod numbers;
 mod values;
 
 use std::ops::Range;
 
 use dialect::Delimiter;
-pub(crate) use values::{is_failed_formula, is_missing, word};
+use numbers::Evidence;
+pub(crate) use numbers::Mark;
+#[cfg(feature = "xlsx")]
+pub(crate) use values::UNSAVED_FORMULA;
+pub(crate) use values::{
+    count_from, failure, is_failed_formula, is_missing, truth, word, would_merge,
+};
 
-use crate::{Error, Source, limits, sheet};
+use crate::warning::quoted;
+use crate::{Error, Source, Warning, WarningCode, limits, sheet};
+
+/// A header is looked for in this many rows at the top.
+pub(crate) const TOP_ROWS: usize = 10;
 
 /// The rows that hold something, without comments. Cells are trimmed, and so are empty last cells.
 pub(crate) struct Table<'a> {
     pub(crate) source: &'a Source,
-    has_decimal_commas: bool,
+    /// `None` for a list with dictionaries.
+    delimiter: Option<Delimiter>,
+    mark: Mark,
     /// All cells, end to end.
     text: String,
     /// Where each cell starts in `text`, and then the end.
     bounds: Vec<usize>,
-    /// Each row's line and cells.
-    rows: Vec<(usize, Range<usize>)>,
+    /// For each cell.
+    is_quoted: Vec<bool>,
+    rows: Vec<Stored>,
+    /// Where each column stands in the file, which may have blank ones too.
+    places: Vec<usize>,
+    /// About the rows that were taken for comments.
+    pub(crate) warnings: Vec<Warning>,
+}
+
+struct Stored {
+    line: usize,
+    cells: Range<usize>,
+    ends_in_blanks: bool,
 }
 
 #[derive(Clone, Copy)]
 pub(crate) struct Row<'a> {
     pub(crate) line: usize,
+    /// Whether empty cells were written out after the last.
+    pub(crate) ends_in_blanks: bool,
     text: &'a str,
     bounds: &'a [usize],
+    is_quoted: &'a [bool],
 }
 
 impl<'a> Row<'a> {
@@ -42,34 +70,72 @@ impl<'a> Row<'a> {
     pub(crate) fn cells(self) -> impl ExactSizeIterator<Item = &'a str> + Clone {
         (0..self.len()).map(move |column| self.cell(column))
     }
+
+    /// Whether the cell was marked as text.
+    pub(crate) fn is_quoted(self, column: usize) -> bool {
+        self.is_quoted.get(column) == Some(&true)
+    }
+
+    /// The warning that this row was not read as data.
+    pub(crate) fn taken_for(self, role: &str, source: &Source) -> Warning {
+        let cells = self.cells().collect::<Vec<_>>().join(", ");
+        let message = format!("line {} (`{cells}`) was taken for {role}.", self.line);
+        source.warning(WarningCode::LineSkipped, message)
+    }
 }
 
 impl<'a> Table<'a> {
     pub(crate) fn new(source: &'a Source) -> Result<Self, Error> {
-        let (delimiter, skipped) = match source.is_sheet() {
-            true => (Delimiter::Byte(sheet::DELIMITER as u8), 0),
-            false => Delimiter::detect(source.text()),
-        };
+        Self::split_by(source, &Delimiter::detect)
+    }
+
+    /// For rows of any lengths.
+    pub(crate) fn ragged(source: &'a Source) -> Result<Self, Error> {
+        Self::split_by(source, &|text| {
+            (Delimiter::of_ragged(text), usize::from(text.starts_with("sep=")))
+        })
+    }
+
+    fn split_by(
+        source: &'a Source,
+        detect: &dyn Fn(&str) -> (Delimiter, usize),
+    ) -> Result<Self, Error> {
         let mut table = Self {
             source,
-            has_decimal_commas: false,
+            delimiter: None,
+            mark: Mark::Point,
             text: String::new(),
             bounds: vec![0],
+            is_quoted: Vec::new(),
             rows: Vec::new(),
+            places: Vec::new(),
+            warnings: Vec::new(),
         };
-        delimiter
-            .split(source.text(), |line, cells| {
-                if line > skipped {
-                    table.push(line, cells);
-                }
-            })
-            .map_err(|line| source.fail(line, "a quote opens here and is never closed"))?;
-        let is_decimal = |cell: &str| {
-            cell.contains(',') && values::number(cell, delimiter == Delimiter::Byte(b';')).is_some()
-        };
-        let has_decimal_commas =
-            table.text.contains(',') && table.rows(0).flat_map(Row::cells).any(is_decimal);
-        table.has_decimal_commas = has_decimal_commas;
+        if !source.is_sheet() && dictionaries::is_announced(source) {
+            for (line, cells) in dictionaries::rows(source)? {
+                table.push(line, &mut cells.into_iter().map(|cell| (cell, false)));
+            }
+        } else {
+            let (delimiter, skipped) = match source.is_sheet() {
+                true => (Delimiter::Byte(sheet::DELIMITER as u8), 0),
+                false => detect(source.text()),
+            };
+            table.delimiter = Some(delimiter);
+            delimiter
+                .split(source.text(), |line, cells| {
+                    if line > skipped {
+                        table.push(
+                            line,
+                            &mut cells.iter().map(|(cell, is_quoted)| (&**cell, *is_quoted)),
+                        );
+                    }
+                })
+                .map_err(|line| source.fail(line, "a quote opens here and is never closed"))?;
+        }
+        if table.text.contains(',') {
+            table.mark =
+                table.evidence(table.rows(0).flat_map(Row::cells)).mark().unwrap_or(Mark::Point);
+        }
         table.drop_marked_comments();
         table.drop_empty_columns();
         let widest = table.rows(0).max_by_key(|row| row.len());
@@ -81,19 +147,24 @@ impl<'a> Table<'a> {
         Ok(table)
     }
 
-    fn push(&mut self, line: usize, cells: &mut dyn Iterator<Item = &str>) {
-        let first = self.bounds.len() - 1;
+    fn push(&mut self, line: usize, cells: &mut dyn Iterator<Item = (&str, bool)>) {
+        let first = self.is_quoted.len();
         let mut end = first;
-        for cell in cells.map(values::clean) {
+        for (cell, is_quoted) in cells {
+            let cell = values::clean(cell);
             self.text.push_str(&cell);
             self.bounds.push(self.text.len());
+            self.is_quoted.push(is_quoted);
             if !cell.is_empty() {
-                end = self.bounds.len() - 1;
+                end = self.is_quoted.len();
             }
         }
+        // A sheet has every cell.
+        let ends_in_blanks = end < self.is_quoted.len() || self.source.is_sheet();
         self.bounds.truncate(end + 1);
+        self.is_quoted.truncate(end);
         if end > first {
-            self.rows.push((line, first..end));
+            self.rows.push(Stored { line, cells: first..end, ends_in_blanks });
         }
     }
 
@@ -111,6 +182,12 @@ impl<'a> Table<'a> {
                         && (!is_numeric || (index == 0 && row.len() == last.len())))
             })
             .collect();
+        let among_data = self.rows(0).zip(&keep).skip_while(|(_, is_kept)| !**is_kept);
+        let doubtful = among_data.filter(|(row, is_kept)| !**is_kept && row.len() == last.len());
+        self.warnings = doubtful
+            .map(|(row, _)| row.taken_for("a comment", self.source))
+            .take(TOP_ROWS)
+            .collect();
         let mut keep = keep.into_iter();
         self.rows.retain(|_| keep.next().unwrap_or(true));
     }
@@ -121,10 +198,12 @@ impl<'a> Table<'a> {
         for row in self.rows(0) {
             is_used.iter_mut().zip(row.cells()).for_each(|(used, cell)| *used |= !cell.is_empty());
         }
-        for (_, cells) in &mut self.rows {
+        self.places = (0..is_used.len()).filter(|&column| is_used[column]).collect();
+        for Stored { cells, .. } in &mut self.rows {
             // An empty cell has no text, so dropping it only drops a bound.
             let mut end = cells.start;
             for cell in cells.clone().filter(|cell| is_used[cell - cells.start]) {
+                self.is_quoted[end] = self.is_quoted[cell];
                 end += 1;
                 self.bounds[end] = self.bounds[cell + 1];
             }
@@ -139,8 +218,10 @@ impl<'a> Table<'a> {
 
     /// A row, which must exist.
     pub(crate) fn row(&self, index: usize) -> Row<'_> {
-        let (line, cells) = &self.rows[index];
-        Row { line: *line, text: &self.text, bounds: &self.bounds[cells.start..=cells.end] }
+        let Stored { line, ref cells, ends_in_blanks } = self.rows[index];
+        let (bounds, is_quoted) =
+            (&self.bounds[cells.start..=cells.end], &self.is_quoted[cells.clone()]);
+        Row { line, ends_in_blanks, text: &self.text, bounds, is_quoted }
     }
 
     pub(crate) fn rows(
@@ -155,7 +236,7 @@ impl<'a> Table<'a> {
         let is_title = |row: &Row<'_>| row.len() == 1;
         let count = self.rows(0).take_while(is_title).count();
         let is_wide = 2 * self.rows(count).filter(is_title).count() < self.len() - count;
-        if is_wide && count <= 10 { count } else { 0 }
+        if is_wide && count <= TOP_ROWS { count } else { 0 }
     }
 
     /// Whether the header at `index` has one cell fewer than the rows, as R's `write.table` saves it.
@@ -166,8 +247,76 @@ impl<'a> Table<'a> {
                 >= self.len() - index
     }
 
+    /// The warnings for the rows above a header that hold more than a title.
+    pub(crate) fn skipped_above(&self, header: usize) -> impl Iterator<Item = Warning> {
+        let wide = self.rows(0).take(header).filter(|row| row.len() > 1);
+        wide.map(|row| row.taken_for("a title", self.source))
+    }
+
+    /// Whether blank columns stand between those that hold something.
+    pub(crate) fn has_spacers(&self) -> bool {
+        self.places.windows(2).any(|pair| pair[0] + 1 < pair[1])
+    }
+
+    /// A column's name in this `header`, or else `V3` for the file's third.
+    pub(crate) fn column_name(&self, header: &[&str], column: usize) -> String {
+        match header.get(column).filter(|name| !name.is_empty()) {
+            Some(name) => (*name).into(),
+            None => format!("V{}", self.places.get(column).unwrap_or(&column) + 1),
+        }
+    }
+
+    /// The column of that name, or at that place in the file, counted from 1.
+    pub(crate) fn find_column(&self, header: &[&str], wanted: &str) -> Result<usize, Error> {
+        let names: Vec<_> =
+            (0..self.places.len()).map(|column| self.column_name(header, column)).collect();
+        let placed = wanted
+            .parse::<usize>()
+            .ok()
+            .and_then(|place| self.places.iter().position(|own| own + 1 == place));
+        let named = (names.iter().position(|name| name == wanted))
+            .or_else(|| names.iter().position(|name| name.to_lowercase() == wanted.to_lowercase()));
+        let problem = match (named, placed) {
+            (Some(named), Some(placed)) if named != placed => {
+                format!(
+                    "`{wanted}` is the name of one column and the place of another; give the columns other names"
+                )
+            }
+            (Some(column), _) | (_, Some(column)) => return Ok(column),
+            _ => format!("there is no column `{wanted}` among {}", quoted(&names)),
+        };
+        Err(self.source.fail(None, problem))
+    }
+
+    pub(crate) fn has_dictionaries(&self) -> bool {
+        self.delimiter.is_none()
+    }
+
+    pub(crate) fn is_comma_separated(&self) -> bool {
+        self.delimiter == Some(Delimiter::Byte(b','))
+    }
+
     /// The value of a cell, unless its comma or its point may separate thousands.
     pub(crate) fn number(&self, cell: &str) -> Option<f64> {
-        values::number(cell, self.has_decimal_commas)
+        self.mark.number(cell)
+    }
+
+    fn evidence<'c>(&self, cells: impl Iterator<Item = &'c str>) -> Evidence {
+        Evidence::of(cells, self.delimiter == Some(Delimiter::Byte(b';')))
+    }
+
+    /// The decimal mark that a column shows. Failing that it is the table's, except that a point between commas is
+    /// always decimal.
+    pub(crate) fn mark_of(&self, column: usize) -> Mark {
+        let cells = || self.rows(0).map(|row| row.cell(column));
+        let has_points =
+            || cells().any(|cell| cell.contains('.') && Mark::Point.number(cell).is_some());
+        match self.evidence(cells()).mark() {
+            Some(mark) => mark,
+            None if self.mark == Mark::Comma && self.is_comma_separated() && has_points() => {
+                Mark::Point
+            }
+            None => self.mark,
+        }
     }
 }

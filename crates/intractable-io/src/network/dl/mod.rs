@@ -9,6 +9,7 @@ use super::choice::{check_room, choose};
 use super::columns::{Value, tidy};
 use super::graph::{Graph, Ids, LABEL};
 use super::relation::{Direction, Relation};
+use super::settings::Settings;
 use super::words::{numbered, weight, words};
 use crate::{Error, Source};
 
@@ -80,7 +81,7 @@ struct Body {
     relations: Vec<Relation>,
 }
 
-pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Relation), Error> {
+pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relation), Error> {
     let (head, data, first) =
         split(source).ok_or_else(|| source.fail(None, "the file has no `DATA:`"))?;
     let lines = |text, first| (first..).zip(str::lines(text)).filter(|(_, line)| !is_comment(line));
@@ -106,7 +107,7 @@ pub(super) fn read(source: &Source, wanted: Option<&str>) -> Result<(Graph, Rela
             .values
             .extend((start..).zip(side.labels.into_iter().map(Value::Text)));
     }
-    choose(source, vec![(Graph { ids: Ids::Numbers, ..graph }, body.relations)], wanted)
+    choose(source, vec![(Graph { ids: Ids::Numbers, ..graph }, body.relations)], settings)
 }
 
 impl Body {
@@ -188,7 +189,7 @@ impl Body {
                 },
                 _ => 1.0,
             };
-            self.relations[level].add(from, to, value, Direction::AsMatrix);
+            self.relations[level].add_row(from, to, value, Direction::AsMatrix);
         }
         Ok(())
     }

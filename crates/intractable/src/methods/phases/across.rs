@@ -16,8 +16,9 @@ use crate::progress::Stage;
 use crate::round::Decision;
 use crate::simulation::batch::Batch;
 use crate::simulation::chains::Chains;
-use crate::simulation::flat_histogram;
+use crate::simulation::flat_histogram::{self, plan};
 use crate::simulation::multicanonical::{Bins, Coordinate, Multicanonical, Span};
+use crate::simulation::plan::Plan;
 use crate::simulation::problem::Problem;
 use crate::stop::{Limit, Stop};
 use crate::stopping::goal::Goal;
@@ -38,6 +39,30 @@ pub(crate) fn learn_weights(
     };
     // A tiny model has no other way to its answer, and a larger one has its verdict already.
     if is_tiny(chains.problem) { learn(chains) } else { chains.within(SIDE_SHARE, learn) }
+}
+
+/// About that many round trips of each chain, under weights that were carried over from another parameter. Within a
+/// bin the states of the two may have nothing in common, so if chains do not cross, the weights are learned anew.
+pub(crate) fn draw_carried(
+    chains: &mut Chains<'_>,
+    bias: &Multicanonical,
+    round_trips: f64,
+) -> Result<Batch, Stop> {
+    let mut trial = flat_histogram::draw(chains, bias, plan(bias, tuning::TRIAL_TRIPS))?;
+    if count_crossings(&trial, &bias.bins) >= chains.count() || chains.budget.is_interrupted() {
+        let rest = Plan { warm_up: 0, ..plan(bias, (round_trips - tuning::TRIAL_TRIPS).max(0.0)) };
+        if rest.draws > 0 && !chains.budget.is_interrupted() {
+            trial.append(&flat_histogram::draw(chains, bias, rest)?);
+        }
+        return Ok(trial);
+    }
+    let fresh = Multicanonical::new(bias.theta.clone(), bias.coordinate, bias.bins.clone());
+    let walls = Span { low: bias.bins.first, high: bias.bins.centre(bias.bins.count) };
+    chains.return_to_data();
+    let learned =
+        flat_histogram::learn(chains, Multicanonical { walls, ..fresh }, tuning::FIRST_BATCH)?;
+    let learned = Multicanonical { walls: bias.walls, ..learned };
+    flat_histogram::draw(chains, &learned, plan(&learned, round_trips))
 }
 
 fn walled(theta: &[f64], span: Span) -> Multicanonical {
@@ -116,7 +141,7 @@ impl<'f, 'a> AcrossPhases<'f, 'a> {
     fn locate(&mut self, chains: &mut Chains<'a>, log: &mut Log) -> Result<(), Stop> {
         for moves in 0..tuning::MOST_MOVES {
             // A maximum that keeps moving is one that the draws are too few to fix.
-            let draws = flat_histogram::plan(&self.bias, tuning::GROWTH_PER_MOVE.powi(moves)).draws;
+            let draws = plan(&self.bias, tuning::GROWTH_PER_MOVE.powi(moves)).draws;
             let fresh = self.draw_crossing(chains, draws)?;
             self.pool.clear();
             let (theta, size) = (self.bias.theta.clone(), fresh.effective_size);
@@ -138,7 +163,7 @@ impl<'f, 'a> AcrossPhases<'f, 'a> {
     /// come, the weights are learned again.
     fn draw_crossing(&mut self, chains: &mut Chains<'a>, draws: usize) -> Result<Stored, Stop> {
         loop {
-            let mut plan = flat_histogram::plan(&self.bias, 1.0);
+            let mut plan = self::plan(&self.bias, 1.0);
             let more = std::mem::replace(&mut plan.draws, draws);
             let mut batch = flat_histogram::draw(chains, &self.bias, plan)?;
             (plan.warm_up, plan.draws) = (0, more.max(draws / 2));
@@ -172,8 +197,7 @@ impl<'f, 'a> AcrossPhases<'f, 'a> {
         may_widen: bool,
         log: &mut Log,
     ) -> Staged<Option<Estimate>> {
-        let (mut draws, mut tested) =
-            (flat_histogram::plan(&self.bias, 2.0).draws, None::<Solution>);
+        let (mut draws, mut tested) = (plan(&self.bias, 2.0).draws, None::<Solution>);
         loop {
             let theta = self.bias.theta.clone();
             let best =
@@ -263,7 +287,7 @@ impl<'a> Refinement<'a> for AcrossPhases<'_, 'a> {
     ) -> Result<Likelihood<'a>, Stop> {
         let own = self.bias.clone();
         self.move_to(theta)?;
-        let stored = self.draw_crossing(chains, flat_histogram::plan(&self.bias, 4.0).draws);
+        let stored = self.draw_crossing(chains, plan(&self.bias, 4.0).draws);
         self.bias = own;
         let stored = stored?;
         log.push(self.problem, theta, (stored.effective_size, None), Decision::Compare);

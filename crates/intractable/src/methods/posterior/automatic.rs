@@ -1,5 +1,6 @@
 //! The default method's choice among the others.
 
+use super::ceiling::Ceiling;
 use super::checkpoint::Journal;
 use super::cut::Cut;
 use super::independence::Target;
@@ -90,7 +91,11 @@ pub(super) fn by_simulation<'a>(
                 {
                     return Ok(Sampled { stop: Some(finding.explain(Stop::Suspicion)), ..local });
                 }
-                None if can_be_spanned && local.is_setback() => far.suspicion(),
+                None if can_be_spanned
+                    && (local.is_setback() || passes_ceiling(&local, chains)) =>
+                {
+                    far.suspicion()
+                }
                 finding => {
                     return Ok(local.warning_of(finding.and_then(|finding| finding.warning())));
                 }
@@ -102,6 +107,13 @@ pub(super) fn by_simulation<'a>(
         Ok(sampled) => sampled,
         Err(cause) => finding.explain(cause).into(),
     })
+}
+
+/// The probes go by a first picture, and the posterior within one phase may reach further than that.
+fn passes_ceiling(local: &Sampled, chains: &Chains<'_>) -> bool {
+    let draws =
+        local.posterior.as_ref().filter(|_| local.stop.is_none()).map(|own| own.draws.pooled());
+    draws.zip(Ceiling::of(chains)).is_some_and(|(draws, ceiling)| ceiling.cuts(&draws))
 }
 
 /// Draws across the phases could not cover this posterior, so any other phase is weighed.

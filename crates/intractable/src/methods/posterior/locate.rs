@@ -6,6 +6,7 @@
 use mcmc_core::proposal::{Adaptation, RandomWalk};
 use mcmc_core::{Chain, Error, MetropolisHastings, Stream};
 
+use super::ceiling::Ceiling;
 use super::task::{Location, Task, moments};
 use crate::likelihood::exact::ExactLikelihood;
 use crate::likelihood::search::Curvature;
@@ -30,6 +31,20 @@ struct Gaussian {
     is_measured: bool,
 }
 
+/// Chains that are frozen in one phase show no curvature, and would ask for a step of any length.
+#[derive(Default)]
+struct Safeguards<'a> {
+    /// The fixed metric of a trust region.
+    scale: Option<Metric>,
+    ceiling: Option<Ceiling<'a>>,
+}
+
+impl Safeguards<'_> {
+    fn reach(&self, step: &[f64]) -> f64 {
+        self.scale.as_ref().map_or(0.0, |scale| scale.step_length(step))
+    }
+}
+
 /// Gives the [`Gaussian`] at a parameter, or `None` if that is too far from the data to have one.
 type Expand<'e, 'a> = &'e mut dyn FnMut(&mut Chains<'a>, &[f64]) -> Result<Option<Gaussian>, Stop>;
 
@@ -49,7 +64,7 @@ pub(super) fn from(
     chains: &mut Chains<'_>,
     likelihood: &ExactLikelihood<'_>,
 ) -> Result<Location, Stop> {
-    newton(task, chains, start, &mut |chains, theta| {
+    newton(task, chains, start, &Safeguards::default(), &mut |chains, theta| {
         if chains.budget.is_interrupted() {
             return Err(chains.budget.exhausted());
         }
@@ -77,7 +92,8 @@ pub(super) fn by_simulation(
     };
     let (mut guard, mut departures) = (pilot.guard, 0);
     let size = tuning::DRAWS + tuning::DRAWS_PER_PARAMETER * problem.dimension() as f64;
-    let location = newton(task, chains, start, &mut |chains, theta| {
+    let safeguards = Safeguards { scale: Some(guard.metric.clone()), ceiling: Ceiling::of(chains) };
+    let location = newton(task, chains, start, &safeguards, &mut |chains, theta| {
         let stored = match batch::draw(
             chains,
             theta,
@@ -114,31 +130,54 @@ pub(super) fn by_simulation(
 }
 
 /// Every method corrects the picture that it starts from, so the nearest one will do if none settles.
+///
+/// A step that may have lost much of the log posterior is taken back.
 fn newton<'a>(
     task: &Task<'_>,
     chains: &mut Chains<'a>,
     mut theta: Vec<f64>,
+    safeguards: &Safeguards<'_>,
     expand: Expand<'_, 'a>,
 ) -> Result<Location, Stop> {
     let (problem, mut inside) = (task.problem, inside_support(task, &theta)?);
     let (mut last_sound, mut nearest) = (problem.safe.clone(), None::<(f64, Location)>);
+    let mut radius = tuning::FIRST_RADIUS;
     for _ in 0..tuning::MOST_STEPS {
         let Some(Gaussian { gradient, information, is_measured }) = expand(chains, &theta)? else {
             theta = matrix::between(&theta, &last_sound, 0.5);
             continue;
         };
+        let overshoot = most_loss(task, &last_sound, &theta, &gradient)
+            / (tuning::LOSS_PER_PARAMETER * (theta.len() + 1) as f64);
+        if nearest.is_some() && overshoot > 1.0 && overshoot.is_finite() {
+            theta = matrix::between(&last_sound, &theta, overshoot.powf(-0.5).min(0.5));
+            radius = tuning::FIRST_RADIUS;
+            chains.return_to_data();
+            continue;
+        }
         let log_density = |at: &Vec<f64>| {
             let step = matrix::difference(at, &theta);
             task.log_prior(at) + matrix::dot(&step, &gradient)
                 - information.step_length(&step).powi(2) / 2.0
         };
-        let draws = explore(&log_density, inside, &information, chains.rng.fork())?;
-        let mean = Some(moments(&draws).mean).filter(|mean| task.log_prior(mean).is_finite());
-        inside = mean.unwrap_or_else(|| matrix::row(&draws, draws.nrows() - 1).to_vec());
+        let mut picture = |log_density: &dyn Fn(&Vec<f64>) -> f64| {
+            explore(log_density, inside.clone(), &information, chains.rng.fork())
+        };
+        // The draws stay as the data's phase shows them, since their tails are where other phases are looked for.
+        let draws = picture(&log_density)?;
+        let capped = match &safeguards.ceiling {
+            Some(ceiling) if ceiling.cuts(&draws) => {
+                &picture(&|at| log_density(at) - ceiling.least_loss(at))?
+            }
+            _ => &draws,
+        };
+        let mean = Some(moments(capped).mean).filter(|mean| task.log_prior(mean).is_finite());
+        inside = mean.unwrap_or_else(|| matrix::row(capped, capped.nrows() - 1).to_vec());
         let step = matrix::difference(&inside, &theta);
         let length = information.step_length(&step);
         let location = Location { centre: inside.clone(), draws, information };
         if is_measured
+            && safeguards.reach(&step) <= radius
             && length <= tuning::SETTLED.0 + tuning::SETTLED.1 * (theta.len() as f64).sqrt()
         {
             return Ok(location);
@@ -147,10 +186,18 @@ fn newton<'a>(
             nearest = Some((length, location));
         }
         let share = (tuning::FULL_STEP / length).min(1.0).sqrt();
-        let next = problem.step_within(&theta, &matrix::scaled(&step, share));
+        let trusted = radius / safeguards.reach(&step);
+        radius *= if trusted < share { 2.0 } else { 1.0 };
+        let next = problem.step_within(&theta, &matrix::scaled(&step, share.min(trusted)));
         last_sound = std::mem::replace(&mut theta, next);
     }
     nearest.map(|(_, location)| location).ok_or(Stop::Divergence)
+}
+
+/// The most that the log posterior can have fallen on a step, if the log-likelihood is concave and has this
+/// `gradient` at its end.
+fn most_loss(task: &Task<'_>, from: &[f64], to: &[f64], gradient: &[f64]) -> f64 {
+    task.log_prior(from) - task.log_prior(to) - matrix::dot(gradient, &matrix::difference(to, from))
 }
 
 /// A parameter with a positive prior density, as near to `theta` as is easily found.

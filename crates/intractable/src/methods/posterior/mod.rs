@@ -5,6 +5,7 @@ mod annealing;
 mod automatic;
 mod auxiliary;
 mod bsamc;
+mod ceiling;
 mod chains;
 mod checkpoint;
 mod cut;

@@ -8,7 +8,7 @@ use super::multistate::{self, centres};
 use super::task::{Location, Relative, Sampled, Task};
 use crate::likelihood::importance::Likelihood;
 use crate::methods::log_likelihood::Spanned;
-use crate::methods::phases::across::learn_weights;
+use crate::methods::phases::across::{draw_carried, learn_weights};
 use crate::methods::phases::probe::{FarStates, Finding, is_tiny};
 use crate::methods::phases::spanned::Phase;
 use crate::methods::phases::survey::{Brief, survey};
@@ -161,12 +161,7 @@ pub(super) fn sample_across(
                         if is_behind {
                             flat_histogram::draw(chains, bias, plan(bias, 1.0))?;
                         }
-                        Ok(flat_histogram::draw(
-                            chains,
-                            bias,
-                            plan(bias, more / biases.len() as f64),
-                        )?
-                        .free)
+                        Ok(draw_carried(chains, bias, more / biases.len() as f64)?.free)
                     },
                 )?);
             }

@@ -1,0 +1,18 @@
+//! What the user says of a file.
+
+use super::format::Format;
+use crate::Source;
+
+/// Each field is set by the method of that name on [`NetworkReader`](super::NetworkReader).
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings {
+    pub(super) nodes: Option<Source>,
+    pub(super) header: Option<bool>,
+    pub(super) format: Option<Format>,
+    pub(super) relation: Option<String>,
+    /// `None` leaves it to the file.
+    pub(super) directed: Option<bool>,
+    pub(super) columns: Vec<String>,
+    pub(super) missing: Vec<f64>,
+    pub(super) by_order: bool,
+}

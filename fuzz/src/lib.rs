@@ -33,7 +33,12 @@ pub fn read_network(bytes: &[u8], format: Option<Format>) {
     }
     if !may_be_large(bytes) {
         check(&reader, &source);
-        check(&reader.relation("2"), &source);
+        let chosen = match bytes.len() % 4 {
+            0 => reader.columns(["2", "1", "3"]),
+            1 => reader.missing([9.0]).undirected(true).by_order(nodes.is_some()),
+            _ => reader.relation("2"),
+        };
+        check(&chosen, &source);
     }
 }
 

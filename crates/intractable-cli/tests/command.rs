@@ -349,3 +349,53 @@ fn posterior_gives_the_evidence_of_a_proper_prior_only() -> Outcome {
     assert!(String::from_utf8_lossy(&output.stderr).contains("improper in sigma"), "{output:?}");
     Ok(())
 }
+
+#[test]
+fn a_dash_is_the_standard_input_or_output() -> Outcome {
+    let simulate =
+        ["simulate", "example:karate", "edges", "--coef=0", "--draws=1", "--seed=1", "--out=-"];
+    let folder = tempfile::tempdir()?;
+    let (written, path) = (run(&simulate)?.stdout, folder.path().join("ties"));
+    std::fs::write(&path, &written)?;
+    let mut stats = Command::new(env!("CARGO_BIN_EXE_intractable"));
+    let output =
+        stats.args(["stats", "-", "edges", "--json"]).stdin(std::fs::File::open(path)?).output()?;
+    let ties = String::from_utf8(written)?.lines().count() - 1;
+    assert_eq!(
+        serde_json::from_slice::<Value>(&output.stdout)?["read_as"],
+        json!({"format": "edge-list", "directed": false, "nodes": 34, "modes": null, "ties": ties, "columns": ["from", "to"]})
+    );
+    assert_eq!(run(&[&simulate[..], &["--json"]].concat())?.status.code(), Some(2));
+
+    let (reader, writer) = std::io::pipe()?;
+    drop(reader);
+    let closed =
+        Command::new(env!("CARGO_BIN_EXE_intractable")).args(simulate).stdout(writer).output()?;
+    assert!(closed.status.success() && !String::from_utf8(closed.stderr)?.contains("error:"));
+    Ok(())
+}
+
+#[cfg(unix)]
+#[test]
+fn a_link_to_the_log_that_takes_the_standard_output_loses_nothing() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let [link, log] = ["link", "log"].map(|name| folder.path().join(name));
+    std::fs::write(&log, "earlier\n")?;
+    std::os::unix::fs::symlink(&log, &link)?;
+    let mut command = Command::new(env!("CARGO_BIN_EXE_intractable"));
+    command
+        .args(["simulate", "example:karate", "edges", "--coef=-2", "--draws=1", "--out"])
+        .arg(&link);
+    assert!(
+        command
+            .stdout(std::fs::File::options().append(true).open(&log)?)
+            .output()?
+            .status
+            .success()
+    );
+    let content = std::fs::read_to_string(log)?;
+    assert!(
+        content.starts_with("earlier\nfrom,to\n") && content.contains("Seed") && link.is_symlink()
+    );
+    Ok(())
+}

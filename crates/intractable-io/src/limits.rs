@@ -9,7 +9,7 @@ pub const NODES: usize = ergm_stats::Network::MAX_NODES;
 /// The networks or relations in one file.
 pub const RELATIONS: usize = 10_000;
 
-/// The depth to which GML lists and GraphML elements nest.
+/// The depth to which GML lists and XML elements nest.
 pub const DEPTH: usize = 64;
 
 /// The cells of the rectangle around a lattice's sites.

@@ -794,6 +794,8 @@ pub(crate) mod posterior_phases {
     /// The share of the posterior beyond the point that is probed. A phase that has only less moves a mean by
     /// about the precision.
     pub(crate) const TAIL: f64 = 0.02;
+    /// One that moves it by a tenth of that.
+    pub(crate) const NEGLIGIBLE_TAIL: f64 = TAIL / 10.0;
     /// The probes on the way there, if chains drift off. The last are about a hundredth of that way apart.
     pub(crate) const MOST_PROBES: usize = 8;
     /// The times that a phase is weighed, each at the point where the bound before puts its odds at 1.

@@ -7,6 +7,7 @@ use super::names;
 use super::relation::{Direction, Relation};
 use super::roster::{Roster, id};
 use super::settings::Settings;
+use super::sniff;
 use crate::table::{Row, Table, is_missing};
 use crate::warning::{counted, ignored, quoted};
 use crate::{Error, Source, WarningCode};
@@ -17,9 +18,13 @@ pub(super) const PACKING: [char; 3] = [';', ',', '|'];
 pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relation), Error> {
     let (table, mut relation) = (Table::ragged(source)?, Relation::default());
     relation.warnings = table.warnings.clone();
-    let has_header =
-        settings.header.map_or_else(|| guess_header(&table, settings, &mut relation), Ok)?;
-    let rows = || table.rows(has_header.into());
+    // networkx puts no space after the sign of its first comment.
+    let has_command = sniff::is_from_networkx(source) && table.row(0).line == 1;
+    let has_header = settings
+        .header
+        .or(has_command.then_some(false))
+        .map_or_else(|| guess_header(&table, settings, &mut relation), Ok)?;
+    let rows = || table.rows((has_header || has_command).into());
     let mut header: Vec<&str> = table.row(0).cells().filter(|_| has_header).collect();
     // R heads no column of row names, but quotes them.
     if has_header

@@ -71,6 +71,6 @@ fn data_lines(source: &Source) -> impl Iterator<Item = &str> {
 }
 
 /// Its adjacency lists, and no other of its files, start with the command and the time.
-fn is_from_networkx(source: &Source) -> bool {
+pub(super) fn is_from_networkx(source: &Source) -> bool {
     source.preamble().nth(1).is_some_and(|line| line.starts_with("GMT "))
 }

@@ -49,3 +49,19 @@ fn bad_draws_are_errors() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn only_draws_of_variables_are_read_and_the_rest_is_named() -> Result<(), intractable_io::Error> {
+    let read = |bytes: &[u8]| {
+        intractable_io::DrawsReader::default().read(&Source::from_bytes("draws", bytes)?)
+    };
+    let stan = read(include_bytes!("../files/stan.csv"))?;
+    assert_eq!(
+        (stan.draws.names(), stan.draws.len(), stan.warnings.len()),
+        (&["lp__", "mu"].map(String::from)[..], 3, 2)
+    );
+    let football = read(b"home,draw,.log_weight\n0.5,0.3,0\n0.6,0.1,0\n0.7,0.2,0\n")?;
+    assert_eq!(football.draws.pooled(), ndarray::array![[0.5, 0.3], [0.6, 0.1], [0.7, 0.2]]);
+    assert!(football.warnings[0].message.contains("`.log_weight`"));
+    Ok(())
+}

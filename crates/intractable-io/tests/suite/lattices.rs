@@ -60,3 +60,14 @@ fn errors_name_the_line_and_the_cause() {
         assert!(message.contains(cause), "{message}");
     }
 }
+
+#[test]
+fn an_esri_grid_has_its_map_and_a_row_of_column_numbers_is_a_header()
+-> Result<(), intractable_io::Error> {
+    let read = |bytes: &[u8]| LatticeReader::default().read(&Source::from_bytes("grid", bytes)?);
+    let map = read(include_bytes!("../files/map.asc"))?;
+    assert_eq!(map.mask(), ndarray::array![[true, true, false], [true, true, true]]);
+    let field = read(b"0,1,2\n0.5,1.5,0.25\n-1.5,0.75,2.5\n")?;
+    assert_eq!((field.mask().dim(), field.warnings().len()), ((2, 3), 1));
+    Ok(())
+}

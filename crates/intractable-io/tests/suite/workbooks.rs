@@ -51,3 +51,24 @@ fn a_far_corner_costs_nothing_and_damage_is_refused() -> Outcome {
     assert!(Source::from_bytes("b", &book[..book.len() / 2]).is_err());
     Ok(())
 }
+
+#[test]
+fn a_formula_without_a_value_is_no_blank_and_text_is_no_number() -> Outcome {
+    let text = |cell: &str, text: &str| format!(r#"<c r="{cell}" t="str"><v>{text}</v></c>"#);
+    let top = [("A1", "from"), ("B1", "to"), ("C1", "weight"), ("A2", "1.1"), ("B2", "1.10")]
+        .map(|(cell, own)| text(cell, own))
+        .concat();
+    let read = |last: &str| -> Outcome<_> {
+        let book = workbook(&[("ties", &sheet(&(top.clone() + last)))], STRINGS)?;
+        Ok(NetworkReader::default().read(&Source::from_bytes("b.xlsx", &book)?)?.network)
+    };
+    assert_eq!(read(r#"<c r="C2"><f>2-1</f><v>1</v></c>"#)?.tie_count(), 1);
+    for (cell, words) in [
+        (r#"<c r="C2"><f>2-1</f></c>"#, "no saved value"),
+        (r#"<c r="C2" t="e"><v>#DIV/0!</v></c>"#, "failed formula"),
+    ] {
+        let message = read(cell).unwrap_err().to_string();
+        assert!(message.contains("line 2") && message.contains(words), "{message}");
+    }
+    Ok(())
+}

@@ -75,6 +75,37 @@ fn the_chain_methods_meet_the_posterior_of_a_lattice() -> Outcome {
 }
 
 #[test]
+fn a_posterior_that_ends_at_a_phase_transition_meets_enumeration() -> Outcome {
+    let network = ergm_stats::Network::undirected(7, [(0, 1), (0, 2), (1, 2), (3, 4), (5, 6)])?;
+    let model = Ergm::parse(&network, "edges + triangle")?;
+    let log_prior = |theta: &[f64]| -(theta[0].powi(2) + theta[1].powi(2)) / 200.0;
+    let exact = Exact::of_network(&model)?.posterior([-5.5, -12.0], [2.0, 3.0], log_prior);
+    for seed in 0..6 {
+        assert_posterior_meets(&Bayes::default().seed(seed).sample(&model)?, &exact);
+    }
+    Ok(())
+}
+
+/// Chains freeze at three disjoint triangles, and past the transition in the complete network.
+#[test]
+fn frozen_chains_do_not_lead_the_search_for_a_posterior_astray() -> Outcome {
+    let ties = [(0, 1), (0, 2), (1, 2), (3, 4), (3, 5), (4, 5), (6, 7), (6, 8), (7, 8)];
+    let network = ergm_stats::Network::undirected(12, ties)?;
+    for formula in ["edges + gwesp(0.5, fixed=TRUE)", "edges + triangle"] {
+        let model = Ergm::parse(&network, formula)?;
+        let runs = (0..5)
+            .map(|seed| Bayes::default().seed(seed).sample(&model))
+            .collect::<Result<Vec<_>, _>>()?;
+        for run in &runs {
+            assert_eq!(run.status, Status::Converged, "{formula}");
+            let error = run.mcse()[1].hypot(runs[0].mcse()[1]);
+            assert!((run.mean()[1] - runs[0].mean()[1]).abs() <= 4.5 * error, "{formula}");
+        }
+    }
+    Ok(())
+}
+
+#[test]
 fn settings_and_priors_can_be_overridden() -> Outcome {
     let model = small_lattice()?;
     let log_prior = |theta: &[f64]| -4.0 * theta[0].abs() - 8.0 * theta[1].powi(2);

@@ -57,7 +57,9 @@ impl<'a> Frame<'a> {
         if is_short {
             frame.names.insert(0, "");
         }
-        frame.has_row_names = frame.names.len() > 2 && names::is_blank(frame.names[0]);
+        // pandas leaves both ends without a name if they are the index.
+        frame.has_row_names =
+            frame.names.len() > 2 && names::is_blank(frame.names[0]) && !frame.names[1].is_empty();
         let named =
             header.and_then(names::ends).map(|ends| ends.map(|cell| cell + usize::from(is_short)));
         frame.has_named_ends = named.is_some();

@@ -40,7 +40,10 @@ pub(super) fn find(
         (true, None) => Some(table.row(row).taken_for("a header", source)),
         (true, Some(_)) => None,
         (false, _) if row > 0 => Some(table.row(row - 1).taken_for("a title", source)),
-        (false, None) if is_from_pandas(table.row(row)) && table.is_comma_separated() => {
+        (false, None)
+            if is_from_pandas(table.row(row))
+                && (table.is_comma_separated() || source.is_sheet()) =>
+        {
             let message = "the first row was read as a tie, but pandas writes a header just like it. Say which it is with --header=yes or --header=no.";
             Some(source.warning(WarningCode::Assumed, message))
         }
@@ -88,7 +91,8 @@ fn guess(table: &Table<'_>, top: usize, nodes: Option<&Table<'_>>) -> Result<boo
     if is_linked(table, top, nodes) || (is_numeric(first, 0) && is_numeric(first, 1)) {
         return Ok(false);
     }
-    if nodes.is_some() || (heads_numbers(0) && heads_numbers(1)) {
+    let is_from_r = table.header_is_short(top) || first.cells().take(2).eq(["V1", "V2"]);
+    if nodes.is_some() || is_from_r || (heads_numbers(0) && heads_numbers(1)) {
         return Ok(true);
     }
     let problem = format!(

@@ -8,6 +8,7 @@ use crate::methods::phases::probe::FarStates;
 use crate::numeric::matrix::{self, Matrix};
 use crate::simulation::chains::Chains;
 use crate::simulation::problem::Problem;
+use crate::tuning::posterior_phases::NEGLIGIBLE_TAIL;
 
 pub(super) struct Ceiling<'a> {
     problem: &'a Problem<'a>,
@@ -28,9 +29,10 @@ impl<'a> Ceiling<'a> {
         applies.then_some(Self { problem, far, reached })
     }
 
-    /// Whether any of these parameters is beyond it.
+    /// Whether a share of these parameters that matters is beyond it.
     pub(super) fn cuts(&self, draws: &Matrix) -> bool {
-        matrix::rows(draws).any(|theta| self.least_loss(theta) > 0.0)
+        let beyond = matrix::rows(draws).filter(|theta| self.least_loss(theta) > 0.0).count();
+        beyond as f64 > NEGLIGIBLE_TAIL * draws.nrows() as f64
     }
 
     /// How far the log-likelihood at `theta` must lie below that which is reached elsewhere.

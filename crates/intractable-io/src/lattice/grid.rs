@@ -75,14 +75,15 @@ fn counts_columns(table: &Table<'_>, top: usize) -> Result<bool, Error> {
     }
     let below = || table.rows(top + 1).flat_map(Row::cells);
     let is_whole = |cell: &str| cell.parse::<i64>().is_ok();
-    let are_unlike = !below().all(is_whole);
+    let are_unlike = 2 * below().filter(|cell| !is_whole(cell)).count() > below().count();
     let last_recurs = below().any(|cell| cell == first.cell(first.len() - 1));
     match first.len() {
         SURE_COUNT.. => Ok(true),
         3.. if are_unlike => Ok(true),
         4.. if !last_recurs => Ok(true),
-        ..=1 => Ok(false),
-        _ if first.len() <= 4 && last_recurs && !are_unlike => Ok(false),
+        1 => Ok(false),
+        2 if !are_unlike => Ok(false),
+        3 | 4 if last_recurs && !are_unlike => Ok(false),
         _ => Err(table.source.fail(
             first.line,
             "this row could number the columns or be values; say which with --header=yes or --header=no",

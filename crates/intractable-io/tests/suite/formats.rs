@@ -1,7 +1,7 @@
 //! Pajek, GraphML, GML and UCINET DL.
 
 use ergm_stats::{Attribute, Network};
-use intractable_io::{Error, NetworkReader, ReadNetwork, Source, WarningCode};
+use intractable_io::{Error, NetworkReader, ReadNetwork, Source, Warning, WarningCode};
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -29,6 +29,11 @@ fn readers() -> [(NetworkReader, &'static str); 4] {
     ]
 }
 
+/// Some of the files list a pair with a weight of 0.
+fn has_only_zero_weights(warnings: &[Warning]) -> bool {
+    warnings.iter().all(|warning| warning.code == WarningCode::RowsDropped)
+}
+
 fn graphml(body: &str) -> String {
     format!("<graphml>\n{body}</graphml>")
 }
@@ -47,7 +52,8 @@ fn every_format_gives_the_network_of_the_plain_tables() -> Outcome {
                 Some(ages) => network.with_attribute("age", ages.clone())?,
                 None => network,
             };
-            assert_eq!((&network, &warnings[..]), (&expected, &[][..]), "{text}");
+            assert_eq!(network, expected, "{text}");
+            assert!(has_only_zero_weights(&warnings), "{text}");
         }
     }
     Ok(())
@@ -99,7 +105,9 @@ fn each_layout_gives_the_same_path() -> Outcome {
     ] {
         let ReadNetwork { network, warnings, .. } = read(text)?;
         assert!(
-            !network.is_directed() && network.ties().eq([(0, 1), (1, 2)]) && warnings.is_empty(),
+            !network.is_directed()
+                && network.ties().eq([(0, 1), (1, 2)])
+                && has_only_zero_weights(&warnings),
             "{text}"
         );
     }
@@ -193,7 +201,7 @@ fn damage_is_refused_with_its_line() -> Outcome {
             "<!DOCTYPE g [<!ENTITY a 'b'>]><graphml><graph><node id='1'><data key='k'>&a;</data></node></graph></graphml>",
             "`&a;`",
         ),
-        ("<?xml version='1.0'?><gexf/>", "not GraphML"),
+        ("<?xml version='1.0'?><svg/>", "not GraphML"),
     ] {
         let message = read(text).unwrap_err().to_string();
         assert!(message.contains(words), "{message}");

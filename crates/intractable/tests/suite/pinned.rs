@@ -68,7 +68,7 @@ fn posteriors() -> Outcome {
         Bayes::new(Exchange::default()).seed(1).precision(0.1).sample(&small_lattice()?)?;
     assert_pinned(
         network.mean().into_iter().chain(lattice.mean()),
-        &[-0.243708354, 0.051336792, 0.152649911, 0.220589583],
+        &[-0.329638197, 0.057761197, 0.129062503, 0.228239708],
     );
     Ok(())
 }

@@ -92,7 +92,12 @@ fn guess(table: &Table<'_>, top: usize, nodes: Option<&Table<'_>>) -> Result<boo
         return Ok(false);
     }
     let is_from_r = table.header_is_short(top) || first.cells().take(2).eq(["V1", "V2"]);
-    if nodes.is_some() || is_from_r || (heads_numbers(0) && heads_numbers(1)) {
+    if nodes.is_some()
+        || is_from_r
+        || names::is_first_end(first.cell(0))
+        || names::is_node(first.cell(0))
+        || (heads_numbers(0) && heads_numbers(1))
+    {
         return Ok(true);
     }
     let problem = format!(

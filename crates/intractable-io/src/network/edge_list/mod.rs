@@ -51,10 +51,12 @@ fn parse(
         frame.ends.into_iter().chain(roles.used()).map(|column| frame.name(column)).collect();
     relation.weight_column = roles.weight.map(|column| frame.name(column));
     relation.warnings = [&frame.warnings[..], &roles.warnings(frame)].concat();
-    // Where rows also say "no tie", one without a value is a dyad that nobody observed.
-    let lists_untied = roles
-        .weight
-        .is_some_and(|column| frame.cells(column).any(|cell| frame.weight(cell) == Some(0.0)));
+    // Where rows also say "no tie", one without a value is a dyad that nobody observed. A dictionary
+    // without a weight has networkx's default.
+    let lists_untied = !frame.table.has_dictionaries()
+        && roles
+            .weight
+            .is_some_and(|column| frame.cells(column).any(|cell| frame.weight(cell) == Some(0.0)));
     let mut unweighted = 0;
     for row in frame.rows() {
         let [from, to] = frame.ends.map(|column| roster.node(row.cell(column), row.line));

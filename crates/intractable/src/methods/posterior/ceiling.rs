@@ -8,6 +8,7 @@ use crate::methods::phases::probe::FarStates;
 use crate::numeric::matrix::{self, Matrix};
 use crate::simulation::chains::Chains;
 use crate::simulation::problem::Problem;
+use crate::tuning::locate::LOSS_PER_PARAMETER;
 use crate::tuning::posterior_phases::NEGLIGIBLE_TAIL;
 
 pub(super) struct Ceiling<'a> {
@@ -29,9 +30,10 @@ impl<'a> Ceiling<'a> {
         applies.then_some(Self { problem, far, reached })
     }
 
-    /// Whether a share of these parameters that matters is beyond it.
+    /// Whether a share of these parameters that matters is further beyond it than a posterior's tail reaches.
     pub(super) fn cuts(&self, draws: &Matrix) -> bool {
-        let beyond = matrix::rows(draws).filter(|theta| self.least_loss(theta) > 0.0).count();
+        let tail = LOSS_PER_PARAMETER * (draws.ncols() + 1) as f64;
+        let beyond = matrix::rows(draws).filter(|theta| self.least_loss(theta) > tail).count();
         beyond as f64 > NEGLIGIBLE_TAIL * draws.nrows() as f64
     }
 

@@ -130,7 +130,11 @@ impl Source {
 
     /// The comments at the top, without their signs. A file may describe itself there.
     pub(crate) fn preamble(&self) -> impl Iterator<Item = &str> + Clone {
-        let lines = self.text.lines().map(str::trim).filter(|line| !line.is_empty());
+        let lines = self
+            .text
+            .lines()
+            .map(str::trim)
+            .filter(|line| !line.is_empty() && !line.starts_with("sep="));
         lines.map_while(|line| Some(line.strip_prefix(['#', '%'])?.trim_start_matches('%').trim()))
     }
 }

@@ -8,7 +8,7 @@ use super::relation::{Direction, Relation};
 use super::roster::{Roster, id};
 use super::settings::Settings;
 use super::sniff;
-use crate::table::{Row, Table, is_missing};
+use crate::table::{Row, TOP_ROWS, Table, is_missing};
 use crate::warning::{counted, ignored, quoted};
 use crate::{Error, Source, WarningCode};
 
@@ -18,22 +18,18 @@ pub(super) const PACKING: [char; 3] = [';', ',', '|'];
 pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relation), Error> {
     let (table, mut relation) = (Table::ragged(source)?, Relation::default());
     relation.warnings = table.warnings.clone();
-    // networkx puts no space after the sign of its first comment.
-    let has_command = sniff::is_from_networkx(source) && table.row(0).line == 1;
-    let has_header = settings
-        .header
-        .or(has_command.then_some(false))
-        .map_or_else(|| guess_header(&table, settings, &mut relation), Ok)?;
-    let rows = || table.rows((has_header || has_command).into());
-    let mut header: Vec<&str> = table.row(0).cells().filter(|_| has_header).collect();
+    let (top, has_header) = find_top(&table, settings, &mut relation)?;
+    let rows = || table.rows(top + usize::from(has_header));
+    let mut header: Vec<&str> =
+        table.rows(top).take(has_header.into()).flat_map(Row::cells).collect();
     // R heads no column of row names, but quotes them.
     if has_header
-        && table.header_is_short(0)
+        && table.header_is_short(top)
         && rows().all(|row| row.is_quoted(0) && row.len() == header.len() + 1)
     {
         header.insert(0, "");
     }
-    let width = table.rows(0).map(Row::len).max().unwrap_or(0);
+    let width = table.rows(top).map(Row::len).max().unwrap_or(0);
     let has_row_names = header.len() > 2
         && names::is_blank(header[0])
         && !names::are_series(header[1], header[2])
@@ -107,36 +103,55 @@ fn own_id(row: Row<'_>, column: usize) -> &str {
     id(cell.strip_suffix(':').unwrap_or(cell))
 }
 
-fn guess_header(
+/// The first row after any title, and whether it is a header.
+fn find_top(
     table: &Table<'_>,
     settings: &Settings,
     relation: &mut Relation,
-) -> Result<bool, Error> {
-    let first = table.row(0);
-    let below: FxHashSet<&str> =
-        table.rows(1).flat_map(|row| row.cells().chain([own_id(row, 0)])).map(id).collect();
+) -> Result<(usize, bool), Error> {
+    // networkx puts no space after the sign of its first comment.
+    if sniff::is_from_networkx(table.source) || settings.header == Some(false) {
+        return Ok((
+            usize::from(sniff::is_from_networkx(table.source) && table.row(0).line == 1),
+            false,
+        ));
+    }
     let is_number = |cell: &str| table.number(cell).is_some();
+    let is_linked = |index: usize| {
+        let own: FxHashSet<&str> =
+            table.row(index).cells().filter(|cell| !cell.is_empty()).map(id).collect();
+        table
+            .rows(index + 1)
+            .flat_map(|row| row.cells().chain([own_id(row, 0)]))
+            .any(|cell| own.contains(id(cell)))
+    };
     let is_chosen = |cell: &str| {
         !is_number(cell) && settings.columns.iter().any(|name| name.eq_ignore_ascii_case(cell))
     };
-    if names::is_blank(first.cell(0)) || first.cells().any(is_chosen) {
-        return Ok(true);
+    let is_named = |row: Row<'_>| {
+        names::is_node(row.cell(0))
+            || names::is_first_end(row.cell(0))
+            || row.cells().any(is_chosen)
+    };
+    let mut unlinked = (0..table.len().min(TOP_ROWS)).take_while(|&index| !is_linked(index));
+    if let Some(top) = unlinked.find(|&index| is_named(table.row(index))) {
+        relation
+            .warnings
+            .extend(table.rows(0).take(top).map(|row| row.taken_for("a title", table.source)));
+        return Ok((top, true));
     }
-    if first.len() == 1
-        || first
-            .cells()
-            .any(|cell| !cell.is_empty() && (below.contains(id(cell)) || is_number(cell)))
-    {
-        return Ok(false);
+    let first = table.row(0);
+    if settings.header == Some(true) || names::is_blank(first.cell(0)) {
+        return Ok((0, true));
     }
-    if names::is_node(first.cell(0)) || names::is_first_end(first.cell(0)) {
-        return Ok(true);
+    if first.len() == 1 || first.cells().any(is_number) || is_linked(0) {
+        return Ok((0, false));
     }
     if names::are_series(first.cell(1), first.cell(2))
         || table.rows(1).all(|row| is_number(row.cell(0)))
     {
         relation.warnings.push(first.taken_for("a header", table.source));
-        return Ok(true);
+        return Ok((0, true));
     }
     let problem = "this row could be a header or a node with its ties; say which with --header=yes or --header=no";
     Err(table.source.fail(first.line, problem))

@@ -12,8 +12,12 @@ pub(super) enum Delimiter {
     Blanks,
 }
 
-/// Whether a line is surely a comment: a comment sign, and then a space, another sign or nothing.
+/// Whether a line is surely a comment: a comment sign, and then a space, another sign or nothing. Markdown's
+/// fence around a pasted table is one too.
 pub(super) fn is_comment(line: &str) -> bool {
+    if line.starts_with("```") {
+        return true;
+    }
     let rest = line.trim_start().strip_prefix(['#', '%']).or_else(|| line.strip_prefix("//"));
     rest.is_some_and(|rest| {
         rest.chars().next().is_none_or(|next| next.is_whitespace() || "#%-=".contains(next))

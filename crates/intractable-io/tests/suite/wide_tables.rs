@@ -107,6 +107,8 @@ fn a_list_of_neighbours_has_a_row_for_each_node() -> Outcome {
             "{text}"
         );
     }
+    let titled = reader.read(&source(&format!("```\nClass 4\n,Names,\n{NOMINATIONS}```\n"))?)?;
+    assert!(titled.read_as.nodes == 4 && warns(&titled, WarningCode::LineSkipped, "Class 4"));
     let read =
         reader.clone().columns(["id", "pal"]).read(&source("age,id,pal\n30,1,2\n31,2,99\n")?)?;
     assert!(

@@ -25,7 +25,7 @@ pub(super) fn check(frame: &Frame<'_>) -> Result<(), Error> {
         true => &[packed_cells],
         false if heads_its_rows(frame) => return Err(no_matrix(frame.table)),
         false => {
-            &[misnamed_end, ragged_rows, series, tallies, nominations, rival_pair, packed_cells]
+            &[misnamed_end, ragged_rows, series, tallies, rival_pair, nominations, packed_cells]
         }
     };
     match signs.iter().find_map(|sign| sign(frame)) {

@@ -1,12 +1,14 @@
 //! GraphML. The nodes of nested graphs count as nodes of the outer one.
 
+use std::collections::BTreeMap;
+
 use ergm_stats::Mode;
 use rustc_hash::FxHashMap;
 
 use super::choice::{check_room, choose};
 use super::columns::{MODE, Value};
 use super::graph::{Graph, Ids, Modes};
-use super::listed::{Edge, Listed};
+use super::listed::{self, Edge, Listed};
 use super::relation::{Direction, Relation};
 use super::settings::Settings;
 use super::xml::{self, Step, Tag};
@@ -57,9 +59,14 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relat
             .iter()
             .filter(move |key| key.holds_for(domain) && key.default != Value::Missing)
     };
+    // Each graph gets its own copy of these, so those that nothing would read are left out.
+    let read_defaults: BTreeMap<_, _> = (defaults("edge")
+        .filter(|key| listed::may_use(&key.name, settings)))
+    .map(|key| (&key.name, &key.default))
+    .collect();
     let resolve = |mut listed: Listed| {
-        for key in defaults("edge") {
-            listed.edge_columns.named(&key.name).default = key.default.clone();
+        for (name, &default) in &read_defaults {
+            listed.edge_columns.named(name).default = default.clone();
         }
         let (graph, ids, relation) = listed.resolve(source, settings)?;
         let is_generated = ids

@@ -32,6 +32,13 @@ pub(super) struct Listed {
     ids: Vec<String>,
 }
 
+/// Whether an attribute of the edges could decide what is a tie.
+pub(super) fn may_use(name: &str, settings: &Settings) -> bool {
+    let mut known =
+        ["weight", "value", MISSING].into_iter().chain(settings.columns.iter().map(String::as_str));
+    known.any(|known| known.eq_ignore_ascii_case(name))
+}
+
 fn weight(value: &Value) -> Option<f64> {
     match value {
         Value::Number(weight) => Some(*weight),

@@ -7,7 +7,7 @@ use super::graph::{Graph, Ids, LABEL};
 use super::listed::{Edge, Listed};
 use super::relation::{Direction, Relation};
 use super::settings::Settings;
-use super::xml::{self, Step, Tag};
+use super::xml::{self, Tag, Visitor};
 use crate::{Error, Source, WarningCode};
 
 /// What an attribute describes.
@@ -34,19 +34,12 @@ struct Document {
     listed: Listed,
     /// The title and the type of each attribute, by its id.
     attributes: FxHashMap<(Class, String), (String, String)>,
-    open: Vec<Element>,
     has_graph: bool,
     has_times: bool,
 }
 
 pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relation), Error> {
-    let mut document = Document::default();
-    xml::walk(source, &mut |step| match step {
-        Step::Open(tag, offset) => {
-            document.start(&tag, offset).map(|element| document.open.push(element))
-        }
-        Step::Close(text) => document.end(text),
-    })?;
+    let document: Document = xml::walk(source)?;
     let (graph, ids, mut relation) = document.listed.resolve(source, settings)?;
     if document.has_times {
         let message = "the network changes over time. All its nodes and ties were taken together, with the last value of each attribute.";
@@ -69,16 +62,20 @@ impl Document {
             self.attributes.get(&(class, id.clone())).cloned().unwrap_or((id, String::new()));
         Value::typed(text, &kind, &title).map(|value| (title, value))
     }
+}
 
-    fn start(&mut self, tag: &Tag<'_>, offset: usize) -> Result<Element, String> {
+impl Visitor for Document {
+    type Element = Element;
+
+    fn start(&mut self, tag: &Tag<'_>, offset: usize, open: &[Element]) -> Result<Element, String> {
         if matches!(tag.name(), "node" | "edge" | "attvalue" | "spell" | "slice") {
             for name in ["start", "end", "timestamp", "timestamps", "intervals"] {
                 self.has_times |= !tag.get(name)?.is_empty();
             }
         }
-        let owner = self.open.iter().rfind(|element| !matches!(element, Element::Other)).cloned();
+        let owner = open.iter().rfind(|element| !matches!(element, Element::Other)).cloned();
         Ok(match (tag.name(), owner) {
-            (name, _) if self.open.is_empty() && name != "gexf" => {
+            (name, _) if open.is_empty() && name != "gexf" => {
                 return Err(format!("this is XML, but it holds `{name}` and not GEXF"));
             }
             ("graph", _) if self.has_graph => return Err("a GEXF file holds one graph".into()),
@@ -143,9 +140,14 @@ impl Document {
         })
     }
 
-    fn end(&mut self, text: Result<String, String>) -> Result<(), String> {
-        if let (Some(Element::Default), Some(Element::Attribute(class, id))) =
-            (self.open.pop(), self.open.last().cloned())
+    fn end(
+        &mut self,
+        element: Element,
+        text: Result<String, String>,
+        open: &[Element],
+    ) -> Result<(), String> {
+        if let (Element::Default, Some(Element::Attribute(class, id))) =
+            (element, open.last().cloned())
         {
             let (title, value) = self.value(class, id, &text?)?;
             self.columns(class).named(&title).default = value;

@@ -11,7 +11,7 @@ use super::graph::{Graph, Ids, Modes};
 use super::listed::{self, Edge, Listed};
 use super::relation::{Direction, Relation};
 use super::settings::Settings;
-use super::xml::{self, Step, Tag};
+use super::xml::{self, Tag, Visitor};
 use crate::{Error, Source};
 
 /// The declaration of an attribute.
@@ -42,17 +42,10 @@ struct Document {
     keys: Vec<Key>,
     places: FxHashMap<String, usize>,
     graphs: Vec<Listed>,
-    open: Vec<Element>,
 }
 
 pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relation), Error> {
-    let mut document = Document::default();
-    xml::walk(source, &mut |step| match step {
-        Step::Open(tag, offset) => {
-            document.start(&tag, offset).map(|element| document.open.push(element))
-        }
-        Step::Close(text) => document.end(text),
-    })?;
+    let document: Document = xml::walk(source)?;
     let defaults = |domain| {
         document
             .keys
@@ -111,10 +104,14 @@ impl Document {
             self.keys.len() - 1
         })
     }
+}
 
-    fn start(&mut self, tag: &Tag<'_>, offset: usize) -> Result<Element, String> {
+impl Visitor for Document {
+    type Element = Element;
+
+    fn start(&mut self, tag: &Tag<'_>, offset: usize, open: &[Element]) -> Result<Element, String> {
         let (get, required) = (|name| tag.get(name), |name| tag.required(name));
-        Ok(match (tag.name(), self.open.last(), self.graphs.last_mut()) {
+        Ok(match (tag.name(), open.last(), self.graphs.last_mut()) {
             ("graphml", None, _) => Element::Other,
             (name, None, _) => {
                 return Err(format!("this is XML, but it holds `{name}` and not GraphML"));
@@ -136,7 +133,7 @@ impl Document {
             ("graph", Some(Element::Node(_)), Some(listed)) => {
                 Element::Graph(Direction::parse(&get("edgedefault")?, listed.direction)?)
             }
-            ("graph", ..) if self.open.len() == 1 => {
+            ("graph", ..) if open.len() == 1 => {
                 check_room(self.graphs.len())?;
                 let mut listed = Listed::default();
                 (listed.graph.name, listed.direction) =
@@ -166,17 +163,22 @@ impl Document {
         })
     }
 
-    fn end(&mut self, text: Result<String, String>) -> Result<(), String> {
-        match (self.open.pop(), self.open.last(), self.graphs.last_mut()) {
-            (Some(Element::Default(place)), ..) => {
+    fn end(
+        &mut self,
+        element: Element,
+        text: Result<String, String>,
+        open: &[Element],
+    ) -> Result<(), String> {
+        match (element, open.last(), self.graphs.last_mut()) {
+            (Element::Default(place), ..) => {
                 self.keys[place].default = self.keys[place].value(&text?)?
             }
-            (Some(Element::Data(place)), ..) if self.keys[place].name.is_empty() => {}
-            (Some(Element::Data(place)), Some(&Element::Node(node)), Some(listed)) => {
+            (Element::Data(place), ..) if self.keys[place].name.is_empty() => {}
+            (Element::Data(place), Some(&Element::Node(node)), Some(listed)) => {
                 let key = &self.keys[place];
                 listed.graph.columns.named(&key.name).values.push((node, key.value(&text?)?));
             }
-            (Some(Element::Data(place)), Some(Element::Edge), Some(listed)) => {
+            (Element::Data(place), Some(Element::Edge), Some(listed)) => {
                 let (key, text) = (&self.keys[place], text?);
                 listed.describe_edge(
                     &key.name,

@@ -7,12 +7,26 @@ use quick_xml::{Reader, XmlVersion};
 use super::columns::tidy;
 use crate::{Error, Source, limits};
 
-/// A step through a document.
-pub(super) enum Step<'a> {
-    /// With the offset of the tag's end.
-    Open(Tag<'a>, usize),
-    /// With the text since the last tag, or why that cannot be read.
-    Close(Result<String, String>),
+/// What a parser gathers. In each call, `open` has the elements around the one at hand, outermost first.
+pub(super) trait Visitor: Default {
+    /// What the parser needs to remember of an element until it closes.
+    type Element;
+
+    /// `offset` is that of the tag's end.
+    fn start(
+        &mut self,
+        tag: &Tag<'_>,
+        offset: usize,
+        open: &[Self::Element],
+    ) -> Result<Self::Element, String>;
+
+    /// `text` is that since the last tag, or why it cannot be read.
+    fn end(
+        &mut self,
+        element: Self::Element,
+        text: Result<String, String>,
+        open: &[Self::Element],
+    ) -> Result<(), String>;
 }
 
 pub(super) struct Tag<'a>(BytesStart<'a>);
@@ -57,11 +71,9 @@ pub(super) fn root(source: &Source) -> Option<String> {
 }
 
 /// Visits each element as it opens and as it closes.
-pub(super) fn walk(
-    source: &Source,
-    visit: &mut dyn FnMut(Step<'_>) -> Result<(), String>,
-) -> Result<(), Error> {
-    let (mut reader, mut depth, mut text) = (Reader::from_str(source.text()), 0, Ok(String::new()));
+pub(super) fn walk<V: Visitor>(source: &Source) -> Result<V, Error> {
+    let (mut visitor, mut open) = (V::default(), Vec::new());
+    let (mut reader, mut text) = (Reader::from_str(source.text()), Ok(String::new()));
     reader.config_mut().expand_empty_elements = true;
     loop {
         let event = reader.read_event();
@@ -77,18 +89,18 @@ pub(super) fn walk(
         };
         let outcome = match event {
             Err(cause) => Err(invalid(&cause)),
-            Ok(Event::Eof) if depth == 0 => return Ok(()),
+            Ok(Event::Eof) if open.is_empty() => return Ok(visitor),
             Ok(Event::Eof) => Err("the file ends within an element".into()),
-            Ok(Event::Start(_)) if depth == limits::DEPTH => {
-                Err(format!("elements nest deeper than the limit of {depth}"))
+            Ok(Event::Start(_)) if open.len() == limits::DEPTH => {
+                Err(format!("elements nest deeper than the limit of {}", limits::DEPTH))
             }
             Ok(Event::Start(tag)) => {
-                (depth, text) = (depth + 1, Ok(String::new()));
-                visit(Step::Open(Tag(tag), offset))
+                text = Ok(String::new());
+                visitor.start(&Tag(tag), offset, &open).map(|element| open.push(element))
             }
             Ok(Event::End(_)) => {
-                depth = depth.saturating_sub(1);
-                visit(Step::Close(std::mem::replace(&mut text, Ok(String::new()))))
+                let text = std::mem::replace(&mut text, Ok(String::new()));
+                open.pop().map_or(Ok(()), |element| visitor.end(element, text, &open))
             }
             Ok(Event::Text(more)) => append(Ok(&more)),
             Ok(Event::CData(more)) => append(Ok(&more)),

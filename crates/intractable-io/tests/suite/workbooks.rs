@@ -1,5 +1,7 @@
 //! Tables in `.xlsx` workbooks.
 
+use std::io::{Cursor, Write, read_to_string};
+
 use intractable_io::{NetworkReader, Source};
 
 use crate::xlsx::workbook;
@@ -70,5 +72,46 @@ fn a_formula_without_a_value_is_no_blank_and_text_is_no_number() -> Outcome {
         let message = read(cell).unwrap_err().to_string();
         assert!(message.contains("line 2") && message.contains(words), "{message}");
     }
+    Ok(())
+}
+
+/// The workbook with these styles, and with one text replaced in its list of sheets.
+fn edited(book: &[u8], styles: &str, [old, new]: [&str; 2]) -> Outcome<Vec<u8>> {
+    let mut parts = zip::ZipArchive::new(Cursor::new(book))?;
+    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default();
+    for at in 0..parts.len() {
+        let part = parts.by_index(at)?;
+        archive.start_file(part.name()?, options)?;
+        archive.write_all(read_to_string(part)?.replace(old, new).as_bytes())?;
+    }
+    archive.start_file("xl/styles.xml", options)?;
+    write!(archive, "<styleSheet>{styles}</styleSheet>")?;
+    Ok(archive.finish()?.into_inner())
+}
+
+#[test]
+fn a_date_is_the_same_in_both_epochs() -> Outcome {
+    // Format 14 is the built-in one for dates.
+    let styles = r#"<cellXfs><xf numFmtId="0"/><xf numFmtId="14"/></cellXfs>"#;
+    for (is_1904, serial) in [(0, 43_831), (1, 42_369)] {
+        let cells = format!(
+            r#"<c r="A1" t="str"><v>from</v></c><c r="B1" t="str"><v>to</v></c><c r="A2" t="str"><v>Ada</v></c><c r="B2" s="1"><v>{serial}</v></c>"#
+        );
+        let epoch = format!(r#"<workbookPr date1904="{is_1904}"/><sheets>"#);
+        let book = workbook(&[("ties", &sheet(&cells))], STRINGS)?;
+        let source = Source::from_bytes("b.xlsx", &edited(&book, styles, ["<sheets>", &epoch])?)?;
+        let network = NetworkReader::default().read(&source)?.network;
+        assert!((0..2).any(|node| network.label(node) == "2020-01-01"), "{serial}");
+    }
+    Ok(())
+}
+
+#[test]
+fn data_on_a_hidden_sheet_are_pointed_out() -> Outcome {
+    let book = workbook(&[("empty", &sheet("")), ("ties", TIES)], STRINGS)?;
+    let book = edited(&book, "", [r#"name="ties""#, r#"name="ties" state="hidden""#])?;
+    let message = Source::from_bytes("b.xlsx", &book).unwrap_err().to_string();
+    assert!(message.contains("hidden sheet `ties`"), "{message}");
     Ok(())
 }

@@ -20,8 +20,8 @@ pub use draws::{DrawsReader, ReadDraws, read_draws, write_draws};
 pub use error::Error;
 pub use lattice::{Lattice, LatticeFormat, LatticeReader};
 pub use network::{
-    Format, NetworkReader, ReadAs, ReadNetwork, read_dyad_values, write_edge_list, write_graphml,
-    write_node_table,
+    DyadValuesReader, Format, NetworkReader, ReadAs, ReadDyadValues, ReadNetwork, read_dyad_values,
+    write_edge_list, write_graphml, write_node_table,
 };
 pub use output::replace_file;
 #[cfg(feature = "plots")]

@@ -1,7 +1,7 @@
 //! Network models.
 
 use ergm_stats::{Ergm, Formula, Network, NetworkState};
-use intractable_io::{Format, NetworkReader, Warning, WarningCode, examples, read_dyad_values};
+use intractable_io::{DyadValuesReader, Format, NetworkReader, Warning, WarningCode, examples};
 use serde_json::json;
 
 use super::{Kind, Loaded, ReadAs, Task, lattice, no_example, refuse_options};
@@ -22,9 +22,10 @@ pub(super) fn load<T: Task>(
         warnings.retain(|warning| warning.code != WarningCode::TwoModes);
     }
     for (name, path) in &options.dyads {
-        let values = read_dyad_values(&streams::open(path)?, &network)?;
+        let read = DyadValuesReader::default().read(&streams::open(path)?, &network)?;
+        warnings.extend(read.warnings);
         let named = |error| Error::Usage(format!("{}: {error}", path.display()));
-        network = network.with_dyad_attribute(name, values).map_err(named)?;
+        network = network.with_dyad_attribute(name, read.values).map_err(named)?;
     }
     let constraints = options.constraints.as_deref().map(str::parse).transpose()?;
     let builder = Ergm::builder(&network, &formula);

@@ -38,7 +38,7 @@ mod words;
 mod writers;
 mod xml;
 
-pub use dyad_values::read_dyad_values;
+pub use dyad_values::{DyadValuesReader, ReadDyadValues, read_dyad_values};
 pub use format::Format;
 pub use outcome::{ReadAs, ReadNetwork};
 pub use reader::NetworkReader;

@@ -1,7 +1,9 @@
 //! Matrices as people save them.
 
 use ergm_stats::{DyadValues, Network};
-use intractable_io::{Error, Format, NetworkReader, Source, WarningCode, read_dyad_values};
+use intractable_io::{
+    DyadValuesReader, Error, Format, NetworkReader, Source, WarningCode, read_dyad_values,
+};
 
 type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
@@ -123,5 +125,18 @@ fn dyad_values_come_from_a_matrix_or_a_list() -> Outcome {
             .to_string()
             .contains("4 x 4, and the network needs 3 x 3")
     );
+    Ok(())
+}
+
+#[test]
+fn a_list_of_dyad_values_names_the_columns_that_it_leaves_out() -> Outcome {
+    let network = Network::directed(3, [])?.with_labels(["a", "b", "c"])?;
+    let warnings = |text: &str| {
+        Outcome::Ok(DyadValuesReader::default().read(&source(text)?, &network)?.warnings)
+    };
+    assert!(warnings("from,to,km\na,b,2.5\nc,a,-1\n")?.is_empty());
+    let found = warnings("from,to,km,value\na,b,2.5,1\nc,a,-1,4\n")?;
+    assert!(found.iter().map(|warning| warning.code).eq([WarningCode::ColumnsIgnored]));
+    assert!(found[0].message.contains("`km` is not used"), "{found:?}");
     Ok(())
 }

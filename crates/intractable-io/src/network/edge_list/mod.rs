@@ -19,11 +19,16 @@ use super::roster::Roster;
 use super::settings::Settings;
 use crate::table::{TOP_ROWS, Table, failure, is_missing, truth};
 use crate::warning::counted;
-use crate::{Error, WarningCode};
+use crate::{Error, Warning, WarningCode};
 
 /// Whether a row near the top calls two columns `from` and `to`, or the like.
 pub(super) fn is_announced(table: &Table<'_>) -> bool {
     table.rows(0).take(TOP_ROWS).any(|row| names::ends(row).is_some())
+}
+
+/// What is left out of a list of which only the ends and the column of `values` are used.
+pub(super) fn warnings_beside(frame: &Frame<'_>, values: Option<usize>) -> Vec<Warning> {
+    Roles { weight: values, ..Roles::default() }.warnings(frame)
 }
 
 pub(super) fn read(
@@ -50,7 +55,7 @@ fn parse(
     relation.columns =
         frame.ends.into_iter().chain(roles.used()).map(|column| frame.name(column)).collect();
     relation.weight_column = roles.weight.map(|column| frame.name(column));
-    relation.warnings = [&frame.warnings[..], &roles.warnings(frame)].concat();
+    relation.warnings = roles.warnings(frame);
     // Where rows also say "no tie", one without a value is a dyad that nobody observed. A dictionary
     // without a weight has networkx's default.
     let lists_untied = !frame.table.has_dictionaries()

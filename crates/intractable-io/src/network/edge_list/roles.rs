@@ -185,7 +185,7 @@ impl<'a> Roles<'a> {
         Err(frame.table.source.fail(frame.header.map(|row| row.line), problem))
     }
 
-    /// What these roles leave out.
+    /// What the frame and these roles leave out.
     pub(super) fn warnings(&self, frame: &Frame<'_>) -> Vec<Warning> {
         let source = frame.table.source;
         let has_labels = frame.has_row_names
@@ -193,7 +193,9 @@ impl<'a> Roles<'a> {
             && frame.cells(0).any(|cell| cell.parse::<u64>().is_err());
         let unused = has_labels.then_some(0).into_iter().chain(self.unused(frame));
         let names: Vec<_> = unused.map(|column| frame.name(column)).collect();
-        let advice = if self.weight.or(self.filter.map(|own| own.0)).is_none() {
+        let advice = if self.weight.or(self.filter.map(|own| own.0)).is_none()
+            && frame.further().next().is_some()
+        {
             "Every row is a tie; --relation picks a column of ties, or the rows with one value."
         } else {
             ""
@@ -207,7 +209,13 @@ impl<'a> Roles<'a> {
             );
             (count > 0).then(|| source.warning(WarningCode::RowsDropped, message))
         });
-        ignored(source, &names, advice).into_iter().chain(dropped).collect()
+        frame
+            .warnings
+            .iter()
+            .cloned()
+            .chain(ignored(source, &names, advice))
+            .chain(dropped)
+            .collect()
     }
 }
 

@@ -28,8 +28,17 @@ mod degeneracy {}
 #[doc = include_str!("real-networks.md")]
 mod real_networks {}
 
-#[doc = include_str!("terms.md")]
+/// ```
+/// let (page, tables) = (include_str!("terms.md"), ergm_stats::term_tables());
+/// assert!(page.contains(&tables), "docs/terms.md must hold these tables:\n{tables}");
+/// ```
 mod terms {}
+
+#[doc = include_str!("formulas.md")]
+mod formulas {}
+
+#[doc = include_str!("from-file-to-table.md")]
+mod from_file_to_table {}
 
 #[doc = include_str!("networks.md")]
 mod networks {}

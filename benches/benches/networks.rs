@@ -12,30 +12,37 @@ const UNDIRECTED: &str = "edges; density; meandeg; edgecov('near'); kstar(2:3); 
     esp(0:2); dsp(0:2); nsp(0:2); gwesp(0.5, fixed=TRUE); gwesp(0.5); gwdsp(0.5, fixed=TRUE); \
     gwnsp(0.5, fixed=TRUE); triangle; triadcensus; twopath; threetrail; cycle(4); cycle(5); nodecov('score'); \
     nodefactor('grade'); nodematch('grade'); nodematch('grade', diff=TRUE); nodemix('grade'); absdiff('score'); \
-    absdiffcat('grade')";
+    absdiffcat('grade'); degree(0:3, by='grade'); degree(0:3, 'grade', TRUE); degrange(1, 3, by='grade'); \
+    concurrent('grade'); gwdegree(0.5, TRUE, 'grade'); kstar(2, 'grade'); triangle('grade'); transitiveties('grade'); \
+    balance; degcor; degcrossprod; dyadcov(near); edgecov(log(near + 2)); mm(grade ~ score > 0); \
+    nodecov(~score^2); nodecov('score'):nodematch('grade')";
 const DIRECTED: &str = "mutual; mutual(same='grade'); asymmetric; ostar(2); istar(2); odegree(0:3); idegree(0:3); \
     odegrange(1, 3); idegrange(1, 3); odegree1.5; idegree1.5; gwodegree(0.5, fixed=TRUE); \
     gwidegree(0.5, fixed=TRUE); isolates; sender; receiver; triangle; ttriple; ctriple; transitiveties; \
     cyclicalties; triadcensus; twopath; threetrail; cycle(4); nodeocov('score'); nodeicov('score'); \
-    nodeofactor('grade'); nodeifactor('grade'); diff('score')";
+    nodeofactor('grade'); nodeifactor('grade'); diff('score'); diff('score', 2, sign.action='posonly'); \
+    mutual(by='grade'); asymmetric('grade'); idegree(0:3, by='grade'); ostar(2, 'grade'); ttriple('grade'); \
+    ctriple('grade'); cyclicalties('grade'); transitive; intransitive; balance; m2star; dyadcov(near)";
 /// Each of these for each type of partner.
 const TYPED: &str = "esp(1, type='T'); dsp(1, type='T'); nsp(1, type='T'); gwesp(0.5, TRUE, type='T'); \
     gwdsp(0.5, TRUE, type='T'); gwnsp(0.5, TRUE, type='T')";
 /// Each of these for each mode.
 const BIPARTITE: &str = "b1star(2); b1degree(0:3); b1degrange(1, 3); b1concurrent; gwb1degree(0.5, fixed=TRUE); \
-    b1sociality; b1dsp(0:2); gwb1dsp(0.5, fixed=TRUE); b1cov('score'); b1factor('grade'); b1nodematch('grade')";
+    b1sociality; b1dsp(0:2); gwb1dsp(0.5, fixed=TRUE); b1cov('score'); b1factor('grade'); b1nodematch('grade'); \
+    b1degree(0:3, by='grade'); b1star(2, 'grade'); b1mindegree(2); b1twostar('grade')";
 
 fn change_statistics(criterion: &mut Criterion) {
     let near = DyadValues::List((1..200).map(|node| (node - 1, node, 1.0)).collect());
     let undirected = school(200)
         .expect("a small network")
-        .with_dyad_attribute("near", near)
+        .with_dyad_attribute("near", near.clone())
         .expect("valid dyads");
     time_changes(criterion, "undirected", &undirected, UNDIRECTED);
 
     let returned = undirected.ties().step_by(3).map(|(i, j)| (j, i));
-    let directed =
-        Network::directed(200, undirected.ties().chain(returned)).and_then(with_attributes);
+    let directed = Network::directed(200, undirected.ties().chain(returned))
+        .and_then(with_attributes)
+        .and_then(|own| own.with_dyad_attribute("near", near));
     let typed = ["'OTP'", "'ITP'", "'RTP'", "'OSP'", "'ISP'"]
         .map(|partners| TYPED.replace("'T'", partners));
     let terms = format!("{DIRECTED}; {}", typed.join("; "));

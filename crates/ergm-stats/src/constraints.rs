@@ -2,7 +2,9 @@
 
 use std::ops::{Bound, RangeBounds, RangeInclusive};
 
-use crate::terms::{Needs, Side, factor};
+use crate::derived::Derived;
+use crate::ranks::{pair, ranks};
+use crate::terms::{Cells, Needs, NodeMix, Side, factor};
 use crate::text::some_of;
 use crate::{Error, Network};
 
@@ -12,6 +14,8 @@ use crate::{Error, Network};
 /// |---|---|
 /// | `edges` | [`tie_count`](Self::tie_count) |
 /// | `bd(maxout=6)`, also `minout`, `maxin` and `minin` | [`degrees`](Self::degrees), [`degrees_by_node`](Self::degrees_by_node) |
+/// | `degrees`, `odegrees`, `idegrees`, `b1degrees`, `b2degrees` | [`observed_degrees`](Self::observed_degrees) |
+/// | `blocks('sex', levels2=c(1, 3))` | [`held_mixing`](Self::held_mixing) |
 /// | `blockdiag('school')` | [`blocks`](Self::blocks) |
 /// | `fixedas(present='kin', absent='feud')` | [`present`](Self::present), [`absent`](Self::absent) |
 /// | `fixallbut('asked')` | [`free_only`](Self::free_only) |
@@ -30,6 +34,8 @@ use crate::{Error, Network};
 #[must_use]
 pub struct Constraints {
     pub(crate) rules: Vec<Rule>,
+    /// The attributes that the rules name and the network lacks.
+    pub(crate) derived: Vec<Derived>,
 }
 
 #[derive(Clone, Debug)]
@@ -37,7 +43,9 @@ pub(crate) enum Rule {
     TieCount,
     /// One range for all nodes, or one for each.
     Degrees(Side, Vec<RangeInclusive<usize>>),
+    ObservedDegrees(Side),
     Blocks(String),
+    HeldMixing(NodeMix),
     /// Whether they are tied.
     Held(Dyads, bool),
     FreeOnly(Dyads),
@@ -55,10 +63,47 @@ pub(crate) struct Resolved {
     pub(crate) keeps_tie_count: bool,
     /// Each node's limits on its ties out and in, if there are any.
     pub(crate) limits: Vec<[RangeInclusive<usize>; 2]>,
+    /// Whether every node keeps its ties out, and its ties in. Without direction both say that it keeps its degree,
+    /// and in a bipartite network each speaks of one mode.
+    pub(crate) keeps_degrees: [bool; 2],
+    pub(crate) held_cells: Option<HeldCells>,
     /// Each node's block, if there are any.
     pub(crate) blocks: Vec<u32>,
     pub(crate) held: Vec<(usize, usize)>,
     pub(crate) listed: Option<Vec<(usize, usize)>>,
+}
+
+/// Dyads that stay as they were observed, by the kinds of their ends.
+#[derive(Clone, Debug)]
+pub(crate) struct HeldCells {
+    pub(crate) kind_of: Vec<u32>,
+    kinds: usize,
+    /// For each kind of tail and of head, row by row.
+    is_held: Vec<bool>,
+}
+
+impl HeldCells {
+    fn new(cells: &Cells, earlier: Option<&Self>) -> Self {
+        let key =
+            |(node, &class): (usize, &u32)| pair(class, earlier.map_or(0, |own| own.kind_of[node]));
+        let (kind_of, firsts) =
+            ranks(&cells.classes.iter().enumerate().map(key).collect::<Vec<_>>());
+        let holds =
+            |i, j| cells.statistic(i, j).is_some() || earlier.is_some_and(|own| own.holds(i, j));
+        let is_held =
+            firsts.iter().flat_map(|&i| firsts.iter().map(move |&j| holds(i, j))).collect();
+        Self { kind_of, kinds: firsts.len(), is_held }
+    }
+
+    #[inline]
+    pub(crate) fn holds(&self, i: usize, j: usize) -> bool {
+        self.is_held[self.kind_of[i] as usize * self.kinds + self.kind_of[j] as usize]
+    }
+
+    /// With the nodes in this order.
+    pub(crate) fn renumbered(self, order: &[u32]) -> Self {
+        Self { kind_of: order.iter().map(|&node| self.kind_of[node as usize]).collect(), ..self }
+    }
 }
 
 impl Constraints {
@@ -67,7 +112,7 @@ impl Constraints {
         Self::default()
     }
 
-    pub(crate) fn with(mut self, rule: Rule) -> Self {
+    fn with(mut self, rule: Rule) -> Self {
         self.rules.push(rule);
         self
     }
@@ -92,6 +137,17 @@ impl Constraints {
         self.with(Rule::Degrees(side, ranges.into_iter().map(inclusive).collect()))
     }
 
+    /// Keeps the observed degree of every node on this side. In a directed network, `Both` keeps the ties out
+    /// and the ties in.
+    pub fn observed_degrees(self, side: Side) -> Self {
+        self.with(Rule::ObservedDegrees(side))
+    }
+
+    /// Holds as they were observed the dyads that `mixing` would count.
+    pub fn held_mixing(self, mixing: NodeMix) -> Self {
+        self.with(Rule::HeldMixing(mixing))
+    }
+
     /// Allows ties only between nodes with the same value of this attribute. The nodes of a block
     /// need not be consecutive.
     pub fn blocks(self, attribute: impl Into<String>) -> Self {
@@ -114,6 +170,14 @@ impl Constraints {
     }
 
     pub(crate) fn resolve(&self, network: &Network) -> Result<Resolved, Error> {
+        let Some(first) = self.derived.first() else { return self.resolve_on(network) };
+        let rest = &mut self.derived[1..].iter();
+        let extended = rest.try_fold(first.added_to(network)?, |own, next| next.added_to(&own))?;
+        self.resolve_on(&extended)
+            .map_err(|error| self.derived.iter().fold(error, |error, own| own.explained(error)))
+    }
+
+    fn resolve_on(&self, network: &Network) -> Result<Resolved, Error> {
         let (mut resolved, mut blocks) = (Resolved::default(), Vec::new());
         for rule in &self.rules {
             match rule {
@@ -123,6 +187,12 @@ impl Constraints {
                 }
                 Rule::TieCount => resolved.keeps_tie_count = true,
                 Rule::Degrees(side, ranges) => resolved.limit(network, *side, ranges)?,
+                Rule::ObservedDegrees(side) => resolved.keep_degrees(network, *side)?,
+                Rule::HeldMixing(mixing) => {
+                    let cells = mixing.cells("blocks", network)?;
+                    resolved.held_cells =
+                        Some(HeldCells::new(&cells, resolved.held_cells.as_ref()));
+                }
                 Rule::Blocks(attribute) => {
                     blocks.push(attribute.clone());
                     resolved.blocks = factor(network, "blockdiag", &blocks, None)?.codes;
@@ -157,6 +227,30 @@ impl Constraints {
 }
 
 impl Resolved {
+    fn keep_degrees(&mut self, network: &Network, side: Side) -> Result<(), Error> {
+        let name = format!("{}degrees", side.tag());
+        side.needs().check(&format!("the constraint {name}"), network)?;
+        if network.missing().len() > 0 {
+            return Err(Error::constraint(&name, "with missing dyads, the degrees are not known"));
+        }
+        if side == Side::Both && network.is_directed() {
+            return [Side::Out, Side::In]
+                .into_iter()
+                .try_for_each(|own| self.keep_degrees(network, own));
+        }
+        let mut degrees = vec![0; network.node_count()];
+        for (end, _) in side.ends().into_iter().enumerate().filter(|&(_, counts)| counts) {
+            network.ties().for_each(|(i, j)| degrees[[i, j][end]] += 1);
+            self.keeps_degrees[end] = true;
+        }
+        self.keeps_tie_count = true;
+        self.limit(
+            network,
+            side,
+            &degrees.into_iter().map(|degree| degree..=degree).collect::<Vec<_>>(),
+        )
+    }
+
     fn limit(
         &mut self,
         network: &Network,
@@ -202,7 +296,7 @@ impl Dyads {
     /// As a network stores them, in ascending order.
     fn resolve(&self, constraint: &str, network: &Network) -> Result<Vec<(usize, usize)>, Error> {
         match self {
-            Self::Attribute(name) => Ok(network.dyad_attribute(constraint, name)?.dyads()),
+            Self::Attribute(name) => Ok(network.dyad_attribute(constraint, name)?.support(network)),
             Self::Listed(dyads) => {
                 let listed = network.with_ties(dyads.iter().copied());
                 Ok(listed.map_err(|error| Error::constraint(constraint, error))?.ties().collect())

@@ -174,7 +174,7 @@ impl NetworkState {
         self.with_network(&self.layout().nodes)
     }
 
-    fn with_network(&self, network: &Network) -> Self {
+    pub(crate) fn with_network(&self, network: &Network) -> Self {
         Self::filled(self.chain.emptied(), network)
     }
 

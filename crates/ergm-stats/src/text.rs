@@ -1,5 +1,7 @@
 //! Text for names and messages.
 
+use std::cmp::Ordering;
+
 /// The known name closest to a misspelt one, if any is close.
 pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<String> {
     let name = name.to_lowercase();
@@ -28,6 +30,15 @@ pub(crate) fn some_of(items: &[String]) -> String {
         }
         _ => items.join(", "),
     }
+}
+
+/// R's usual order: by letter whatever the case, then lower case first.
+#[inline(never)]
+pub(crate) fn alphabetical(a: &str, b: &str) -> Ordering {
+    fn folded(text: &str) -> impl Iterator<Item = char> {
+        text.chars().flat_map(char::to_lowercase)
+    }
+    if a == b { Ordering::Equal } else { folded(a).cmp(folded(b)).then_with(|| b.cmp(a)) }
 }
 
 /// A number as R writes it into a name: 15 significant digits, scientific where that is shorter.

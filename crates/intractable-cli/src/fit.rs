@@ -1,25 +1,27 @@
 //! The `fit` subcommand.
 
-use intractable::{Exact, Fit, MaximumLikelihood, Mcmle, Mple, Round, Samcmc, Ssa, Tapered};
-use intractable_io::Plot;
+use intractable::{
+    Exact, Fit, MaximumLikelihood, Mcmle, Mple, Round, Samcmc, Simulation, Ssa, Tapered,
+};
+use intractable_io::{Plot, SavedFit};
 use serde_json::{Value, json};
 
 use crate::Error;
 use crate::arguments::{self, FitMethod};
-use crate::data::Subject;
+use crate::data::Loaded;
 use crate::report::{Report, number, numbers, rows};
 use crate::watch::Watch;
 
-pub(crate) fn run(
-    model: &(impl Subject + ?Sized),
+/// Enough to show a drift, a second mode or a mean that misses the data.
+const DIAGNOSTIC_DRAWS: usize = 800;
+
+pub(crate) fn run<S: Clone + Send + Sync>(
+    loaded: &Loaded<'_, S>,
     options: &arguments::Fit,
     watch: &Watch<'_>,
     report: &mut Report,
 ) -> Result<(), Error> {
-    if options.plot.is_some() && !matches!(options.method, FitMethod::Ssa | FitMethod::Samcmc) {
-        let problem = "`fit --plot` draws a trajectory, which only samcmc and ssa have; to see how well a model fits, use `gof --plot`";
-        return Err(Error::Usage(problem.into()));
-    }
+    let model = loaded.model;
     macro_rules! fit_by {
         ($estimator:ty, $model:expr) => {
             with_options!(
@@ -52,6 +54,9 @@ pub(crate) fn run(
             }
         },
     }?;
+    report.write(options.save.as_deref(), |out| {
+        SavedFit::new(&options.input.model, fit.clone(), loaded.fingerprint()).write(out)
+    });
     report.take_warnings(&mut fit.warnings);
     if options.rounds {
         for (number, round) in (1..).zip(&fit.rounds) {
@@ -60,10 +65,24 @@ pub(crate) fn run(
     }
     report.text(&fit).seed(watch.seed).status(fit.status, fit.message.as_deref());
     add_estimate(report, &fit)?;
-    report.plot(options.plot.as_deref(), || match &fit.trajectory {
-        Some(trajectory) => Plot::trajectory(trajectory),
-        None => {
-            Err(intractable_io::Error::Plot("the fit ended before its trajectory began".into()))
+    report.plot(options.plot.as_deref(), || {
+        let fail = |reason: String| intractable_io::Error::Plot(reason);
+        match (&fit.trajectory, options.method) {
+            (Some(trajectory), FitMethod::Ssa | FitMethod::Samcmc) => Plot::trajectory(trajectory),
+            (None, FitMethod::Ssa | FitMethod::Samcmc) => {
+                Err(fail("the fit ended before its trajectory began".into()))
+            }
+            _ if fit.estimate.iter().any(|value| value.is_nan()) => {
+                Err(fail("the fit has no estimate".into()))
+            }
+            _ => {
+                let simulation = controlled!(Simulation::default(), watch).draws(DIAGNOSTIC_DRAWS);
+                Plot::simulated(
+                    &simulation
+                        .at_estimate(model, &fit)
+                        .map_err(|error| fail(error.root().to_string()))?,
+                )
+            }
         }
     });
     if options.loglik {

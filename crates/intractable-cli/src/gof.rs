@@ -1,7 +1,7 @@
 //! The `gof` subcommand.
 
 use ergm_stats::gof::{Comparison, GoodnessOfFit};
-use intractable::{MaximumLikelihood, Simulation, Status, Tapered};
+use intractable::{Fit, MaximumLikelihood, Simulation, Status, Tapered};
 use intractable_io::{DrawsReader, Plot};
 use mcmc_core::model::Model;
 use serde_json::{Value, json};
@@ -15,6 +15,7 @@ use crate::{Error, streams};
 pub(crate) fn run<S>(
     loaded: &Loaded<'_, S>,
     options: &arguments::Gof,
+    saved: Option<&Fit>,
     watch: &Watch<'_>,
     report: &mut Report,
 ) -> Result<(), Error> {
@@ -22,18 +23,27 @@ pub(crate) fn run<S>(
         let problem = "gof is for networks; for a lattice, compare the statistics with `simulate`";
         return Err(Error::Usage(problem.into()));
     };
+    let statistics: Option<Vec<_>> =
+        options.stats.as_ref().map(|lists| lists.iter().flat_map(|own| own.0.clone()).collect());
+    if let Some(statistics) = &statistics {
+        let network = model.network();
+        statistics.iter().try_for_each(|own| own.check(&network))?;
+    }
+    let taper = saved.map_or(options.taper, |fit| fit.taper);
+    let theta = saved.map(|fit| fit.estimate.to_vec()).or_else(|| options.coef.clone());
     watch.announce("Simulating networks");
     let gof = with_options!(
         GoodnessOfFit::default().seed(watch.seed).cancellation(watch.cancellation.clone()),
         draws = options.draws,
-        taper = options.taper,
+        taper = taper,
+        statistics = statistics,
         time_limit = watch.shared.time_limit
     );
     report.field("names", model.parameter_names());
-    let assessment = match (&options.coef, &options.posterior) {
+    let assessment = match (&theta, &options.posterior) {
         (Some(theta), _) => {
             let assessment = gof.at(model, theta)?;
-            if options.taper.is_none() && assessment.is_complete {
+            if taper.is_none() && assessment.is_complete {
                 let mut simulated =
                     controlled!(Simulation::default(), watch).draws(1).run(model, theta)?;
                 report.take_warnings(&mut simulated.warnings);

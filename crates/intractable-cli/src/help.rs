@@ -15,6 +15,8 @@ pub(crate) const STATS: &str = r#"Examples:
   intractable stats example:karate "edges + triangle + degree(1:3)"
   intractable stats example:wheat autonormal --plot wheat.svg
   intractable stats ties.csv "edges + nodematch('team')" --nodes people.csv
+  intractable stats ties.csv "nodecov(~log(age)) + edgecov(km) + degree(low)" \
+      --nodes people.csv --dyads km=distances.csv --let low=0:2
   intractable stats "survey.xlsx#ties" edges --nodes "survey.xlsx#people"
   intractable stats families.paj "edges + kstar(2)" --relation Business"#;
 
@@ -41,9 +43,20 @@ pub(crate) const SIMULATE: &str = r#"Examples:
 
 pub(crate) const GOF: &str = r#"Examples:
   intractable gof example:karate "edges + gwesp(0.5, fixed=TRUE)" \
-      --plot gof.svg
+      --stats degree,dspartners,triadcensus --plot gof.svg
   intractable gof ties.csv "edges + gwesp(0.5, fixed=TRUE)" \
       --posterior draws.csv"#;
+
+pub(crate) const PREDICT: &str = r#"Examples:
+  intractable fit example:karate "edges + nodematch('club')" --save club.json
+  intractable predict example:karate "edges + nodematch('club')" \
+      --fit club.json --out ties.csv"#;
+
+pub(crate) const COMPARE: &str = r#"Examples:
+  intractable fit example:karate edges --loglik --save null.json
+  intractable fit example:karate "edges + nodematch('club')" \
+      --loglik --save club.json
+  intractable compare null.json club.json --out table.tex"#;
 
 pub(crate) const DIAGNOSE: &str = r#"Examples:
   intractable diagnose draws.csv --plot draws.svg"#;

@@ -5,6 +5,7 @@ mod macros;
 
 mod arguments;
 mod commands;
+mod compare;
 mod data;
 mod diagnose;
 mod error;
@@ -13,8 +14,10 @@ mod gof;
 mod help;
 mod outputs;
 mod posterior;
+mod predict;
 mod prior;
 mod report;
+mod saved;
 mod simulate;
 mod stats;
 mod streams;

@@ -2,6 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
+use intractable_io::TableFormat;
+
 use crate::streams::is_standard;
 
 pub(crate) fn checkpoint(text: &str) -> Result<PathBuf, String> {
@@ -59,4 +61,19 @@ pub(crate) fn data(text: &str) -> Result<PathBuf, String> {
         &others,
         "data are written as CSV, or as GraphML if the name ends with .graphml",
     )
+}
+
+pub(crate) fn saved_fit(text: &str) -> Result<PathBuf, String> {
+    file_unlike(
+        text,
+        &["csv", "xlsx", "rds", "rdata", "svg", "gz"],
+        "a fit is saved as JSON; end the name with .json",
+    )
+}
+
+pub(crate) fn model_table(text: &str) -> Result<PathBuf, String> {
+    match is_standard(text.as_ref()) || TableFormat::of_path(text).is_some() {
+        true => file(text),
+        false => Err("end the name with .txt, .md, .tex, .html or .csv".into()),
+    }
 }

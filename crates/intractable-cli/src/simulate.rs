@@ -1,7 +1,9 @@
 //! The `simulate` subcommand.
 
-use intractable::Simulation;
-use intractable_io::{Plot, write_edge_list, write_graphml, write_node_table};
+use std::ops::ControlFlow;
+
+use intractable::{Fit, Simulation};
+use intractable_io::{NetworksWriter, Plot, write_edge_list, write_graphml, write_node_table};
 
 use crate::arguments::Simulate;
 use crate::data::{Kind, Loaded};
@@ -12,6 +14,7 @@ use crate::{Error, outputs};
 pub(crate) fn run<S: Clone + Send + Sync>(
     loaded: &Loaded<'_, S>,
     options: &Simulate,
+    saved: Option<&Fit>,
     watch: &Watch<'_>,
     report: &mut Report,
 ) -> Result<(), Error> {
@@ -23,9 +26,30 @@ pub(crate) fn run<S: Clone + Send + Sync>(
     let simulation = with_options!(
         controlled!(Simulation::default(), watch),
         draws = options.draws,
-        taper = options.taper
+        taper = saved.map_or(options.taper, |fit| fit.taper)
     );
-    let mut simulated = simulation.run(loaded.model, &options.coef)?;
+    let theta = saved.map_or_else(|| options.coef.clone(), |fit| fit.estimate.to_vec());
+    let mut streamed = None;
+    match (&loaded.kind, options.networks_out.as_deref()) {
+        (Kind::Network { model, network }, path) => report.write(path, |out| {
+            let (mut writer, mut written) = (NetworksWriter::new(&model.network(), out)?, Ok(()));
+            let outcome = streamed.insert(simulation.run_each(loaded.model, &theta, |state| {
+                written = writer.write(&network(state));
+                if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+            }));
+            // A run that fails must not replace an earlier file.
+            if outcome.is_ok() {
+                written
+            } else {
+                Err(std::io::Error::other("the simulation failed"))
+            }
+        }),
+        (Kind::Lattice { .. }, Some(_)) => {
+            return Err(Error::Usage("--networks-out does not apply to a lattice model".into()));
+        }
+        (Kind::Lattice { .. }, None) => {}
+    }
+    let mut simulated = streamed.unwrap_or_else(|| simulation.run(loaded.model, &theta))?;
     report.take_warnings(&mut simulated.warnings);
     let last = &simulated.last;
     match &loaded.kind {
@@ -35,7 +59,7 @@ pub(crate) fn run<S: Clone + Send + Sync>(
                 false => write_edge_list(&network(last), out),
             });
             report.write(options.nodes_out.as_deref(), |out| write_node_table(&network(last), out));
-            report.plot(plot, || Plot::draws(&simulated.draws));
+            report.plot(plot, || Plot::simulated(&simulated));
         }
         Kind::Lattice { write, image } => {
             report.write(out, |out| write(last, out));

@@ -19,7 +19,7 @@ pub(crate) fn check(arguments: &Arguments) -> Result<(), Error> {
         (2.., _) => "only one file can be `-`, the standard input",
         (_, 2..) => "only one file can be `-`, the standard output",
         (_, 1) if arguments.shared.json => {
-            "--json needs the standard output, so no file can be `-`"
+            "--json needs the standard output, so no file can be `-`; name a file to write to"
         }
         _ => return Ok(()),
     };

@@ -142,7 +142,7 @@ fn a_fit_that_fails_exits_with_1_and_says_why() -> Outcome {
 fn bad_input_exits_with_2_and_names_its_cause() -> Outcome {
     let cases: [(&[&str], &str); 10] = [
         (&["gof", "example:karate", "edges", "--plot=gof.png"], "plots are SVG"),
-        (&["fit", "example:karate", "edges", "--plot=fit.svg"], "gof --plot"),
+        (&["gof", "example:karate", "edges", "--stats=idegree"], "needs a directed network"),
         (
             &["posterior", "example:karate", "edges", "--draws-out=no/such/folder.csv"],
             "does not exist",
@@ -174,7 +174,9 @@ fn run_in(folder: &std::path::Path, arguments: &[&str]) -> Outcome<Output> {
 #[test]
 fn the_examples_of_the_help_run() -> Outcome {
     let (folder, mut plots) = (tempfile::tempdir()?, 0);
-    for subcommand in ["help", "stats", "fit", "posterior", "simulate", "gof", "diagnose"] {
+    for subcommand in
+        ["help", "stats", "fit", "posterior", "simulate", "gof", "predict", "compare", "diagnose"]
+    {
         let help = String::from_utf8(
             run(&["help", subcommand][..1 + usize::from(subcommand != "help")])?.stdout,
         )?
@@ -182,10 +184,9 @@ fn the_examples_of_the_help_run() -> Outcome {
         let examples: Vec<&str> =
             help.lines().filter_map(|line| line.strip_prefix("  intractable ")).collect();
         assert!(!examples.is_empty(), "{help}");
-        for example in examples
-            .into_iter()
-            .filter(|line| line.contains("example:") || line.starts_with("diagnose"))
-        {
+        for example in examples.into_iter().filter(|line| {
+            line.contains("example:") || line.starts_with("diagnose") || line.starts_with("compare")
+        }) {
             let parts = example.split('"').enumerate();
             let mut arguments: Vec<&str> =
                 parts
@@ -396,6 +397,60 @@ fn a_link_to_the_log_that_takes_the_standard_output_loses_nothing() -> Outcome {
     let content = std::fs::read_to_string(log)?;
     assert!(
         content.starts_with("earlier\nfrom,to\n") && content.contains("Seed") && link.is_symlink()
+    );
+    Ok(())
+}
+
+#[test]
+fn a_saved_fit_serves_the_later_commands_and_no_other_model() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let [null, clubs, ties, table] = ["null.json", "clubs.json", "ties.csv", "table.md"]
+        .map(|name| folder.path().join(name).display().to_string());
+    let on = |command, model, options: &[&str], code| {
+        report(&[&[command, "example:karate", model, "--seed=1"], options].concat(), code)
+    };
+    let model = "edges + nodematch('club')";
+    on("fit", "edges", &["--save", &null], 0)?;
+    let fit = on("fit", model, &["--loglik", "--save", &clubs], 0)?;
+    let coefficients = format!("--coef={},{}", fit["estimate"][0], fit["estimate"][1]);
+    for (command, field) in [("simulate", "mean"), ("gof", "comparisons")] {
+        assert_eq!(
+            on(command, model, &["--fit", &clubs], 0)?[field],
+            on(command, model, &[&coefficients], 0)?[field]
+        );
+    }
+    on("predict", model, &["--fit", &clubs, "--out", &ties], 0)?;
+    // 67 of the 272 dyads within a club are tied.
+    assert!(std::fs::read_to_string(&ties)?.starts_with("from,to,probability,tie\n1,2,0.24632352"));
+    let refused = run(&["simulate", "example:karate", model, "--fit", &null])?;
+    assert!(
+        refused.status.code() == Some(2)
+            && String::from_utf8(refused.stderr)?
+                .contains("null.json: this is a fit of another model")
+    );
+    let compared = report(&["compare", &null, &clubs, "--out", &table], 0)?;
+    assert_eq!(
+        (&compared["aic"], &compared["warnings"][0]["code"]),
+        (&json!([null, fit["aic"]]), &json!("no_log_likelihood"))
+    );
+    assert!(std::fs::read_to_string(table)?.starts_with("|  | null | clubs |\n"));
+    Ok(())
+}
+
+#[test]
+fn attrname_picks_a_column_of_a_list_of_dyads() -> Outcome {
+    let folder = tempfile::tempdir()?;
+    let list = folder.path().join("pairs.csv").display().to_string();
+    std::fs::write(&list, "from,to,km,years,note\n1,2,10,3,old\n1,3,20,4,new\n2,34,5,5,none\n")?;
+    let arguments =
+        |formula| ["stats", "example:karate", formula, "--dyads", &list, "--let", "column=years"];
+    let counted = report(&arguments("edgecov(pairs, 'km') + edgecov(pairs, attrname=column)"), 0)?;
+    assert_eq!(
+        [&counted["names"], &counted["observed"], &counted["warnings"]],
+        [&json!(["edgecov.km", "edgecov.years"]), &json!([30.0, 7.0]), &json!([])]
+    );
+    assert!(
+        String::from_utf8(run(&arguments("edgecov(pairs, 'miles')"))?.stderr)?.contains("`km`")
     );
     Ok(())
 }

@@ -3,6 +3,8 @@
 mod draws;
 mod error;
 pub mod examples;
+#[cfg(feature = "fits")]
+mod fits;
 mod lattice;
 pub mod limits;
 mod network;
@@ -18,10 +20,12 @@ mod workbook;
 
 pub use draws::{DrawsReader, ReadDraws, read_draws, write_draws};
 pub use error::Error;
+#[cfg(feature = "fits")]
+pub use fits::{Fingerprint, ModelColumn, ModelTable, NestedTest, SavedFit, TableFormat};
 pub use lattice::{Lattice, LatticeFormat, LatticeReader};
 pub use network::{
-    DyadValuesReader, Format, NetworkReader, ReadAs, ReadDyadValues, ReadNetwork, read_dyad_values,
-    write_edge_list, write_graphml, write_node_table,
+    DyadValuesReader, Format, NetworkReader, NetworksWriter, ReadAs, ReadDyadValues, ReadNetwork,
+    read_dyad_values, write_edge_list, write_graphml, write_node_table, write_predictions,
 };
 pub use output::replace_file;
 #[cfg(feature = "plots")]

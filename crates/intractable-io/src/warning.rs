@@ -48,6 +48,14 @@ pub enum WarningCode {
     TwoModes,
     /// The reader took the likelier of two readings. The message says how to get the other.
     Assumed,
+    /// Fits are to different data or under different constraints, so their likelihoods are not compared.
+    DifferentData,
+    /// A fit was saved without its log-likelihood.
+    NoLogLikelihood,
+    /// A saved fit did not converge.
+    UnusableFit,
+    /// The usual theory of a test does not hold for a fit.
+    IrregularTest,
 }
 
 impl WarningCode {
@@ -67,6 +75,10 @@ impl WarningCode {
             Self::FailedFormulas => "failed_formulas",
             Self::TwoModes => "two_modes",
             Self::Assumed => "assumed",
+            Self::DifferentData => "different_data",
+            Self::NoLogLikelihood => "no_log_likelihood",
+            Self::UnusableFit => "unusable_fit",
+            Self::IrregularTest => "irregular_test",
         }
     }
 }

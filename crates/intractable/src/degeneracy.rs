@@ -2,12 +2,15 @@
 
 use std::fmt;
 
+use mcmc_core::lossless;
 use ndarray::Array1;
+use serde::{Deserialize, Serialize};
 
 use crate::numeric::values::rounded;
 
 /// Why a result is [`Degenerate`](crate::Status::Degenerate). Its `Display` says so in plain words.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Degeneracy {
     /// No coefficients make the data typical.
@@ -20,30 +23,35 @@ pub enum Degeneracy {
 ///
 /// If that density were log-concave, chains under a quadratic potential would vary no more than the potential alone
 /// allows (Brascamp and Lieb 1976). These vary more.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Valley {
     /// Their variance across the valley, over that limit.
+    #[serde(with = "lossless")]
     pub variance_ratio: f64,
     /// The Monte Carlo standard error of that ratio.
+    #[serde(with = "lossless")]
     pub mcse: f64,
     /// The change of each of the model's statistics over one standard deviation across the valley.
+    #[serde(with = "lossless")]
     pub direction: Array1<f64>,
     /// A phase beside it, in words, if one was found.
     pub beside: Option<String>,
 }
 
 /// A region far from the data that holds enough mass to move the estimate.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct OtherPhase {
     /// Where it lies, such as "a hub tied to 194 of 260 nodes".
     pub description: String,
     /// The log of its mass over that of the data's phase.
+    #[serde(with = "lossless")]
     pub log_odds: f64,
     /// Whether that is only a lower bound. Otherwise it is good to about 1.
     pub is_lower_bound: bool,
     /// The mean of each of the model's statistics there. It is empty for a model that has none.
+    #[serde(with = "lossless")]
     pub statistics: Array1<f64>,
     /// A constraint that removes every other phase, and leaves the local solution as the true maximum.
     pub constraint: Option<String>,

@@ -3,8 +3,11 @@
 use std::fmt;
 
 use mcmc_core::Error;
+use mcmc_core::lossless;
 use mcmc_core::table::{self, Table};
 use ndarray::{Array1, Array2};
+use serde::{Deserialize, Serialize};
+use statrs::function::gamma::checked_gamma_ur;
 
 use crate::degeneracy::Degeneracy;
 use crate::numeric::{matrix, normal};
@@ -15,7 +18,7 @@ use crate::trajectory::Trajectory;
 /// An estimate with its errors. Look at the [`status`](Self::status) before you use it.
 ///
 /// A number that is undefined, such as the standard error of an infinite coefficient, is NaN.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fit {
     /// Whether the estimate can be used.
@@ -23,14 +26,19 @@ pub struct Fit {
     /// Why, for any status but [`Status::Converged`].
     pub message: Option<String>,
     /// The method that gave the estimate, such as `mple` or `samcmc`.
-    pub method: &'static str,
+    // The long path keeps serde from borrowing it.
+    #[serde(deserialize_with = "crate::method_name::deserialize")]
+    pub method: &'static std::primitive::str,
     /// The names of the parameters.
     pub names: Vec<String>,
     /// The estimate.
+    #[serde(with = "lossless")]
     pub estimate: Array1<f64>,
     /// Its covariance: the inverse of the observed information.
+    #[serde(with = "lossless")]
     pub covariance: Array2<f64>,
     /// The Monte Carlo standard error of the estimate: 0 for a method that does not simulate.
+    #[serde(with = "lossless")]
     pub mcse: Array1<f64>,
     /// The log-likelihood at the estimate, if it was asked for.
     pub log_likelihood: Option<LogLikelihood>,
@@ -55,16 +63,20 @@ pub struct Fit {
 }
 
 /// A log-likelihood, and the information criteria that follow from it.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LogLikelihood {
     /// Its value.
+    #[serde(with = "lossless")]
     pub value: f64,
     /// Its Monte Carlo standard error: 0 where it is exact.
+    #[serde(with = "lossless")]
     pub mcse: f64,
     /// Akaike's information criterion.
+    #[serde(with = "lossless")]
     pub aic: f64,
     /// The Bayesian information criterion, if the model counts its observations.
+    #[serde(with = "lossless")]
     pub bic: Option<f64>,
 }
 
@@ -76,10 +88,47 @@ impl LogLikelihood {
     }
 }
 
+/// Wilks' test of a model against a larger one that contains it, fitted to the same data.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct LikelihoodRatio {
+    /// Twice the gain in log-likelihood. Only Monte Carlo error can make it negative.
+    pub statistic: f64,
+    /// The Monte Carlo standard error of that.
+    pub mcse: f64,
+    /// The parameters that the larger model adds.
+    pub degrees_of_freedom: usize,
+    /// From the chi-squared distribution.
+    pub p_value: f64,
+}
+
+impl LikelihoodRatio {
+    /// From the maxima of the two likelihoods, and the number of parameters that the larger model adds.
+    pub fn new(smaller: &LogLikelihood, larger: &LogLikelihood, degrees_of_freedom: usize) -> Self {
+        let statistic = 2.0 * (larger.value - smaller.value);
+        let p_value = match statistic {
+            ..=0.0 => 1.0,
+            f64::INFINITY => 0.0,
+            _ => checked_gamma_ur(degrees_of_freedom as f64 / 2.0, statistic / 2.0)
+                .unwrap_or(f64::NAN),
+        };
+        Self { statistic, mcse: 2.0 * smaller.mcse.hypot(larger.mcse), degrees_of_freedom, p_value }
+    }
+}
+
 impl Fit {
     /// The standard errors.
     pub fn se(&self) -> Array1<f64> {
         self.covariance.diag().iter().map(|variance| variance.sqrt()).collect()
+    }
+
+    /// The two-sided p-value of Wald's test that each parameter is 0.
+    pub fn p_values(&self) -> Array1<f64> {
+        self.estimate
+            .iter()
+            .zip(self.se())
+            .map(|(estimate, se)| normal::two_sided_p(estimate / se))
+            .collect()
     }
 
     /// Wald confidence intervals at a level such as 0.95: a row for each parameter, the lower end first.

@@ -9,6 +9,7 @@ mod stopping;
 mod control;
 mod degeneracy;
 mod fit;
+mod method_name;
 mod numeric;
 mod progress;
 mod round;
@@ -18,7 +19,7 @@ mod trajectory;
 mod tuning;
 
 pub use degeneracy::{Degeneracy, OtherPhase, Valley};
-pub use fit::{Fit, LogLikelihood};
+pub use fit::{Fit, LikelihoodRatio, LogLikelihood};
 pub use mcmc_core::{self, Error};
 pub use methods::estimators::{
     Exact, MaximumLikelihood, Mcmle, Mple, PublishedSettings, Samcmc, Ssa, Tapered,

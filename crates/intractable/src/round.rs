@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use mcmc_core::lossless;
 use mcmc_core::table::number;
 use ndarray::Array1;
+use serde::{Deserialize, Serialize};
 
 /// One round of a fit: draws at one parameter, and what followed from them. Its `Display` is one line.
 ///
@@ -17,22 +19,26 @@ use ndarray::Array1;
 /// assert_eq!(fit.rounds.last().map(|round| round.decision), Some(Decision::Accept));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Round {
     /// Where the draws were made: a value for each of the fit's names.
+    #[serde(with = "lossless")]
     pub parameters: Array1<f64>,
     /// The effective size of the round's own draws, for the statistic that mixes slowest.
+    #[serde(with = "lossless")]
     pub effective_size: f64,
     /// The Pareto `k` of the importance weights at the estimate that followed (Vehtari and others 2024). Above
     /// 0.7 their tail is heavy. It is `None` if no draws were reweighted, or the weights have no tail.
+    #[serde(with = "lossless")]
     pub pareto_k: Option<f64>,
     /// What the fit did next.
     pub decision: Decision,
 }
 
 /// What a fit did after a [`Round`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Decision {
     /// The maximum lay beyond the reach of the draws, so it moved towards it.

@@ -1,9 +1,10 @@
 //! The path of a stochastic approximation.
 
 use mcmc_core::Draws;
+use serde::{Deserialize, Serialize};
 
 /// The path of a stochastic approximation.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Trajectory {
     /// Each chain's free parameters, from its start.
@@ -17,7 +18,7 @@ pub struct Trajectory {
 }
 
 /// A restart of one chain's trajectory.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Truncation {
     /// The chain, counted from 0.

@@ -108,3 +108,45 @@ impl Draws {
             .map_err(|_| Error::invalid("draws", "the number of chains or of variables differs"))
     }
 }
+
+#[cfg(feature = "serde")]
+mod stored {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+    use super::{Array3, Draws};
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename = "Draws")]
+    struct Stored {
+        names: Vec<String>,
+        chains: usize,
+        /// In each chain.
+        draws: usize,
+        /// By chain, then by draw, then by variable.
+        #[serde(with = "crate::lossless")]
+        values: Vec<f64>,
+    }
+
+    impl Serialize for Draws {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            let values = self.view().iter().copied().collect();
+            Stored {
+                names: self.names.clone(),
+                chains: self.chain_count(),
+                draws: self.len(),
+                values,
+            }
+            .serialize(serializer)
+        }
+    }
+
+    impl<'de> Deserialize<'de> for Draws {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            let Stored { names, chains, draws, values } = Stored::deserialize(deserializer)?;
+            let values = Array3::from_shape_vec((chains, draws, names.len()), values);
+            let values =
+                values.map_err(|_| de::Error::custom("the values do not fill the chains"))?;
+            Self::new(names, values).map_err(de::Error::custom)
+        }
+    }
+}

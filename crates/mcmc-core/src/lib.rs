@@ -12,6 +12,9 @@ mod elements;
 mod error;
 mod gain;
 pub mod kernel;
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+pub mod lossless;
 pub mod model;
 pub mod proposal;
 pub mod runner;

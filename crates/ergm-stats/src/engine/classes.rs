@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use crate::constraints::Resolved;
 use crate::ranks::{pair, ranks, sorted};
 use crate::terms::DyadCovariate;
 use crate::{Mode, Network};
@@ -43,13 +44,13 @@ pub(super) struct Classes {
     pub(super) starts: Vec<usize>,
     /// The pattern of each pair of classes, row by row.
     pub(super) pattern_of_pair: Vec<u32>,
-    /// For each pair, whether it can have ties.
+    /// For each pair, whether its ties can change. One that is not open has none, unless a constraint holds them.
     pub(super) is_open: Vec<bool>,
     /// With mutual covariates, each is followed by the pattern that a returned tie adds to it.
     pub(super) patterns: Vec<Pattern>,
-    /// The dyads of each pattern.
+    /// The dyads of each pattern, held ones too.
     pub(super) dyads: Vec<f64>,
-    /// Whether no class spans two blocks.
+    /// Whether no class spans two blocks, or two kinds of node whose dyads are held.
     pub(super) knows_blocks: bool,
 }
 
@@ -65,8 +66,9 @@ pub(super) struct Folded {
 impl Classes {
     /// Partitions the nodes by mode, by block, and then by each covariate, the coarsest first. A covariate
     /// is left out if it would make the table over pairs of classes cost more to fill than a sweep.
-    pub(super) fn fold(network: &Network, blocks: &[u32], covariates: Vec<Covariate>) -> Folded {
-        let nodes = network.node_count();
+    pub(super) fn fold(network: &Network, rules: &Resolved, covariates: Vec<Covariate>) -> Folded {
+        let (nodes, blocks, held) =
+            (network.node_count(), &rules.blocks, rules.held_cells.as_ref());
         let mut codes = vec![0; nodes];
         let mut cross = |own: &[u32]| {
             let keys: Vec<u64> = codes.iter().zip(own).map(|(&a, &b)| pair(a, b)).collect();
@@ -79,7 +81,8 @@ impl Classes {
         };
         let is_second = |node| u32::from(network.mode(node) == Some(Mode::Second));
         cross(&(0..nodes).map(is_second).collect::<Vec<_>>());
-        let knows_blocks = blocks.is_empty() || cross(blocks);
+        let knows_blocks =
+            (blocks.is_empty() || cross(blocks)) && held.is_none_or(|own| cross(&own.kind_of));
         let covariates = sorted(&covariates, |covariate| {
             let Some(own) = covariate.values.classes() else { return u64::MAX };
             ranks(&own.iter().map(|&code| code.into()).collect::<Vec<_>>()).1.len() as u64
@@ -113,6 +116,13 @@ impl Classes {
         classes.open_pairs().for_each(|(pattern, pairs)| {
             dyads[pattern] += if is_ordered { pairs } else { pairs / 2.0 }
         });
+        if let Some(held) = held.filter(|_| knows_blocks) {
+            let (count, first) =
+                (classes.count(), |class: usize| order[classes.starts[class]] as usize);
+            for (pair, is_open) in classes.is_open.iter_mut().enumerate() {
+                *is_open &= !held.holds(first(pair / count), first(pair % count));
+            }
+        }
         Folded { classes: Self { dyads, ..classes }, order, direct }
     }
 

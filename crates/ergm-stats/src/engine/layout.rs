@@ -16,7 +16,7 @@ use super::paths::Paths;
 use super::space::Space;
 use crate::numbering::Numbering;
 use crate::parameters::Parameters;
-use crate::{Constraints, Error, Formula, Network};
+use crate::{Constraints, Error, Formula, FormulaWarning, Network};
 
 #[derive(Debug)]
 pub(crate) struct Layout {
@@ -25,6 +25,7 @@ pub(crate) struct Layout {
     /// The names of the statistics.
     pub(crate) names: Vec<String>,
     pub(crate) parameters: Parameters,
+    pub(crate) warnings: Vec<FormulaWarning>,
     pub(crate) space: Space,
     pub(crate) numbering: Numbering,
     /// The set of [forms](super::forms) that the model has.
@@ -62,7 +63,7 @@ impl Layout {
         offsets.map(|offsets| merged.parameters.set_offsets(offsets)).transpose()?;
         let has_mutual = merged.covariates.iter().any(|covariate| covariate.is_mutual);
         let Folded { classes, order: outer, direct } =
-            Classes::fold(network, &rules.blocks, merged.covariates);
+            Classes::fold(network, &rules, merged.covariates);
         let numbering = Numbering::new(network, outer);
         let space = Space::new(network, rules, &numbering.outer, &numbering.inner);
         let mut is_tabulated = vec![false; merged.names.len()];
@@ -87,6 +88,7 @@ impl Layout {
             paths: Paths::of(&merged.censuses),
             names: merged.names,
             parameters: merged.parameters,
+            warnings: merged.warnings,
             space,
             numbering,
             forms: flags.chain(merged.censuses.iter().map(|census| census.kind.bit())).sum(),
@@ -177,6 +179,7 @@ impl Layout {
     pub(crate) fn alike_nodes(&self) -> impl Iterator<Item = Range<usize>> {
         let is_known = !self.forms.has(DIRECT | CUSTOM)
             && self.space.held.is_empty()
+            && self.space.held_cells.is_none()
             && !self.space.is_listed();
         self.classes.starts.windows(2).filter(move |_| is_known).map(|ends| ends[0]..ends[1])
     }

@@ -7,7 +7,7 @@ use super::classes::Covariate;
 use super::custom::Custom;
 use crate::parameters::Parameters;
 use crate::terms::{Count, Needs, Part, Partners, Side};
-use crate::{Error, Formula, Mode, Network};
+use crate::{Error, Formula, FormulaWarning, Mode, Network};
 
 #[derive(Default)]
 pub(super) struct Merged {
@@ -20,6 +20,7 @@ pub(super) struct Merged {
     pub(super) covariates: Vec<Covariate>,
     pub(super) censuses: Vec<Census>,
     pub(super) custom: Vec<Custom>,
+    pub(super) warnings: Vec<FormulaWarning>,
 }
 
 impl Merged {
@@ -38,6 +39,11 @@ impl Merged {
             merged.is_whole.resize(statistics.end, definition.whole_numbers);
             merged.non_negative.extend(statistics.filter(|_| definition.non_negative));
             merged.names.extend(definition.names);
+            for warning in definition.warnings {
+                if !merged.warnings.contains(&warning) {
+                    merged.warnings.push(warning);
+                }
+            }
         }
         if merged.names.is_empty() { Err(Error::EmptyFormula) } else { Ok(merged) }
     }

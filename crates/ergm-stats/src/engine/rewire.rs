@@ -51,9 +51,12 @@ impl<'a, R: Storage, G: Rng> Rewiring<'a, R, G> {
     pub(super) fn run(mut self) -> Step {
         let moves = Self::MOVES_PER_TIE * self.movable.len();
         let kinds = if self.graph.layout.space.has_degree_limits() { 8 } else { 1 };
+        // Where nodes keep their degrees, the first kinds of move would nearly always be refused.
+        let first_kind =
+            2 * self.graph.layout.space.keeps_degrees.map(i32::from).iter().sum::<i32>();
         let mut accepted = 0;
         for _ in 0..moves {
-            accepted += u64::from(match self.rng.random_range(0..kinds) {
+            accepted += u64::from(match self.rng.random_range(first_kind..kinds) {
                 0 | 1 => self.replace(),
                 2 | 3 => self.move_end(),
                 4 if self.is_directed() => self.reverse_triangle(),
@@ -179,7 +182,11 @@ impl<'a, R: Storage, G: Rng> Rewiring<'a, R, G> {
     fn move_end(&mut self) -> bool {
         let ((slot, (i, j)), nodes) = (self.pick(), self.graph.layout.node_count());
         let other = self.rng.random_range(0..nodes);
-        let new = if self.rng.random() { (i, other) } else { (other, j) };
+        let keeps_tail = match self.graph.layout.space.keeps_degrees {
+            [tails, heads] if tails != heads => tails,
+            _ => self.rng.random(),
+        };
+        let new = if keeps_tail { (i, other) } else { (other, j) };
         self.graph.layout.space.is_dyad(new.0, new.1) && self.attempt(&[(slot, (i, j), new)])
     }
 

@@ -6,9 +6,9 @@ use rand::{Rng, RngExt};
 use rustc_hash::FxHashSet;
 
 use crate::Network;
-use crate::constraints::Resolved;
+use crate::constraints::{HeldCells, Resolved};
 use crate::dyad::Lookup;
-use crate::ranks::sort_dyads;
+use crate::ranks::{pair, ranks, sort_dyads};
 
 /// Two nodes in the engine's numbering.
 pub(crate) type Pair = (u32, u32);
@@ -28,6 +28,7 @@ pub(crate) struct Space {
     /// Each node's block. Empty without blocks.
     pub(super) blocks: Vec<u32>,
     pub(super) held: FxHashSet<Pair>,
+    pub(super) held_cells: Option<HeldCells>,
     /// The free dyads in ascending order, if the constraints list them.
     pub(super) listed: Option<Vec<Pair>>,
     /// The free dyads that were not observed, in ascending order.
@@ -36,7 +37,10 @@ pub(crate) struct Space {
     /// without limits.
     limits: Vec<[RangeInclusive<usize>; 2]>,
     pub(crate) keeps_tie_count: bool,
+    /// For the tails and the heads, as in [`Resolved`]. The limits say so too.
+    pub(crate) keeps_degrees: [bool; 2],
     has_lower_limits: bool,
+    free_count: u64,
 }
 
 impl Space {
@@ -53,10 +57,13 @@ impl Space {
             },
             blocks: renumbered(&rules.blocks, outer),
             held: FxHashSet::default(),
+            held_cells: rules.held_cells.map(|cells| cells.renumbered(outer)),
             listed: None,
+            free_count: 0,
             missing: Vec::new(),
             limits: renumbered(&rules.limits, outer),
             keeps_tie_count: rules.keeps_tie_count,
+            keeps_degrees: rules.keeps_degrees,
             has_lower_limits: rules.limits.iter().flatten().any(|limit| *limit.start() > 0),
         };
         let free = |space: &Self, dyads: &mut dyn Iterator<Item = (usize, usize)>| {
@@ -72,6 +79,7 @@ impl Space {
         space.held = free(&space, &mut rules.held.into_iter()).into_iter().collect();
         space.listed = rules.listed.map(|listed| free(&space, &mut listed.into_iter()));
         space.missing = free(&space, &mut network.missing());
+        space.free_count = space.count_free();
         space
     }
 
@@ -117,7 +125,14 @@ impl Space {
 
     /// Whether any toggle is forbidden.
     pub(crate) fn is_restricted(&self) -> bool {
-        !self.blocks.is_empty() || !self.held.is_empty() || self.listed.is_some() || self.couples()
+        self.holds_dyads() || self.couples()
+    }
+
+    fn holds_dyads(&self) -> bool {
+        !self.blocks.is_empty()
+            || !self.held.is_empty()
+            || self.held_cells.is_some()
+            || self.listed.is_some()
     }
 
     /// Whether the constraints make the dyads depend on one another.
@@ -142,6 +157,7 @@ impl Space {
     pub(crate) fn is_free(&self, i: usize, j: usize) -> bool {
         let pair = self.pair(i, j);
         self.blocks.get(i) == self.blocks.get(j)
+            && self.held_cells.as_ref().is_none_or(|cells| !cells.holds(i, j))
             && !self.held.contains(&pair)
             && self.listed.as_ref().is_none_or(|listed| listed.binary_search(&pair).is_ok())
     }
@@ -152,22 +168,73 @@ impl Space {
 
     /// The number of free dyads.
     pub(crate) fn free_count(&self) -> u64 {
+        self.free_count
+    }
+
+    fn count_free(&self) -> u64 {
         if let Some(listed) = &self.listed {
             return listed.len() as u64;
         }
-        let mut sizes =
-            vec![[0_u64; 2]; self.blocks.iter().max().map_or(1, |last| *last as usize + 1)];
-        for node in 0..self.nodes {
-            let block = self.blocks.get(node).map_or(0, |&block| block as usize);
-            sizes[block]
-                [usize::from(matches!(self.shape, Shape::Bipartite(first) if node >= first))] += 1;
+        // Groups of nodes that are alike in block, in kind and in mode. Those of one block are consecutive.
+        let block = |node: usize| self.blocks.get(node).copied().unwrap_or(0);
+        let kind = |node: usize| self.held_cells.as_ref().map_or(0, |cells| cells.kind_of[node]);
+        let is_second =
+            |node: usize| matches!(self.shape, Shape::Bipartite(first) if node >= first);
+        let key = |node: usize| pair(block(node), 2 * kind(node) + u32::from(is_second(node)));
+        let (group_of, firsts) = ranks(&(0..self.nodes).map(key).collect::<Vec<_>>());
+        let mut groups: Vec<(usize, u64)> = firsts.into_iter().map(|first| (first, 0)).collect();
+        group_of.into_iter().for_each(|group| groups[group as usize].1 += 1);
+        let mut ordered = 0;
+        for own in groups.chunk_by(|a, b| block(a.0) == block(b.0)) {
+            for (&(i, tails), &(j, heads)) in
+                own.iter().flat_map(|a| own.iter().map(move |b| (a, b)))
+            {
+                let is_dyad = !matches!(self.shape, Shape::Bipartite(_)) || self.is_dyad(i, j);
+                if is_dyad && self.held_cells.as_ref().is_none_or(|cells| !cells.holds(i, j)) {
+                    ordered += tails * (heads - u64::from(i == j));
+                }
+            }
         }
-        let dyads = sizes.into_iter().map(|[first, second]| match self.shape {
-            Shape::Undirected => first * first.saturating_sub(1) / 2,
-            Shape::Directed => first * first.saturating_sub(1),
-            Shape::Bipartite(_) => first * second,
-        });
-        dyads.sum::<u64>() - self.held.len() as u64
+        ordered / if self.shape == Shape::Undirected { 2 } else { 1 } - self.held.len() as u64
+    }
+
+    /// Whether the ties are fixed in number, and the sums of the least and the most ties out, and in.
+    pub(crate) fn totals(&self) -> Vec<u64> {
+        let sum = |end: &dyn Fn(&[RangeInclusive<usize>; 2]) -> usize| {
+            self.limits.iter().map(|limits| end(limits).min(self.nodes) as u64).sum()
+        };
+        let sums =
+            [0, 1].map(|side| [sum(&|own| *own[side].start()), sum(&|own| *own[side].end())]);
+        [&[self.keeps_tie_count.into()], sums.as_flattened()].concat()
+    }
+
+    /// The log of the number of networks, if the only limits are that each tail, or each head, keeps its degree.
+    /// Each of those nodes then chooses its partners by itself.
+    pub(crate) fn log_count_at_fixed_degrees(&self, ties: &[(usize, usize)]) -> Option<f64> {
+        let end =
+            [[true, false], [false, true]].iter().position(|&own| own == self.keeps_degrees)?;
+        let is_loose = |own: &RangeInclusive<usize>| *own.start() == 0 && *own.end() >= self.nodes;
+        let others_are_loose =
+            self.limits.iter().enumerate().all(|(node, limits)| match self.shape {
+                Shape::Bipartite(first) => {
+                    usize::from(node >= first) == end || is_loose(&limits[0])
+                }
+                _ => is_loose(&limits[1 - end]),
+            });
+        let all = match self.shape {
+            Shape::Bipartite(first) => [self.nodes - first, first][end],
+            _ => self.nodes.saturating_sub(1),
+        };
+        let mut choices = vec![if self.holds_dyads() { 0 } else { all }; self.nodes];
+        if self.holds_dyads() {
+            self.for_each_free(&mut |i, j| choices[[i, j][end]] += 1);
+        }
+        let (mut made, mut log_count) = (vec![0; self.nodes], 0.0);
+        for node in ties.iter().filter(|&&(i, j)| self.is_free(i, j)).map(|&(i, j)| [i, j][end]) {
+            log_count += ((choices[node] - made[node]) as f64 / (made[node] + 1) as f64).ln();
+            made[node] += 1;
+        }
+        others_are_loose.then_some(log_count)
     }
 
     /// Whether the ends of a tie from `i` to `j` are within their limits with `step` more ties.

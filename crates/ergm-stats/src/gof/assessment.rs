@@ -12,7 +12,7 @@ use ndarray::{Array1, Array2, ArrayView1, Axis};
 pub struct Assessment {
     /// Whether the chains settled and made all the networks that were asked for.
     pub is_complete: bool,
-    /// In order: `degree`, or `idegree` and `odegree`, or `b1degree` and `b2degree`; `espartners`, unless
+    /// Those that were [chosen](super::GoodnessOfFit::statistics), or else `degree`, or `idegree` and `odegree`, or `b1degree` and `b2degree`; `espartners`, unless
     /// the network is bipartite; `distance`; and `model`.
     pub comparisons: Vec<Comparison>,
     /// In a large network, the number of nodes from which distances were measured. Their counts are
@@ -36,6 +36,9 @@ pub struct Comparison {
     pub observed: Array1<f64>,
     /// A row of counts for each network.
     pub simulated: Array2<f64>,
+    /// With missing dyads, a row of the data's counts for each network, with those dyads drawn from the model.
+    /// `observed` is their mean.
+    pub imputed: Option<Array2<f64>>,
 }
 
 impl Assessment {
@@ -62,15 +65,28 @@ impl Comparison {
     }
 
     /// Twice the share of the networks that are at or beyond the data on its nearer side, at most 1.
+    ///
+    /// With missing dyads each network is set against its own [`imputed`](Self::imputed) data, since a mean of
+    /// imputations varies less than a network does. The more is missing, the nearer to 1 the result stays.
     pub fn p_values(&self) -> Array1<f64> {
-        self.each(|values, observed| {
+        let p_value = |(at, values): (usize, ArrayView1<'_, f64>)| {
             let share = |side: f64| {
-                values
-                    .mapv(|value| f64::from(side * (value - observed) >= -1e-9 * observed.abs()))
-                    .mean()
+                let is_beyond = |(row, value): (usize, &f64)| {
+                    let imputed = self.imputed.as_ref().and_then(|own| own.get((row, at)));
+                    let data = imputed.or(self.observed.get(at))?;
+                    Some(f64::from(side * (value - data) >= -1e-9 * data.abs()))
+                };
+                let count: f64 = values.iter().enumerate().map(is_beyond).sum::<Option<_>>()?;
+                (!values.is_empty()).then(|| count / values.len() as f64)
             };
             Some((2.0 * share(1.0)?.min(share(-1.0)?)).min(1.0))
-        })
+        };
+        self.simulated
+            .columns()
+            .into_iter()
+            .enumerate()
+            .map(|own| p_value(own).unwrap_or(f64::NAN))
+            .collect()
     }
 
     /// The root mean squared difference from the data (Jin 2011).

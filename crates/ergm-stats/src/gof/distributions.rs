@@ -1,27 +1,50 @@
 //! What goodness of fit counts in a network.
 
 use mcmc_core::Stream;
-use ndarray::{Array1, Array2};
+use mcmc_core::model::Model;
+use ndarray::{Array2, Axis};
 
 use super::assessment::Comparison;
-use crate::{Ergm, Mode, Network, NetworkState};
+use super::statistic::Statistic;
+use crate::terms::{Levels, TriadCensus};
+use crate::{Ergm, Error, Formula, Mode, Network, NetworkState};
 
 /// The nodes and ties that the searches for distances may visit in one network.
 const SEARCH_BUDGET: usize = 20_000_000;
 const FEWEST_SOURCES: usize = 16;
 
-/// The counts of one network, by the name of their comparison.
-pub(super) type Tallies = Vec<(&'static str, Vec<f64>)>;
+/// The counts of one network, for each statistic.
+pub(super) type Tallies = Vec<Vec<f64>>;
 
 pub(super) struct Counter<'a> {
     model: &'a Ergm,
+    statistics: Vec<Statistic>,
     /// The nodes from which distances are measured, the same in every network.
     sources: Vec<usize>,
+    /// The model that counts the triads, if they are wanted.
+    triads: Option<Ergm>,
 }
 
 impl<'a> Counter<'a> {
-    pub(super) fn new(model: &'a Ergm, mut rng: Stream) -> Self {
-        let nodes = model.layout().node_count();
+    pub(super) fn new(
+        model: &'a Ergm,
+        chosen: Option<&[Statistic]>,
+        mut rng: Stream,
+    ) -> Result<Self, Error> {
+        let (network, mut statistics) = (&model.layout().nodes, Vec::new());
+        for statistic in chosen.map_or_else(|| Statistic::defaults(network), Vec::from) {
+            statistic.check(network)?;
+            statistics.extend((!statistics.contains(&statistic)).then_some(statistic));
+        }
+        if statistics.is_empty() {
+            return Err(Error::term("goodness of fit", "there is nothing to compare"));
+        }
+        let census = Formula::new().with(TriadCensus::default().levels(Levels::All));
+        let triads = statistics
+            .contains(&Statistic::TriadCensus)
+            .then(|| Ergm::new(network, &census))
+            .transpose()?;
+        let nodes = network.node_count();
         let affordable = SEARCH_BUDGET / (1 + nodes + 2 * model.observed().tie_count());
         let count = affordable.max(FEWEST_SOURCES).min(nodes);
         let mut sources: Vec<usize> = (0..nodes).collect();
@@ -29,11 +52,12 @@ impl<'a> Counter<'a> {
             sources.swap(at, rand::RngExt::random_range(&mut rng, at..nodes));
         }
         sources.truncate(count);
-        Self { model, sources }
+        Ok(Self { model, statistics, sources, triads })
     }
 
     pub(super) fn sampled_sources(&self) -> Option<usize> {
-        Some(self.sources.len()).filter(|&count| count < self.model.layout().node_count())
+        let is_sample = self.sources.len() < self.model.layout().node_count();
+        (is_sample && self.statistics.contains(&Statistic::Distance)).then_some(self.sources.len())
     }
 
     pub(super) fn tally(&self, state: &NetworkState) -> Tallies {
@@ -42,71 +66,73 @@ impl<'a> Counter<'a> {
         let degrees = |lists: &[Vec<u32>], mode| {
             histogram(network.members(mode).map(|node| lists[node].len()))
         };
-        let mut tallies = match (network.is_directed(), network.is_bipartite()) {
-            (true, _) => vec![("idegree", degrees(&into, None)), ("odegree", degrees(&out, None))],
-            (_, true) => vec![
-                ("b1degree", degrees(&out, Some(Mode::First))),
-                ("b2degree", degrees(&out, Some(Mode::Second))),
-            ],
-            _ => vec![("degree", degrees(&out, None))],
-        };
-        if !network.is_bipartite() {
-            tallies.push((
-                "espartners",
-                histogram(network.ties().map(|(i, j)| shared(&out[i], &into[j]))),
-            ));
-        }
         let orders = if network.is_directed() { 1.0 } else { 2.0 };
-        let scale = out.len() as f64 / (orders * self.sources.len() as f64);
-        tallies.push((
-            "distance",
-            distances(&out, &self.sources).into_iter().map(|pairs| pairs * scale).collect(),
-        ));
-        tallies.push(("model", state.statistics()));
-        tallies
+        let times = |counts: Vec<f64>, factor: f64| {
+            counts.into_iter().map(|pairs| pairs * factor).collect()
+        };
+        let tally = |statistic: &Statistic| match statistic {
+            Statistic::Degree | Statistic::OutDegree => degrees(&out, None),
+            Statistic::InDegree => degrees(&into, None),
+            Statistic::FirstModeDegree => degrees(&out, Some(Mode::First)),
+            Statistic::SecondModeDegree => degrees(&out, Some(Mode::Second)),
+            Statistic::EdgewisePartners => {
+                histogram(network.ties().map(|(i, j)| shared(&out[i], &into[j])))
+            }
+            Statistic::DyadwisePartners => times(two_paths(&out), 1.0 / orders),
+            Statistic::Distance => times(
+                distances(&out, &self.sources),
+                out.len() as f64 / (orders * self.sources.len() as f64),
+            ),
+            Statistic::TriadCensus => self
+                .triads
+                .iter()
+                .flat_map(|own| own.observed().with_network(&network).statistics())
+                .collect(),
+            Statistic::Model => state.statistics(),
+        };
+        self.statistics.iter().map(tally).collect()
     }
 
-    /// The observed counts are the mean of those given.
+    /// There is one `observed` tally, or with missing dyads one for each simulated network.
     pub(super) fn compare(&self, observed: &[Tallies], simulated: &[Tallies]) -> Vec<Comparison> {
-        let compare = |(group, &(name, _)): (usize, &(&'static str, Vec<f64>))| {
+        let compare = |(group, &statistic): (usize, &Statistic)| {
             let count =
-                |tallies: &Tallies, at: usize| tallies[group].1.get(at).copied().unwrap_or(0.0);
+                |tallies: &Tallies, at: usize| tallies[group].get(at).copied().unwrap_or(0.0);
             let all = || observed.iter().chain(simulated);
             let mut places: Vec<usize> =
-                (0..all().map(|tallies| tallies[group].1.len()).max().unwrap_or(0)).collect();
+                (0..all().map(|tallies| tallies[group].len()).max().unwrap_or(0)).collect();
             let names = &self.model.layout().names;
-            match name {
-                "distance" => places.rotate_left(1),
+            match statistic {
+                Statistic::Distance => places.rotate_left(1),
                 // A curved term has a statistic for every count that is possible.
-                "model" => places.retain(|&at| {
+                Statistic::Model => places.retain(|&at| {
                     !names[at].contains('#') || all().any(|tallies| count(tallies, at) != 0.0)
                 }),
                 _ => {}
             }
-            let label = |&at: &usize| match (name, at) {
-                ("model", _) => names[at].clone(),
-                ("distance", 0) => "Inf".into(),
+            let label = |&at: &usize| match (statistic, &self.triads) {
+                (Statistic::Model, _) => names[at].clone(),
+                (Statistic::TriadCensus, Some(own)) => {
+                    own.layout().names[at].replace("triadcensus.", "")
+                }
+                (Statistic::Distance, _) if at == 0 => "Inf".into(),
                 _ => at.to_string(),
             };
-            let mean = |&at: &usize| {
-                observed.iter().map(|tallies| count(tallies, at)).sum::<f64>()
-                    / observed.len() as f64
+            let table = |rows: &[Tallies]| {
+                Array2::from_shape_fn((rows.len(), places.len()), |(row, at)| {
+                    count(&rows[row], places[at])
+                })
             };
+            let data = table(observed);
             Comparison {
-                name,
+                name: statistic.as_str(),
                 labels: places.iter().map(label).collect(),
-                observed: Array1::from_iter(places.iter().map(mean)),
-                simulated: Array2::from_shape_fn((simulated.len(), places.len()), |(row, at)| {
-                    count(&simulated[row], places[at])
-                }),
+                observed: data.mean_axis(Axis(0)).unwrap_or_default(),
+                simulated: table(simulated),
+                imputed: self.model.as_partly_observed().map(|_| data),
             }
         };
-        observed
-            .iter()
-            .take(1)
-            .flat_map(|tallies| tallies.iter().enumerate())
-            .map(compare)
-            .collect()
+        self.statistics.iter().enumerate().map(compare).collect()
     }
 }
 
@@ -135,6 +161,24 @@ fn histogram(counts: impl Iterator<Item = usize>) -> Vec<f64> {
         bars[count] += 1.0;
         bars
     })
+}
+
+/// The ordered pairs by the number of two-paths from the first to the second.
+fn two_paths(neighbours: &[Vec<u32>]) -> Vec<f64> {
+    let (mut pairs, mut paths, mut reached) = (vec![0.0], vec![0; neighbours.len()], Vec::new());
+    for (source, middles) in neighbours.iter().enumerate() {
+        let ends = middles.iter().flat_map(|&middle| &neighbours[middle as usize]);
+        for end in ends.map(|&end| end as usize).filter(|&end| end != source) {
+            reached.extend((paths[end] == 0).then_some(end));
+            paths[end] += 1;
+        }
+        pairs[0] += (neighbours.len() - 1 - reached.len()) as f64;
+        for count in reached.drain(..).map(|end| std::mem::take(&mut paths[end])) {
+            pairs.resize(pairs.len().max(count + 1), 0.0);
+            pairs[count] += 1.0;
+        }
+    }
+    pairs
 }
 
 /// The pairs from a source by their distance. Those without a path are at 0.

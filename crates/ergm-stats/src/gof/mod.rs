@@ -13,6 +13,7 @@
 
 mod assessment;
 mod distributions;
+mod statistic;
 
 use std::borrow::Borrow;
 use std::ops::ControlFlow::{Break, Continue};
@@ -25,6 +26,7 @@ use mcmc_core::model::{Model, PartlyObserved, QuadraticPotential, advance_biased
 use mcmc_core::runner::{Cancellation, Deadline, Progress};
 use mcmc_core::{Chain, Draws, Error, Kernel, Runner, Step, Stream};
 use ndarray::{ArrayView2, Axis, aview1};
+pub use statistic::Statistic;
 
 use crate::parameters::to_vec;
 use crate::{Ergm, NetworkState};
@@ -36,7 +38,8 @@ const LONGEST_WARM_UP: usize = 1 << 15;
 /// Simulates networks and compares their degrees, edgewise shared partners, geodesic distances and
 /// model statistics with the data's. It finds its own warm-up and spacing.
 ///
-/// With missing dyads, the observed values are means over draws of those dyads.
+/// With missing dyads, each network is compared with its own draw of those dyads, and the observed values are the
+/// means of those draws.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct GoodnessOfFit {
@@ -45,6 +48,7 @@ pub struct GoodnessOfFit {
     time_limit: Option<Duration>,
     cancellation: Cancellation,
     taper: Option<f64>,
+    statistics: Option<Vec<Statistic>>,
 }
 
 impl Default for GoodnessOfFit {
@@ -55,6 +59,7 @@ impl Default for GoodnessOfFit {
             time_limit: None,
             cancellation: Cancellation::default(),
             taper: None,
+            statistics: None,
         }
     }
 }
@@ -83,6 +88,11 @@ impl GoodnessOfFit {
     /// Simulates the [tapered](QuadraticPotential::taper) model with this `r`.
     pub fn taper(self, r: f64) -> Self {
         Self { taper: Some(r), ..self }
+    }
+
+    /// Compares these, in this order, in place of the usual ones.
+    pub fn statistics(self, statistics: impl IntoIterator<Item = Statistic>) -> Self {
+        Self { statistics: Some(statistics.into_iter().collect()), ..self }
     }
 
     /// At an estimate, which may leave out the offsets.
@@ -122,6 +132,9 @@ impl GoodnessOfFit {
             model.complete(&draws.row((2 * turn + 1) * draws.nrows() / (2 * count)).to_vec())
         };
         let thetas = (0..count).map(row).collect::<Result<Vec<_>, _>>()?;
+        let counter =
+            Counter::new(model, self.statistics.as_deref(), Stream::new(self.seed, CHAINS as u64))
+                .map_err(|error| Error::invalid("statistics", error.to_string()))?;
         let deadline = self.time_limit.map(Deadline::after);
         let must_stop =
             || self.cancellation.is_cancelled() || deadline.is_some_and(|limit| limit.has_passed());
@@ -133,7 +146,6 @@ impl GoodnessOfFit {
         let times = if draws.nrows() == 1 { 1.5 } else { 5.0 };
         let spacing = (times * autocorrelation_time.unwrap_or(100.0)).ceil() as usize;
 
-        let counter = Counter::new(model, Stream::new(self.seed, CHAINS as u64));
         let follow = |(chain, mut state): (usize, NetworkState)| {
             let mut rng = Stream::new(self.seed, (CHAINS + 1 + chain) as u64);
             let (mut completion, mut pairs) = (model.observed().clone(), Vec::new());

@@ -7,8 +7,18 @@ impl Ergm {
     pub(super) fn independent_anchor(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
         let (layout, mut anchor) = (self.layout(), theta.to_vec());
         let (space, parameters) = (&layout.space, &layout.parameters);
-        if space.has_degree_limits() || parameters.check(theta).is_err() {
-            return None;
+        parameters.check(theta).ok()?;
+        if space.has_degree_limits() {
+            let is_finite = theta.iter().all(|value| value.is_finite());
+            let log_count = space
+                .log_count_at_fixed_degrees(&self.observed.chain.ties())
+                .filter(|_| is_finite)?;
+            parameters
+                .plain()
+                .map(|(at, _)| at)
+                .chain(parameters.weighted())
+                .for_each(|at| anchor[at] = 0.0);
+            return Some((anchor, -log_count));
         }
         let mut needs_all_dyads = false;
         for (at, statistic) in parameters.plain() {

@@ -115,9 +115,7 @@ impl Ergm {
     /// The same data and terms under other constraints.
     pub(super) fn rebuilt_with(&self, constraints: Constraints) -> Result<Self, Error> {
         let layout = self.layout();
-        let missing = layout.space.missing.iter();
-        let missing = missing.map(|&(i, j)| layout.numbering.outer_dyad(i as usize, j as usize));
-        let network = self.observed.to_network().with_missing(missing)?;
+        let network = self.network();
         let offsets: Vec<f64> = layout.parameters.fixed.iter().flatten().copied().collect();
         let builder = Self::builder(&network, &self.formula).constraints(constraints);
         let model = builder.offsets(offsets).tie_limit(self.tie_limit).build()?;

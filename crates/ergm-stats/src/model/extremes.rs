@@ -18,6 +18,15 @@ impl Ergm {
     pub(super) fn extremes(&self, members: usize) -> Vec<(String, NetworkState)> {
         let (layout, space) = (self.layout(), &self.layout().space);
         let is_small = members == layout.node_count();
+        if space.keeps_degrees != [false; 2] {
+            let rewired = |(words, sign): (&str, f64)| {
+                Some((
+                    format!("the data rewired to {words} the dependent statistics"),
+                    self.rewired(sign)?,
+                ))
+            };
+            return [("raise", 1.0), ("lower", -1.0)].into_iter().filter_map(rewired).collect();
+        }
         let sparse = self.sparsest(&[]);
         if space.keeps_tie_count {
             // As many nodes as the ties can fill, with room for limits on their degrees.
@@ -97,6 +106,22 @@ impl Ergm {
             let log_odds =
                 -(layout.node_count() as f64).ln() - 3.0 * f64::from(step) / f64::from(STEPS);
             coefficients[intercept] = log_odds / value;
+            state.sweep(&mut Scope::All, None, &coefficients, self.tie_limit, &mut rng).ok()?;
+        }
+        Some(state)
+    }
+
+    /// Where every node keeps its degree no single tie can come or go, so annealing has to find the extremes.
+    fn rewired(&self, sign: f64) -> Option<NetworkState> {
+        const STEPS: u32 = 30;
+        let (layout, mut state, mut rng) =
+            (self.layout(), self.observed.clone(), Stream::new(0, 0));
+        // At this size, a unit of a statistic outweighs the choice among all nodes.
+        let height = 2.0 * (layout.node_count() as f64).ln();
+        for step in 1..=STEPS {
+            let size = sign * height * f64::from(step) / f64::from(STEPS);
+            let coefficient = |at| if layout.is_dependent(at) { size / self.unit(at) } else { 0.0 };
+            let coefficients: Vec<f64> = (0..layout.names.len()).map(coefficient).collect();
             state.sweep(&mut Scope::All, None, &coefficients, self.tie_limit, &mut rng).ok()?;
         }
         Some(state)

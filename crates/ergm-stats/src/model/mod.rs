@@ -22,7 +22,7 @@ use mcmc_core::{Step, Stream};
 
 use crate::engine::{Bias, Design, Layout, ROUNDING, Scope};
 use crate::samplers::CountingTies;
-use crate::{Constraints, Error, Formula, Network, NetworkState, TieNoTie};
+use crate::{Constraints, Error, Formula, FormulaWarning, Network, NetworkState, TieNoTie};
 
 /// An exponential random graph model, with the network that was observed.
 #[derive(Clone, Debug)]
@@ -71,6 +71,34 @@ impl Ergm {
     /// The observed network with its statistics, any missing dyads untied. Clone it to start a chain.
     pub fn observed(&self) -> &NetworkState {
         &self.observed
+    }
+
+    /// The observed network, with those of its missing dyads that the constraints leave free.
+    pub fn network(&self) -> Network {
+        let (layout, network) = (self.layout(), self.observed.to_network());
+        let missing = layout
+            .space
+            .missing
+            .iter()
+            .map(|&(i, j)| layout.numbering.outer_dyad(i as usize, j as usize));
+        network.with_valid_missing(missing.map(|(i, j)| (i as u32, j as u32)).collect())
+    }
+
+    /// The [statistics that are fitted](ErgmBuilder::target_statistics) in place of the network's, offsets included.
+    pub fn target_statistics(&self) -> Option<&[f64]> {
+        self.targets.as_deref()
+    }
+
+    /// Numbers that tell constraints on the ties and degrees apart, whatever the order of the nodes. Saved fits
+    /// hold them.
+    #[doc(hidden)]
+    pub fn constraint_totals(&self) -> Vec<u64> {
+        self.layout().space.totals()
+    }
+
+    /// What to know about how the terms were read, such as a call that means something else in R.
+    pub fn warnings(&self) -> &[FormulaWarning] {
+        &self.layout().warnings
     }
 
     pub(crate) fn layout(&self) -> &Layout {
@@ -167,7 +195,8 @@ impl Model for Ergm {
     }
 
     /// `theta` without its dependent terms, and with the intercept that then suits the data. With the
-    /// number of ties fixed it has no finite terms at all. With bounded degrees there is none. An infinite
+    /// number of ties fixed it has no finite terms at all. With bounded degrees there is none, unless
+    /// they are fixed on one side alone. An infinite
     /// coefficient of a dyad-independent statistic stays.
     fn anchor(&self, theta: &[f64]) -> Option<(Vec<f64>, f64)> {
         self.independent_anchor(theta)

@@ -152,7 +152,24 @@ impl Ergm {
         Ok(matrix)
     }
 
-    fn probabilities(&self, theta: &[f64]) -> Result<impl FnMut(usize, usize) -> f64, Error> {
+    /// Every dyad with its [`tie_probability`](Self::tie_probability), in the order and the form of
+    /// [`Network::ties`](crate::Network::ties). They are computed one by one, so the network may be of any size.
+    ///
+    /// # Errors
+    /// If `theta` is not valid.
+    pub fn predict(
+        &self,
+        theta: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<impl Iterator<Item = (usize, usize, f64)>, Error> {
+        let (layout, mut probability) = (self.layout(), self.probabilities(&to_vec(theta))?);
+        let inner = |node: usize| layout.numbering.inner[node] as usize;
+        Ok(layout.nodes.all_dyads().map(move |(i, j)| (i, j, probability(inner(i), inner(j)))))
+    }
+
+    fn probabilities(
+        &self,
+        theta: &[f64],
+    ) -> Result<impl FnMut(usize, usize) -> f64 + use<'_>, Error> {
         let (state, layout) = (&self.observed, self.layout());
         let mut weights = Weights::new(layout);
         weights.set(layout, &self.coefficients(&self.complete(theta)?)?, false);

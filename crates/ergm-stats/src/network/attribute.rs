@@ -1,9 +1,7 @@
 //! Node attributes, and their reading as factors.
 
-use std::cmp::Ordering;
-
-use crate::ranks::{pair, ranks};
-use crate::text::r_number;
+use crate::ranks::{pair, ranks, sorted};
+use crate::text::{alphabetical, r_number};
 
 /// One value for each node. `None` is a missing value, which is an error only in a term that uses it.
 ///
@@ -57,18 +55,18 @@ impl Attribute {
                 let values: Vec<f64> = values.iter().flatten().map(|value| value + 0.0).collect();
                 let (codes, numbers) = encode(&values);
                 let names = numbers.iter().copied().map(r_number).collect();
-                Factor { codes, names, numbers: Some(numbers) }
+                Factor::new(codes, names, Some(numbers))
             }
             Self::Text(values) => {
                 let values: Vec<&str> = values.iter().flatten().map(String::as_str).collect();
                 let (codes, names) = encode_text(&values);
-                Factor { codes, names: names.into_iter().map(Into::into).collect(), numbers: None }
+                Factor::new(codes, names.into_iter().map(Into::into).collect(), None)
             }
             Self::Logical(values) => {
                 let values: Vec<f64> = values.iter().flatten().map(|&value| value.into()).collect();
                 let (codes, numbers) = encode(&values);
                 let name = |&number: &f64| if number == 0.0 { "FALSE" } else { "TRUE" }.into();
-                Factor { codes, names: numbers.iter().map(name).collect(), numbers: Some(numbers) }
+                Factor::new(codes, numbers.iter().map(name).collect(), Some(numbers))
             }
         }
     }
@@ -81,10 +79,19 @@ pub(crate) struct Factor {
     pub(crate) names: Vec<String>,
     /// The levels as numbers, unless they are text.
     pub(crate) numbers: Option<Vec<f64>>,
+    /// The nodes of each level.
+    pub(crate) sizes: Vec<u64>,
 }
 
 impl Factor {
-    /// The combinations that occur of this factor's levels and another's.
+    fn new(codes: Vec<u32>, names: Vec<String>, numbers: Option<Vec<f64>>) -> Self {
+        let mut sizes = vec![0; names.len()];
+        codes.iter().for_each(|&code| sizes[code as usize] += 1);
+        Self { codes, names, numbers, sizes }
+    }
+
+    /// The combinations that occur of this factor's levels and another's. As in R, they are sorted as text,
+    /// so that `10.F` comes before `7.F`.
     pub(crate) fn crossed(&self, other: &Self) -> Self {
         let keys: Vec<u64> =
             std::iter::zip(&self.codes, &other.codes).map(|(&a, &b)| pair(a, b)).collect();
@@ -93,7 +100,14 @@ impl Factor {
             let [a, b] = [self, other].map(|factor| &factor.names[factor.codes[node] as usize]);
             format!("{a}.{b}")
         };
-        Self { codes, names: levels.into_iter().map(name).collect(), numbers: None }
+        let names: Vec<String> = levels.into_iter().map(name).collect();
+        // Two combinations may share a name, as `1.5` with `2` and `1` with `5.2` do. They stay apart.
+        let places = encode_text(&names.iter().map(String::as_str).collect::<Vec<_>>()).0;
+        let key = |&code: &u32| pair(places[code as usize], code);
+        let names = sorted(&(0..names.len() as u32).collect::<Vec<_>>(), key)
+            .into_iter()
+            .map(|code| names[code as usize].clone());
+        Self::new(ranks(&codes.iter().map(key).collect::<Vec<_>>()).0, names.collect(), None)
     }
 }
 
@@ -115,15 +129,6 @@ fn encode_text<'a>(values: &[&'a str]) -> (Vec<u32>, Vec<&'a str>) {
     let rank =
         |value: &&str| levels.partition_point(|level| alphabetical(level, value).is_lt()) as u32;
     (values.iter().map(rank).collect(), levels)
-}
-
-/// R's usual order: by letter whatever the case, then lower case first.
-#[inline(never)]
-fn alphabetical(a: &str, b: &str) -> Ordering {
-    fn folded(text: &str) -> impl Iterator<Item = char> {
-        text.chars().flat_map(char::to_lowercase)
-    }
-    if a == b { Ordering::Equal } else { folded(a).cmp(folded(b)).then_with(|| b.cmp(a)) }
 }
 
 macro_rules! attribute_from {

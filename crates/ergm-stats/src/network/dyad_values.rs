@@ -19,24 +19,36 @@ pub enum DyadValues {
     List(Vec<(usize, usize, f64)>),
 }
 
-/// The values that are not 0, by the dyad as a network stores it.
+/// A number for each dyad, as a network stores it.
 #[derive(Debug, PartialEq)]
 pub(crate) struct DyadTable {
     values: FxHashMap<(u32, u32), f64>,
-    /// The lowest and the highest value at each node, 0 included.
+    /// That of the dyads which are not among the `values`.
+    pub(crate) background: f64,
+    /// The lowest and the highest value at each node, the background and 0 included.
     pub(crate) ranges: Vec<(f64, f64)>,
 }
 
 impl DyadTable {
     /// `owner` is named in errors.
     pub(crate) fn new(network: &Network, owner: &str, values: DyadValues) -> Result<Self, Error> {
+        Self::with_background(network, owner, values, 0.0)
+    }
+
+    /// The dyads that a list leaves out have the finite value `background`.
+    pub(crate) fn with_background(
+        network: &Network,
+        owner: &str,
+        values: DyadValues,
+        background: f64,
+    ) -> Result<Self, Error> {
         let fail = |problem: String| Err(Error::term(owner, problem));
         let (entries, is_matrix) = match values {
             DyadValues::List(entries) => (entries, false),
             DyadValues::Matrix(matrix) => (cells(network, owner, &matrix)?, true),
         };
-        let mut table =
-            Self { values: FxHashMap::default(), ranges: vec![(0.0, 0.0); network.node_count()] };
+        let ranges = vec![(background.min(0.0), background.max(0.0)); network.node_count()];
+        let mut table = Self { values: FxHashMap::default(), background, ranges };
         for (i, j, value) in entries {
             let dyad = network.dyad(i, j).map_err(|error| Error::term(owner, error))?;
             if !value.is_finite() {
@@ -57,17 +69,25 @@ impl DyadTable {
                 table.ranges[node] = (low.min(value), high.max(value));
             }
         }
-        table.values.retain(|_, value| *value != 0.0);
+        table.values.retain(|_, value| *value != background);
         Ok(table)
     }
 
     #[inline]
     pub(crate) fn get(&self, i: usize, j: usize) -> f64 {
-        self.values.get(&(i as u32, j as u32)).copied().unwrap_or(0.0)
+        self.values.get(&(i as u32, j as u32)).copied().unwrap_or(self.background)
     }
 
     /// The dyads whose value is not 0, in ascending order.
-    pub(crate) fn dyads(&self) -> Vec<(usize, usize)> {
+    pub(crate) fn support(&self, network: &Network) -> Vec<(usize, usize)> {
+        if self.background == 0.0 {
+            return self.listed();
+        }
+        network.all_dyads().filter(|&(i, j)| self.get(i, j) != 0.0).collect()
+    }
+
+    /// The dyads whose value is not the background, in ascending order.
+    pub(crate) fn listed(&self) -> Vec<(usize, usize)> {
         let mut dyads: Vec<(u32, u32)> = self.values.keys().copied().collect();
         sort_dyads(&mut dyads);
         dyads.into_iter().map(|(i, j)| (i as usize, j as usize)).collect()

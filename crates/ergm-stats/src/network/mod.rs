@@ -5,6 +5,8 @@ mod dyad_values;
 mod matrix;
 #[cfg(feature = "petgraph")]
 mod petgraph;
+#[cfg(feature = "serde")]
+mod stored;
 
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -21,7 +23,7 @@ use crate::text::{hint, nearest};
 /// Nodes numbered from 0, with attributes, and the ties between them.
 ///
 /// It is undirected, directed or bipartite. A tie of a bipartite network has no direction, and joins
-/// nodes of different [`Mode`]s.
+/// nodes of different [`Mode`]s. With the feature `serde` it can be serialized, whole.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Network {
     nodes: Arc<Nodes>,
@@ -156,6 +158,12 @@ impl Network {
         Self { nodes: Arc::clone(&self.nodes), ties, missing: Vec::new() }
     }
 
+    /// The same for missing dyads, none of which is a tie.
+    pub(crate) fn with_valid_missing(self, mut missing: Vec<(u32, u32)>) -> Self {
+        sort_dyads(&mut missing);
+        Self { missing, ..self }
+    }
+
     fn dyads(
         &self,
         dyads: impl IntoIterator<Item = (usize, usize)>,
@@ -235,27 +243,46 @@ impl Network {
     /// If a matrix has the wrong size or is asymmetric for an undirected network, a list names a
     /// pair that is no dyad or gives it two values, or a value is not finite.
     pub fn with_dyad_attribute(
-        mut self,
+        self,
         name: impl Into<String>,
         values: DyadValues,
     ) -> Result<Self, Error> {
         let name = name.into();
-        let table =
-            Arc::new(DyadTable::new(&self, &format!("the dyad attribute `{name}`"), values)?);
+        let table = DyadTable::new(&self, &format!("the dyad attribute `{name}`"), values)?;
+        Ok(self.with_dyad_table(name, Arc::new(table)))
+    }
+
+    pub(crate) fn with_dyad_table(mut self, name: String, table: Arc<DyadTable>) -> Self {
         let attributes = &mut Arc::make_mut(&mut self.nodes).dyad_attributes;
         attributes.retain(|(known, _)| *known != name);
         attributes.push((name, table));
-        Ok(self)
+        self
+    }
+
+    pub(crate) fn dyad_attributes(&self) -> &[(String, Arc<DyadTable>)] {
+        &self.nodes.dyad_attributes
     }
 
     /// The dyad attribute that `term` names.
     pub(crate) fn dyad_attribute(&self, term: &str, name: &str) -> Result<Arc<DyadTable>, Error> {
-        let known = &self.nodes.dyad_attributes;
-        let found = known.iter().find(|(known, _)| known == name);
-        found.map(|(_, table)| Arc::clone(table)).ok_or_else(|| {
-            let hint = hint(&nearest(name, known.iter().map(|(known, _)| known.as_str())));
-            Error::term(term, format!("the network has no dyad attribute `{name}`{hint}"))
-        })
+        let found = self.dyad_attributes().iter().find(|(known, _)| known == name);
+        found.map(|(_, table)| Arc::clone(table)).ok_or_else(|| self.no_dyad_attribute(term, name))
+    }
+
+    pub(crate) fn no_dyad_attribute(&self, term: &str, name: &str) -> Error {
+        let hint = hint(&nearest(name, self.dyad_attributes().iter().map(|own| own.0.as_str())));
+        let source = format!("`--dyads {name}=FILE` or `Network::with_dyad_attribute` gives");
+        Error::term(
+            term,
+            format!("the network has no dyad attribute `{name}`, which {source}{hint}"),
+        )
+    }
+
+    /// Every dyad, in the order and the form of [`ties`](Self::ties).
+    pub(crate) fn all_dyads(&self) -> impl Iterator<Item = (usize, usize)> {
+        let pairs =
+            (0..self.node_count()).flat_map(|i| (0..self.node_count()).map(move |j| (i, j)));
+        pairs.filter(|&(i, j)| self.stored(i, j) == Some((i, j)))
     }
 
     fn check_length(&self, name: &str, found: usize) -> Result<(), Error> {

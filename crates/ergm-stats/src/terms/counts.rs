@@ -130,7 +130,7 @@ impl Side {
     }
 
     /// The letters that mark it in a term's name.
-    pub(super) fn tag(self) -> &'static str {
+    pub(crate) fn tag(self) -> &'static str {
         match self {
             Self::Both => "",
             Self::Out => "o",
@@ -141,7 +141,7 @@ impl Side {
     }
 
     /// Whether it takes in the tail of a tie, and the head.
-    pub(super) fn ends(self) -> [bool; 2] {
+    pub(crate) fn ends(self) -> [bool; 2] {
         match self {
             Self::Both => [true, true],
             Self::Out | Self::Mode(Mode::First) => [true, false],

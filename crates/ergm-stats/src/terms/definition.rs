@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{BoxedChanges, ChangeStatistics, Count};
+use crate::FormulaWarning;
 
 /// The statistics of a [`Term`](super::Term). Each is the sum of the parts that name it.
 #[derive(Clone, Debug)]
@@ -15,6 +16,7 @@ pub struct Definition {
     pub(crate) is_offset: bool,
     /// In a curved term, the name of its coefficient and the decay to start from.
     pub(crate) decay: Option<(String, f64)>,
+    pub(crate) warnings: Vec<FormulaWarning>,
 }
 
 #[derive(Clone, Debug)]
@@ -47,6 +49,7 @@ impl Definition {
             non_negative: false,
             is_offset: false,
             decay: None,
+            warnings: Vec::new(),
         }
     }
 
@@ -70,6 +73,12 @@ impl Definition {
     #[must_use]
     pub fn changes(mut self, changes: impl ChangeStatistics + Clone + 'static) -> Self {
         self.parts.push(Part::Changes(BoxedChanges::new(changes)));
+        self
+    }
+
+    /// The same statistics under other names.
+    pub(super) fn renamed(mut self, rename: impl Fn(&str) -> String) -> Self {
+        self.names.iter_mut().for_each(|name| *name = rename(name));
         self
     }
 

@@ -4,7 +4,7 @@ use super::counts::sided;
 use super::geometric::{Decay, Names, geometric_constructors};
 use super::{Count, Definition, Needs, Side, Term};
 use crate::text::r_number;
-use crate::{Error, Network};
+use crate::{Error, Mode, Network};
 
 sided!(KStar, Degree, DegreeRange, DegreePower, Concurrent, GwDegree);
 geometric_constructors!(GwDegree: side);
@@ -96,6 +96,29 @@ impl Term for DegreeRange {
                 f64::from(degree >= from && to.is_none_or(|to| degree < to))
             })
         }))
+    }
+}
+
+/// `b1mindegree(d)`, `b2mindegree`: for each `d`, the number of nodes of that mode with at least `d` ties.
+#[derive(Clone, Debug)]
+pub struct MinDegree {
+    mode: Mode,
+    degrees: Vec<usize>,
+}
+
+impl MinDegree {
+    /// Counts the nodes of this mode that reach these degrees.
+    pub fn new(mode: Mode, degrees: impl IntoIterator<Item = usize>) -> Self {
+        Self { mode, degrees: degrees.into_iter().collect() }
+    }
+}
+
+impl Term for MinDegree {
+    fn define(&self, network: &Network) -> Result<Definition, Error> {
+        let side = Side::Mode(self.mode);
+        let prefix = format!("{}mindeg", side.tag());
+        let counts = [(count(&format!("{prefix}ree"), side, network)?, 1.0)];
+        Ok(one_for_each(&prefix, &self.degrees, &counts, |d, degree| f64::from(degree >= d)))
     }
 }
 

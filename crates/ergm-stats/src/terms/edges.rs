@@ -1,12 +1,12 @@
 //! Counts of ties and of returned ties.
 
-use super::covariates::Paired;
+use super::covariates::{Additive, Paired};
 use super::similarity::Matching;
-use super::{Definition, DyadCovariate, Needs, NodeMatch, Term};
+use super::{Definition, DyadCovariate, Groups, Needs, NodeMatch, Term};
 use crate::{Error, Network};
 
 /// Every tie adds `value`.
-fn constant(network: &Network, value: f64) -> impl DyadCovariate + 'static {
+pub(super) fn constant(network: &Network, value: f64) -> impl DyadCovariate + 'static {
     let codes = vec![0; network.node_count()];
     Paired { codes, range: (value, value), by_levels: move |_, _| Some((0, value)) }
 }
@@ -44,28 +44,52 @@ impl Term for MeanDegree {
     }
 }
 
-/// `mutual(same, diff, levels)`: the number of pairs with a tie in both directions.
+/// `mutual(same, by, diff, levels)`: the number of pairs with a tie in both directions.
 #[derive(Clone, Debug, Default)]
 pub struct Mutual {
-    same: Option<Matching>,
+    pairs: Pairs,
+}
+
+#[derive(Clone, Debug, Default)]
+enum Pairs {
+    #[default]
+    All,
+    Same(Matching),
+    By(Groups),
 }
 
 impl Mutual {
     /// Counts only the pairs that `matching` would count, in as many statistics.
     pub fn same(matching: NodeMatch) -> Self {
-        Self { same: Some(matching.0) }
+        Self { pairs: Pairs::Same(matching.0) }
+    }
+
+    /// For each group, counts the ends of such pairs that are its members.
+    pub fn by(groups: Groups) -> Self {
+        Self { pairs: Pairs::By(groups) }
     }
 }
 
 impl Term for Mutual {
     fn define(&self, network: &Network) -> Result<Definition, Error> {
         Needs::Directed.check("mutual", network)?;
-        let Some(same) = &self.same else {
-            return Ok(Definition::new(["mutual"]).mutual_covariate(constant(network, 1.0)));
-        };
-        let prefix = if same.by_level { "mutual.same" } else { "mutual" };
-        let (names, codes, statistics) = same.resolve("mutual", prefix, network, None)?;
-        Ok(Definition::new(names).mutual_covariate(Matching::covariate(codes, statistics)))
+        Ok(match &self.pairs {
+            Pairs::All => Definition::new(["mutual"]).mutual_covariate(constant(network, 1.0)),
+            Pairs::Same(same) => {
+                let prefix = if same.by_level { "mutual.same" } else { "mutual" };
+                let (names, codes, statistics) = same.resolve("mutual", prefix, network, None)?;
+                Definition::new(names).mutual_covariate(Matching::covariate(codes, statistics))
+            }
+            Pairs::By(groups) => {
+                let own = groups.resolve("mutual", network, None)?;
+                let names =
+                    own.levels.iter().map(|level| format!("mutual.by.{}.{level}", own.label));
+                let by_level =
+                    (0..own.levels.len()).map(|at| Some((at, 1.0))).chain([None]).collect();
+                let ends = Additive { codes: own.of_node.to_vec(), by_level, ends: [true; 2] };
+                Definition::new(names).mutual_covariate(ends)
+            }
+        })
     }
 }
 

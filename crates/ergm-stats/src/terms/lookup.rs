@@ -2,7 +2,7 @@
 
 use crate::network::Factor;
 use crate::text::nearest;
-use crate::{Error, Mode, Network};
+use crate::{Attribute, Error, Mode, Network};
 
 /// For a term of your own: each node's value of a numeric attribute.
 ///
@@ -61,7 +61,7 @@ pub(super) fn numeric(
     name: &str,
     mode: Option<Mode>,
 ) -> Result<(Vec<u32>, Vec<f64>), Error> {
-    let Factor { codes, names, numbers } = factor(network, term, &[name.into()], mode)?;
+    let Factor { codes, names, numbers, .. } = factor(network, term, &[name.into()], mode)?;
     numbers.map(|numbers| (codes, numbers)).ok_or_else(|| {
         let example = names.iter().find(|level| level.parse::<f64>().is_err());
         let example = example.map_or_else(String::new, |text| format!(": it holds `{text}`"));
@@ -69,18 +69,24 @@ pub(super) fn numeric(
     })
 }
 
-fn single(network: &Network, term: &str, name: &str, members: &[usize]) -> Result<Factor, Error> {
-    // A header saved in other capitals still serves, if only one fits.
+/// A header saved in other capitals still serves, if only one fits.
+pub(crate) fn attribute<'a>(
+    network: &'a Network,
+    term: &str,
+    name: &str,
+) -> Result<&'a Attribute, Error> {
     let folded = name.to_lowercase();
     let mut alike = network.attributes().filter(|(known, _)| known.to_lowercase() == folded);
     let only_alike = || alike.next().filter(|_| alike.next().is_none()).map(|(_, values)| values);
-    let attribute =
-        network.attribute(name).or_else(only_alike).ok_or_else(|| Error::UnknownAttribute {
-            term: term.into(),
-            name: name.into(),
-            suggestion: nearest(name, network.attributes().map(|(known, _)| known)),
-        })?;
-    let values = attribute.select(members);
+    network.attribute(name).or_else(only_alike).ok_or_else(|| Error::UnknownAttribute {
+        term: term.into(),
+        name: name.into(),
+        suggestion: nearest(name, network.attributes().map(|(known, _)| known)),
+    })
+}
+
+fn single(network: &Network, term: &str, name: &str, members: &[usize]) -> Result<Factor, Error> {
+    let values = attribute(network, term, name)?.select(members);
     let nodes: Vec<String> = values.missing().map(|at| network.label(members[at]).into()).collect();
     if !nodes.is_empty() {
         return Err(Error::MissingValues { term: term.into(), attribute: name.into(), nodes });

@@ -8,6 +8,7 @@
 //! let formula = Formula::new().with(Edges).with(NodeMatch::new("club")).with(Gwesp::fixed(0.5));
 //! ```
 
+mod assortativity;
 mod changes;
 mod counts;
 mod covariates;
@@ -16,6 +17,9 @@ mod degree;
 mod dyadic;
 mod edges;
 mod geometric;
+mod grouped;
+mod groups;
+mod interaction;
 mod levels;
 mod lookup;
 mod mixing;
@@ -24,8 +28,11 @@ mod offset;
 mod partners;
 mod paths;
 mod similarity;
+mod triad_census;
 mod triads;
+mod two_stars;
 
+pub use assortativity::{DegreeCorrelation, DegreeCrossProduct};
 pub(crate) use changes::BoxedChanges;
 pub use changes::{ChangeStatistics, Surroundings};
 pub(crate) use counts::Needs;
@@ -34,22 +41,29 @@ pub(crate) use covariates::Paired;
 pub(crate) use definition::{CountFunction, Part};
 pub use definition::{Definition, DyadCovariate};
 pub use degree::{
-    AltKStar, Concurrent, Degree, DegreePower, DegreeRange, GwDegree, Isolates, KStar,
+    AltKStar, Concurrent, Degree, DegreePower, DegreeRange, GwDegree, Isolates, KStar, MinDegree,
 };
-pub use dyadic::EdgeCov;
+pub use dyadic::{DyadCov, EdgeCov};
 pub use edges::{Asymmetric, Density, Edges, MeanDegree, Mutual};
+pub use grouped::Grouped;
+pub use groups::Groups;
+pub use interaction::Interaction;
 pub use levels::Levels;
-pub(crate) use lookup::factor;
 pub use lookup::{NodeLevels, node_levels, node_numbers};
-pub use mixing::{ModeMatch, NodeMix};
+pub(crate) use lookup::{attribute, factor};
+pub(crate) use mixing::Cells;
+pub use mixing::{MixingMatrix, NodeMix};
 pub use nodal::{NodeCov, NodeFactor, Sociality};
 pub use offset::Offset;
 pub use partners::{Dsp, Esp, Gwdsp, Gwesp, Gwnsp, Nsp};
-pub use paths::{Cycle, ThreeTrail, TwoPath};
-pub use similarity::{AbsDiff, AbsDiffCat, Diff, NodeMatch};
+pub use paths::{Cycle, MixedTwoStar, ThreeTrail, TwoPath};
+pub use similarity::{AbsDiff, AbsDiffCat, Diff, NodeMatch, SignAction};
+pub use triad_census::{Balance, TriadCensus};
 pub use triads::{
-    CyclicTriples, CyclicalTies, TransitiveTies, TransitiveTriples, TriadCensus, Triangle,
+    CyclicTriples, CyclicalTies, Intransitive, Transitive, TransitiveTies, TransitiveTriples,
+    Triangle,
 };
+pub use two_stars::{ModeMatch, TwoStarMix};
 
 use crate::{Error, Network};
 

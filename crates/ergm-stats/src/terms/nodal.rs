@@ -75,7 +75,7 @@ impl Term for NodeFactor {
     fn define(&self, network: &Network) -> Result<Definition, Error> {
         let term = term("factor", self.side, network)?;
         let factor = lookup::factor(network, &term, &self.attributes, self.side.mode())?;
-        let chosen = self.levels.select(&term, &factor.names)?;
+        let chosen = self.levels.select_of(&term, &factor)?;
         let by_level = chosen.statistics.iter().map(|&at| Some((at?, 1.0))).collect();
         let names = chosen.names(&format!("{term}.{}", self.attributes.join(".")));
         Ok(Definition::new(names).covariate(Additive {

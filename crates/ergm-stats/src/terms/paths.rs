@@ -2,7 +2,7 @@
 
 use super::degree::choose;
 use super::triads::thirds;
-use super::{ChangeStatistics, Count, Definition, Partners, Side, Surroundings, Term};
+use super::{ChangeStatistics, Count, Definition, Needs, Partners, Side, Surroundings, Term};
 use crate::{Error, Network};
 
 /// `twopath`: the number of paths `i → j → k` on three nodes. Without direction it is `kstar(2)`.
@@ -17,6 +17,17 @@ impl Term for TwoPath {
         } else {
             definition.sum(0, Count::Degree(Side::Both), |degree| choose(degree, 2))
         })
+    }
+}
+
+/// `m2star`: [`TwoPath`] in a directed network, under another name.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MixedTwoStar;
+
+impl Term for MixedTwoStar {
+    fn define(&self, network: &Network) -> Result<Definition, Error> {
+        Needs::Directed.check("m2star", network)?;
+        Ok(TwoPath.define(network)?.renamed(|_| "m2star".into()))
     }
 }
 

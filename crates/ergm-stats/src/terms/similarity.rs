@@ -29,7 +29,7 @@ impl Matching {
         mode: Option<Mode>,
     ) -> Result<Matches, Error> {
         let factor = lookup::factor(network, term, &self.attributes, mode)?;
-        let chosen = self.levels.select(term, &factor.names)?;
+        let chosen = self.levels.select_of(term, &factor)?;
         let name = format!("{prefix}.{}", self.attributes.join("."));
         let names = if self.by_level { chosen.names(&name) } else { vec![name] };
         let statistics =
@@ -80,18 +80,40 @@ impl Term for NodeMatch {
     }
 }
 
-/// `diff(attr, dir='t-h')`: the sum over ties of the attribute at the tail, or in the first mode, less
-/// that at the other end.
+/// `diff(attr, pow=1, dir='t-h', sign.action='identity')`: the sum over ties of the attribute at the tail, or
+/// in the first mode, less that at the other end.
 #[derive(Clone, Debug)]
 pub struct Diff {
     attribute: String,
     is_reversed: bool,
+    power: f64,
+    sign_action: SignAction,
+}
+
+/// What [`Diff`] does with a difference before it takes the power.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SignAction {
+    /// `identity`: nothing.
+    #[default]
+    Identity,
+    /// `abs`: it drops the sign.
+    Absolute,
+    /// `posonly`: a negative one counts as 0.
+    PositiveOnly,
+    /// `negonly`: a positive one counts as 0.
+    NegativeOnly,
 }
 
 impl Diff {
     /// On this numeric attribute.
     pub fn new(attribute: impl Into<String>) -> Self {
-        Self { attribute: attribute.into(), is_reversed: false }
+        Self {
+            attribute: attribute.into(),
+            is_reversed: false,
+            power: 1.0,
+            sign_action: SignAction::Identity,
+        }
     }
 
     /// With `true`, the head less the tail: `dir='h-t'`.
@@ -99,19 +121,51 @@ impl Diff {
     pub fn reversed(self, is_reversed: bool) -> Self {
         Self { is_reversed, ..self }
     }
+
+    /// Raises each difference to this power, which must be whole if one can be negative. 0 gives its sign.
+    #[must_use]
+    pub fn power(self, power: f64) -> Self {
+        Self { power, ..self }
+    }
+
+    /// Treats the sign of each difference in this way.
+    #[must_use]
+    pub fn sign_action(self, sign_action: SignAction) -> Self {
+        Self { sign_action, ..self }
+    }
 }
 
 impl Term for Diff {
     fn define(&self, network: &Network) -> Result<Definition, Error> {
-        if !network.is_bipartite() {
-            Needs::Directed.check("diff", network)?;
+        let Self { power, sign_action, .. } = *self;
+        if !network.is_bipartite() && sign_action != SignAction::Absolute {
+            Needs::Directed.check("diff, unlike absdiff", network)?;
         }
-        let (codes, numbers) = lookup::numeric(network, "diff", &self.attribute, None)?;
         let (sign, way) = if self.is_reversed { (-1.0, "h-t") } else { (1.0, "t-h") };
+        let (act, words): (fn(f64) -> f64, _) = match sign_action {
+            SignAction::Identity => (|gap| gap, way.into()),
+            SignAction::Absolute => (f64::abs, "abs".into()),
+            SignAction::PositiveOnly => (|gap| gap.max(0.0), format!("posonly.{way}")),
+            SignAction::NegativeOnly => (|gap| gap.min(0.0), format!("negonly.{way}")),
+        };
+        if !(0.0..f64::INFINITY).contains(&power) || act(-1.0).powf(power).is_nan() {
+            let rule = "0 or more, and whole if a difference can be negative";
+            return Err(Error::term("diff", format!("the power must be {rule}, not {power}")));
+        }
+        let value = move |gap: f64| match (act(gap), power) {
+            (own @ 0.0, _) | (own, 1.0) => own,
+            (own, 0.0) => own.signum(),
+            (own, _) => own.powf(power),
+        };
+        let (codes, numbers) = lookup::numeric(network, "diff", &self.attribute, None)?;
         let span = numbers.first().zip(numbers.last()).map_or(0.0, |(low, high)| high - low);
-        let by_levels = move |a: usize, b: usize| Some((0, sign * (numbers[a] - numbers[b])));
-        let name = format!("diff.{way}.{}", self.attribute);
-        Ok(Definition::new([name]).covariate(Paired { codes, range: (-span, span), by_levels }))
+        let (below, above) = (value(-span), value(span));
+        let range = (below.min(0.0), below.max(above));
+        let by_levels =
+            move |a: usize, b: usize| Some((0, value(sign * (numbers[a] - numbers[b]))));
+        let shown = if power == 1.0 { String::new() } else { r_number(power) };
+        let name = format!("diff{shown}.{words}.{}", self.attribute);
+        Ok(Definition::new([name]).covariate(Paired { codes, range, by_levels }))
     }
 }
 

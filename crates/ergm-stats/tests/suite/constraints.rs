@@ -61,6 +61,41 @@ fn cases() -> Result<Vec<Case>, Error> {
             Constraints::new().degrees(Side::Mode(Mode::First), 1..2),
             |ties| degrees(ties, 6, [true, false]).eq([1, 0, 1, 1, 0, 1]),
         ),
+        case(
+            Undirected,
+            6,
+            &[(0, 1), (0, 2), (0, 3), (1, 4), (2, 5), (1, 2)],
+            "degrees".parse()?,
+            |ties| degrees(ties, 6, [true; 2]).eq([3, 3, 3, 1, 1, 1]),
+        ),
+        case(Directed, 4, cycle, "degrees".parse()?, |ties| {
+            degrees(ties, 4, [true, false]).chain(degrees(ties, 4, [false, true])).all(|d| d == 1)
+        }),
+        case(Directed, 4, &[(0, 1), (0, 2), (1, 2), (3, 0)], "odegrees".parse()?, |ties| {
+            degrees(ties, 4, [true, false]).eq([2, 1, 0, 1])
+        }),
+        case(Directed, 4, &[(0, 1), (0, 2), (1, 2), (3, 0)], "idegrees".parse()?, |ties| {
+            degrees(ties, 4, [false, true]).eq([1, 1, 2, 0])
+        }),
+        case(Bipartite, 6, pairs, "b2degrees".parse()?, |ties| {
+            degrees(ties, 6, [false, true]).eq([0, 2, 0, 0, 2, 0])
+        }),
+        // The teams are a, c, c, b, b.
+        case(Undirected, 5, ring, "blocks('team', levels2=diag(TRUE, 3))".parse()?, |ties| {
+            ties.contains(&(1, 2)) && ties.contains(&(3, 4))
+        }),
+        case(
+            Directed,
+            4,
+            cycle,
+            "blocks('team', levels2='a.c') + blocks(~team == 'b', levels2=2)".parse()?,
+            |ties| {
+                ties.iter()
+                    .copied()
+                    .filter(|&(i, j)| i == 3 || (i == 0 && j < 3))
+                    .eq([(0, 1), (3, 0)])
+            },
+        ),
         case(Undirected, 6, &[(1, 2)], "blockdiag('team')".parse()?, |ties| {
             ties.iter().all(|&(i, j)| team(i) == team(j))
         }),
@@ -156,6 +191,31 @@ fn each_constraint_gives_the_exact_distribution_and_no_other() -> Outcome {
             assert!(p_value(&model, &theta, &dyads, allows, toggles)? > 1e-4, "{constraints:?}");
         }
     }
+    Ok(())
+}
+
+#[test]
+fn an_anchor_has_the_likelihood_that_enumeration_gives() -> Outcome {
+    let mut anchors = 0;
+    for Case { shape, nodes, ties, constraints, allows } in cases()? {
+        let (model, theta) =
+            model(shape, &shape.network(nodes, ties.iter().copied())?, constraints.clone())?;
+        let Some((anchor, value)) = model.anchor(&theta) else { continue };
+        let (dyads, mut sum) = (shape.dyads(nodes), 0.0);
+        for code in 0..1_usize << dyads.len() {
+            let ties: Vec<_> =
+                (0..dyads.len()).filter(|bit| code >> bit & 1 == 1).map(|bit| dyads[bit]).collect();
+            if allows(&ties) {
+                sum += model.log_density(&model.observed().with_ties(ties)?, &anchor).exp();
+            }
+        }
+        assert!(
+            (model.log_density(model.observed(), &anchor) - sum.ln() - value).abs() < 1e-9,
+            "{constraints:?}"
+        );
+        anchors += 1;
+    }
+    assert_eq!(anchors, 11);
     Ok(())
 }
 

@@ -1,7 +1,7 @@
 //! Goodness of fit against counts by hand and known distributions.
 
 use crate::common::Outcome;
-use ergm_stats::gof::{Assessment, GoodnessOfFit};
+use ergm_stats::gof::{Assessment, GoodnessOfFit, Statistic};
 use ergm_stats::{Ergm, Network};
 use ndarray::array;
 
@@ -75,5 +75,48 @@ fn a_large_network_samples_the_sources_of_its_distances() -> Outcome {
         &[20_000.0; 2][..],
         max_relative = 1e-12
     );
+    Ok(())
+}
+
+#[test]
+fn chosen_statistics_come_in_their_order_and_must_suit_the_network() -> Outcome {
+    let ties = [(0, 1), (1, 2), (0, 2), (2, 3)];
+    let gof = GoodnessOfFit::default().statistics([Statistic::TriadCensus, "dspartners".parse()?]);
+    let undirected = gof.at(&Ergm::parse(&Network::undirected(5, ties)?, "edges")?, [-1.0])?;
+    assert_eq!(
+        undirected.comparisons.iter().map(|own| own.name).collect::<Vec<_>>(),
+        ["triadcensus", "dspartners"]
+    );
+    assert_eq!(observed(&undirected, "triadcensus", &["0", "1", "2", "3"]), [2.0, 5.0, 2.0, 1.0]);
+    assert_eq!(observed(&undirected, "dspartners", &["0", "1"]), [5.0, 5.0]);
+    let model = Ergm::parse(&Network::directed(5, ties)?, "edges")?;
+    let directed = gof.at(&model, [-1.0])?;
+    assert_eq!(
+        observed(&directed, "triadcensus", &["003", "012", "021C", "030T"]),
+        [2.0, 5.0, 2.0, 1.0]
+    );
+    assert_eq!(observed(&directed, "dspartners", &["0", "1"]), [17.0, 3.0]);
+    let refused = gof.statistics([Statistic::Degree]).at(&model, [-1.0]);
+    assert!(refused.is_err_and(|error| error.to_string().contains("undirected")));
+    Ok(())
+}
+
+/// A valid p-value is at most `a` with a chance of at most `a`. Set against the mean of the imputations, those of
+/// the rare degrees were near 0 in nearly every network.
+#[test]
+fn with_missing_dyads_the_true_model_is_not_rejected() -> Outcome {
+    use mcmc_core::rand::RngExt;
+    let (dyads, mut rng) =
+        (crate::common::Shape::Undirected.dyads(30), mcmc_core::Stream::new(1, 0));
+    let mut p_values = Vec::new();
+    for seed in 0..10 {
+        let [ties, missing] = [0.3, 0.5].map(|chance| {
+            dyads.iter().copied().filter(|_| rng.random_bool(chance)).collect::<Vec<_>>()
+        });
+        let model = Ergm::parse(&Network::undirected(30, ties)?.with_missing(missing)?, "edges")?;
+        let gof = GoodnessOfFit::default().seed(seed).statistics([Statistic::Degree]);
+        p_values.extend(gof.at(&model, [(0.3_f64 / 0.7).ln()])?.comparisons[0].p_values());
+    }
+    assert!(p_values.iter().filter(|&&p| p <= 0.05).count() * 20 <= p_values.len(), "{p_values:?}");
     Ok(())
 }

@@ -13,3 +13,4 @@ mod phases;
 mod promises;
 mod samplers;
 mod statistics;
+mod typed;

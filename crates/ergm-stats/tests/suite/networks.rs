@@ -88,3 +88,22 @@ fn what_does_not_suit_the_network_is_named() -> Outcome {
     }
     Ok(())
 }
+
+#[cfg(feature = "serde")]
+#[test]
+fn a_network_comes_back_whole_from_serde_and_a_broken_one_is_refused() -> crate::common::Outcome {
+    use crate::common::Shape;
+    for shape in [Shape::Undirected, Shape::Directed, Shape::Bipartite] {
+        let network = (shape.network(6, [(0, 1), (4, 2)])?.with_missing([(3, 4)])?)
+            .with_labels(["a", "b", "c", "d", "e", "f"])?
+            .with_attribute(
+                "odd",
+                ergm_stats::Attribute::Numeric([None, Some(f64::INFINITY), Some(0.1)].repeat(2)),
+            )?;
+        let text = serde_json::to_string(&network)?;
+        assert_eq!(serde_json::from_str::<Network>(&text)?, network);
+        assert_eq!(postcard::from_bytes::<Network>(&postcard::to_allocvec(&network)?)?, network);
+        assert!(serde_json::from_str::<Network>(&text.replace("[0,1]", "[0,9]")).is_err());
+    }
+    Ok(())
+}

@@ -85,7 +85,12 @@ proptest! {
 /// Each sweep and each kind of census, in every size of bit rows.
 #[test]
 fn sweeps_keep_the_statistics_in_both_storages() -> Outcome {
-    let models: [(Shape, &str, &[f64]); 8] = [
+    let models: [(Shape, &str, &[f64]); 9] = [
+        (
+            Shape::Undirected,
+            "edges + dsp(1) + kstar(2, 'team') + transitiveties('team') + degcor",
+            &[-4.0, -0.1, -0.1, 0.7, 3.0],
+        ),
         (
             Shape::Undirected,
             "edges + gwesp(0.4, fixed=TRUE) + nodematch('team')",

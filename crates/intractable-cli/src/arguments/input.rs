@@ -52,11 +52,14 @@ pub(crate) struct NetworkOptions {
     /// The attribute that holds the two modes; its lower value is the first
     #[arg(long, value_name = "COLUMN")]
     pub(crate) bipartite: Option<String>,
-    /// A matrix or a list of dyads, for edgecov('NAME'), fixedas or fixallbut; it may be repeated
+    /// A matrix or a list of dyads, for edgecov(NAME), dyadcov, fixedas or fixallbut; it may be repeated
     #[arg(long, alias = "edgecov", value_name = "NAME=FILE", value_parser = named_file)]
     pub(crate) dyads: Vec<(String, PathBuf)>,
-    /// Any of edges, bd(maxout=6), blockdiag('attr'), fixedas(present='NAME', absent='NAME') and
-    /// fixallbut('NAME'), joined by +
+    /// The value of a variable in the formula or the constraints, such as decay=0.25 or low=0:2; it may be repeated
+    #[arg(long = "let", value_name = "NAME=VALUE", value_parser = variable)]
+    pub(crate) variables: Vec<(String, String)>,
+    /// Any of edges, degrees, odegrees, idegrees, bd(maxout=6), blockdiag('attr'), blocks('attr', levels2=1),
+    /// fixedas(present=NAME, absent=NAME) and fixallbut(NAME), joined by +
     #[arg(long, value_name = "TEXT")]
     pub(crate) constraints: Option<String>,
     /// The coefficients of the offset terms; -inf forbids what a term counts
@@ -119,6 +122,7 @@ impl NetworkOptions {
             ("undirected", self.undirected),
             ("bipartite", self.bipartite.is_some()),
             ("dyads", !self.dyads.is_empty()),
+            ("let", !self.variables.is_empty()),
             ("constraints", self.constraints.is_some()),
             ("offset-coef", self.offset_coef.is_some()),
         ];
@@ -162,6 +166,11 @@ pub(crate) enum Neighbours {
     Four,
     #[value(name = "8")]
     Eight,
+}
+
+fn variable(text: &str) -> Result<(String, String), String> {
+    let (name, value) = text.split_once('=').ok_or("write it as NAME=VALUE")?;
+    Ok((name.into(), value.into()))
 }
 
 /// Without a name, a file goes by its own.

@@ -9,7 +9,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 pub(crate) use input::{Boundary, Format, Input, Neighbours};
 pub(crate) use subcommands::{
-    Diagnose, Fit, FitMethod, Gof, Posterior, PosteriorMethod, Simulate, Stats,
+    Compare, Diagnose, Fit, FitMethod, Gof, Posterior, PosteriorMethod, Predict, Simulate, Stats,
 };
 
 use crate::help;
@@ -41,6 +41,12 @@ pub(crate) enum Command {
     /// Compare a network with simulations from a model of it
     #[command(after_help = help::GOF)]
     Gof(Gof),
+    /// Give each dyad's probability of a tie, given the rest of the network
+    #[command(after_help = help::PREDICT)]
+    Predict(Predict),
+    /// Set saved fits side by side, with AIC, BIC and likelihood-ratio tests
+    #[command(after_help = help::COMPARE)]
+    Compare(Compare),
     /// Check draws from any sampler for convergence
     #[command(after_help = help::DIAGNOSE)]
     Diagnose(Diagnose),
@@ -48,44 +54,65 @@ pub(crate) enum Command {
 
 impl Command {
     /// DATA, MODEL and the options for reading them.
-    pub(crate) fn input(&self) -> Result<&Input, &Diagnose> {
+    pub(crate) fn input(&self) -> Option<&Input> {
         match self {
-            Self::Stats(options) => Ok(&options.input),
-            Self::Fit(options) => Ok(&options.input),
-            Self::Posterior(options) => Ok(&options.input),
-            Self::Simulate(options) => Ok(&options.input),
-            Self::Gof(options) => Ok(&options.input),
-            Self::Diagnose(options) => Err(options),
+            Self::Stats(options) => Some(&options.input),
+            Self::Fit(options) => Some(&options.input),
+            Self::Posterior(options) => Some(&options.input),
+            Self::Simulate(options) => Some(&options.input),
+            Self::Gof(options) => Some(&options.input),
+            Self::Predict(options) => Some(&options.input),
+            Self::Compare(_) | Self::Diagnose(_) => None,
+        }
+    }
+
+    /// The file of `--fit`.
+    pub(crate) fn saved_fit(&self) -> Option<&Path> {
+        match self {
+            Self::Simulate(Simulate { fit, .. })
+            | Self::Gof(Gof { fit, .. })
+            | Self::Predict(Predict { fit, .. }) => fit.as_deref(),
+            _ => None,
         }
     }
 
     /// The files that are read, besides a checkpoint.
     pub(crate) fn inputs(&self) -> Vec<&Path> {
-        let posterior =
-            if let Self::Gof(options) = self { options.posterior.as_deref() } else { None };
-        match self.input() {
-            Ok(Input { data, network, .. }) => {
-                let dyads = network.dyads.iter().map(|(_, path)| path.as_path());
-                dyads
-                    .chain([Path::new(data)])
-                    .chain(network.nodes.as_deref())
-                    .chain(posterior)
-                    .collect()
-            }
-            Err(options) => vec![&options.draws],
+        let mut paths: Vec<&Path> = match self {
+            Self::Gof(options) => options.posterior.as_deref().into_iter().collect(),
+            Self::Compare(options) => options.fits.iter().map(AsRef::as_ref).collect(),
+            Self::Diagnose(options) => vec![&options.draws],
+            _ => Vec::new(),
+        };
+        if let Some(Input { data, network, .. }) = self.input() {
+            paths.extend(network.dyads.iter().map(|(_, path)| path.as_path()));
+            paths.extend(
+                [Some(Path::new(data)), network.nodes.as_deref(), self.saved_fit()]
+                    .into_iter()
+                    .flatten(),
+            );
         }
+        paths
     }
 
     /// The files that are written, besides a checkpoint.
     pub(crate) fn outputs(&self) -> Vec<&Path> {
         let paths = match self {
             Self::Stats(options) => vec![&options.plot],
-            Self::Fit(options) => vec![&options.plot],
+            Self::Fit(options) => vec![&options.plot, &options.save],
             Self::Posterior(options) => vec![&options.plot, &options.draws_out],
             Self::Simulate(options) => {
-                vec![&options.plot, &options.draws_out, &options.out, &options.nodes_out]
+                vec![
+                    &options.plot,
+                    &options.draws_out,
+                    &options.out,
+                    &options.nodes_out,
+                    &options.networks_out,
+                ]
             }
             Self::Gof(options) => vec![&options.plot],
+            Self::Predict(options) => return vec![&options.out],
+            Self::Compare(options) => vec![&options.out],
             Self::Diagnose(options) => vec![&options.plot],
         };
         paths.into_iter().filter_map(Option::as_deref).collect()

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
+use ergm_stats::gof::Statistic;
 use intractable::posterior::Prior;
 
 use super::{Input, number, seconds};
@@ -38,7 +39,10 @@ pub(crate) struct Fit {
     /// Also list the rounds of simulation, and what the fit decided after each
     #[arg(long)]
     pub(crate) rounds: bool,
-    /// Draw the trajectory of samcmc or ssa to this SVG file
+    /// Save the fit to this JSON file, for simulate, gof, predict and compare
+    #[arg(long, value_name = "FILE", value_parser = outputs::saved_fit)]
+    pub(crate) save: Option<PathBuf>,
+    /// Draw statistics simulated at the estimate, or the trajectory of samcmc or ssa, to this SVG file
     #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
     pub(crate) plot: Option<PathBuf>,
     #[command(flatten)]
@@ -133,8 +137,11 @@ pub(crate) enum PosteriorMethod {
 #[derive(Debug, Args)]
 pub(crate) struct Simulate {
     /// The coefficients, in the model's order
-    #[arg(long, required = true, value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    #[arg(long, required_unless_present = "fit", value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
     pub(crate) coef: Vec<f64>,
+    /// Take the coefficients, and any taper, from this file of `fit --save`
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["coef", "taper"])]
+    pub(crate) fit: Option<PathBuf>,
     /// Draw from the tapered model [default: 2]
     #[arg(long, value_name = "R", num_args = 0..=1, require_equals = true, default_missing_value = "2", value_parser = number)]
     pub(crate) taper: Option<f64>,
@@ -144,6 +151,9 @@ pub(crate) struct Simulate {
     /// Write the last draw to this file, as DATA: CSV, or GraphML if the name ends with .graphml
     #[arg(long, value_name = "FILE", value_parser = outputs::data)]
     pub(crate) out: Option<PathBuf>,
+    /// Write every network to this CSV file, with the columns .draw,from,to
+    #[arg(long, value_name = "FILE", value_parser = outputs::table)]
+    pub(crate) networks_out: Option<PathBuf>,
     /// Write a network's node table to this CSV file
     #[arg(long, value_name = "FILE", value_parser = outputs::table)]
     pub(crate) nodes_out: Option<PathBuf>,
@@ -165,6 +175,13 @@ pub(crate) struct Gof {
     /// Simulate over these draws, from `posterior --draws-out`
     #[arg(long, value_name = "FILE", conflicts_with = "coef")]
     pub(crate) posterior: Option<PathBuf>,
+    /// Take the coefficients, and any taper, from this file of `fit --save`
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["coef", "posterior", "taper"])]
+    pub(crate) fit: Option<PathBuf>,
+    /// What to compare, among degree, idegree, odegree, b1degree, b2degree, espartners, dspartners, distance,
+    /// triadcensus and model [default: the degrees, espartners, distance and model]
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = statistics)]
+    pub(crate) stats: Option<Vec<Statistics>>,
     /// Assess the tapered model [default: 2]
     #[arg(long, value_name = "R", num_args = 0..=1, require_equals = true, default_missing_value = "2", value_parser = number, conflicts_with = "posterior")]
     pub(crate) taper: Option<f64>,
@@ -176,6 +193,43 @@ pub(crate) struct Gof {
     pub(crate) plot: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) input: Input,
+}
+
+/// One name, or several as in R: `~degree + distance`.
+#[derive(Clone, Debug)]
+pub(crate) struct Statistics(pub(crate) Vec<Statistic>);
+
+fn statistics(text: &str) -> Result<Statistics, ergm_stats::Error> {
+    let names = text.trim().trim_start_matches('~').split('+');
+    names.map(|name| name.trim().parse()).collect::<Result<_, _>>().map(Statistics)
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Predict {
+    /// The coefficients, in the model's order
+    #[arg(long, required_unless_present = "fit", value_name = "A,B", value_delimiter = ',', allow_hyphen_values = true, value_parser = number)]
+    pub(crate) coef: Vec<f64>,
+    /// Take the coefficients from this file of `fit --save`
+    #[arg(long, value_name = "FILE", conflicts_with = "coef")]
+    pub(crate) fit: Option<PathBuf>,
+    /// Write a row for each dyad to this CSV file, with the columns from,to,probability,tie
+    #[arg(long, value_name = "FILE", value_parser = outputs::table, default_value = "-")]
+    pub(crate) out: PathBuf,
+    #[command(flatten)]
+    pub(crate) input: Input,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Compare {
+    /// Files of `fit --save`
+    #[arg(required = true)]
+    pub(crate) fits: Vec<PathBuf>,
+    /// The headings of the columns [default: the files' names]
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub(crate) labels: Vec<String>,
+    /// Write the table to this file, whose name ends with .txt, .md, .tex, .html or .csv
+    #[arg(long, value_name = "FILE", value_parser = outputs::model_table)]
+    pub(crate) out: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]

@@ -6,7 +6,7 @@ mod network;
 use std::io::{self, Write};
 
 use ergm_stats::{Ergm, Network};
-use intractable_io::Warning;
+use intractable_io::{Fingerprint, Warning};
 use mcmc_core::model::{ExponentialFamily, LocalMoves, PseudoLikelihood};
 use ndarray::Array2;
 use serde_json::Value;
@@ -50,6 +50,17 @@ pub(crate) struct Loaded<'a, S> {
     pub(crate) size: usize,
     pub(crate) read_as: ReadAs,
     pub(crate) warnings: Vec<Warning>,
+}
+
+impl<S: Clone + Send + Sync> Loaded<'_, S> {
+    pub(crate) fn fingerprint(&self) -> Fingerprint {
+        match &self.kind {
+            Kind::Network { model, .. } => Fingerprint::of_network(model),
+            Kind::Lattice { image, .. } => {
+                Fingerprint::of_values(self.model, image(self.model.observed()))
+            }
+        }
+    }
 }
 
 /// Work on a model of any kind.

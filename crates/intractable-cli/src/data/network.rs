@@ -1,6 +1,8 @@
 //! Network models.
 
-use ergm_stats::{Ergm, Formula, Network, NetworkState};
+use std::path::Path;
+
+use ergm_stats::{Ergm, FormulaParser, Network, NetworkState};
 use intractable_io::{DyadValuesReader, Format, NetworkReader, Warning, WarningCode, examples};
 use serde_json::json;
 
@@ -13,21 +15,23 @@ pub(super) fn load<T: Task>(
     targets: Option<&[f64]>,
     task: T,
 ) -> Result<T::Output, Error> {
-    let formula: Formula = input.model.parse().map_err(lattice::suggest)?;
-    refuse_options("a network model", &input.lattice.given())?;
     let options = &input.network;
+    let parser = options
+        .variables
+        .iter()
+        .try_fold(FormulaParser::new(), |parser, (name, value)| parser.variable(name, value))?;
+    let formula = parser.parse(&input.model).map_err(lattice::suggest)?;
+    refuse_options("a network model", &input.lattice.given())?;
     let Read { mut network, format, columns, mut warnings } = read(input)?;
     if let Some(column) = &options.bipartite {
         network = network.with_modes_by(column)?;
         warnings.retain(|warning| warning.code != WarningCode::TwoModes);
     }
     for (name, path) in &options.dyads {
-        let read = DyadValuesReader::default().read(&streams::open(path)?, &network)?;
-        warnings.extend(read.warnings);
-        let named = |error| Error::Usage(format!("{}: {error}", path.display()));
-        network = network.with_dyad_attribute(name, read.values).map_err(named)?;
+        network = add_dyads(network, (name, path), &formula.dyad_columns(name), &mut warnings)?;
     }
-    let constraints = options.constraints.as_deref().map(str::parse).transpose()?;
+    let constraints =
+        options.constraints.as_deref().map(|text| parser.parse_constraints(text)).transpose()?;
     let builder = Ergm::builder(&network, &formula);
     let model = with_options!(
         builder,
@@ -43,6 +47,35 @@ pub(super) fn load<T: Task>(
         read_as: describe(&intractable_io::ReadAs::new(format, columns, &network)),
         warnings,
     })
+}
+
+/// Adds the values in a file as the attribute `name`, and each of these `columns` as `name$column`.
+fn add_dyads(
+    mut network: Network,
+    (name, path): (&str, &Path),
+    columns: &[&str],
+    warnings: &mut Vec<Warning>,
+) -> Result<Network, Error> {
+    let (source, reader) = (streams::open(path)?, DyadValuesReader::default());
+    let named = |error| Error::Usage(format!("{}: {error}", path.display()));
+    for column in columns {
+        let read = reader.clone().column(*column).read(&source, &network)?;
+        let new: Vec<_> = read.warnings.into_iter().filter(|own| !warnings.contains(own)).collect();
+        warnings.extend(new);
+        network =
+            network.with_dyad_attribute(format!("{name}${column}"), read.values).map_err(named)?;
+    }
+    if columns.is_empty() {
+        let read = reader.read(&source, &network)?;
+        warnings.extend(read.warnings);
+        return network.with_dyad_attribute(name, read.values).map_err(named);
+    }
+    // A list that serves through its columns need not have a value of its own.
+    let whole = reader
+        .read(&source, &network)
+        .ok()
+        .and_then(|read| network.clone().with_dyad_attribute(name, read.values).ok());
+    Ok(whole.unwrap_or(network))
 }
 
 fn describe(read_as: &intractable_io::ReadAs) -> ReadAs {

@@ -10,7 +10,7 @@ use super::names;
 use super::roster::id;
 use super::settings::Settings;
 use crate::table::{Row, Table};
-use crate::{Error, Source, Warning};
+use crate::{Error, Source, Warning, WarningCode};
 
 /// Reads a number for each dyad of a network, for [`Network::with_dyad_attribute`].
 ///
@@ -18,8 +18,9 @@ use crate::{Error, Source, Warning};
 /// has the network's. A list has two nodes in each row and then their value, or no value for 1.
 #[derive(Clone, Debug, Default)]
 #[must_use]
-#[non_exhaustive]
-pub struct DyadValuesReader {}
+pub struct DyadValuesReader {
+    column: Option<String>,
+}
 
 /// The values of dyads, and what to know about how they were read.
 #[derive(Clone, Debug)]
@@ -40,10 +41,16 @@ pub fn read_dyad_values(source: &Source, network: &Network) -> Result<DyadValues
 }
 
 impl DyadValuesReader {
+    /// Takes the values of a list from the column with this heading: R's `attrname`. A matrix, or a list without a
+    /// header, has only one value for each dyad and gives that.
+    pub fn column(self, heading: impl Into<String>) -> Self {
+        Self { column: Some(heading.into()) }
+    }
+
     /// Reads the values of the dyads of `network`.
     ///
     /// # Errors
-    /// If the file is malformed, or names a node that the network lacks.
+    /// If the file is malformed, or lacks the column, or names a node that the network lacks.
     pub fn read(&self, source: &Source, network: &Network) -> Result<ReadDyadValues, Error> {
         let (table, settings) = (Table::new(source)?, Settings::default());
         let labels: Vec<_> = (0..network.node_count()).map(|node| network.label(node)).collect();
@@ -57,8 +64,11 @@ impl DyadValuesReader {
             shape == [network.node_count(); 2] || Some(shape) == network.mode_sizes()
         };
         let width = table.rows(0).map(Row::len).max().unwrap_or(0);
+        let is_heading =
+            |name: &str| table.row(table.title_rows()).cells().any(|cell| cell == name);
         let matrix = match Matrix::readings(&table, &settings).find(fits) {
             _ if edge_list::is_announced(&table) => None,
+            None if self.column.as_ref().is_some_and(|own| is_heading(own)) => None,
             None if width > 3 => {
                 Some(Matrix::readings(&table, &settings).next().ok_or_else(|| no_matrix(&table))?)
             }
@@ -69,7 +79,10 @@ impl DyadValuesReader {
             let has_header = !table.row(table.title_rows()).cells().take(2).any(is_node);
             let header = Some(has_header).filter(|_| !edge_list::is_announced(&table));
             let frame = Frame::new(&table, None, &Settings { header, ..Settings::default() })?;
-            let column = value_column(&frame).map_err(|problem| source.fail(None, problem))?;
+            let column = match self.column.as_ref().filter(|_| frame.header.is_some()) {
+                Some(heading) => Some(frame.column(heading)?),
+                None => value_column(&frame).map_err(|problem| source.fail(None, problem))?,
+            };
             let entry = |row: Row<'_>| {
                 let [i, j] = frame.ends.map(|end| find(id(row.cell(end)), row.line));
                 let cell = column.map_or("1", |column| row.cell(column));
@@ -78,10 +91,9 @@ impl DyadValuesReader {
                 Ok((i?, j?, table.number(cell).ok_or_else(problem)?))
             };
             let values = DyadValues::List(frame.rows().map(entry).collect::<Result<_, _>>()?);
-            return Ok(ReadDyadValues {
-                values,
-                warnings: edge_list::warnings_beside(&frame, column),
-            });
+            let mut warnings = edge_list::warnings_beside(&frame, column);
+            warnings.retain(|own| self.column.is_none() || own.code != WarningCode::ColumnsIgnored);
+            return Ok(ReadDyadValues { values, warnings });
         };
         let (values, warnings) = (matrix.values()?, table.warnings.clone());
         let one_mode = (matrix.height == network.node_count() && matrix.is_square())
@@ -113,9 +125,9 @@ impl DyadValuesReader {
 /// The column that is named like a weight, or else the only one besides the ends.
 fn value_column(frame: &Frame<'_>) -> Result<Option<usize>, &'static str> {
     match frame.further().find(|&column| names::is_weight(frame.heading(column))) {
-        None if frame.further().count() > 1 => {
-            Err("several columns could hold the value; name one `value`")
-        }
+        None if frame.further().count() > 1 => Err(
+            "several columns could hold the value; pick one with `attrname`, or name it `value`",
+        ),
         named => Ok(named.or(frame.further().next())),
     }
 }

@@ -14,7 +14,7 @@ use super::roster::id;
 use crate::output::{exact, write_csv, xml_safe};
 
 /// A file names nodes by their labels, so no two may be alike.
-fn labels(network: &Network) -> io::Result<Vec<Cow<'_, str>>> {
+pub(super) fn labels(network: &Network) -> io::Result<Vec<Cow<'_, str>>> {
     let labels: Vec<_> = (0..network.node_count()).map(|node| network.label(node)).collect();
     let mut seen = FxHashSet::default();
     let mut is_unclear = |label: &str| {

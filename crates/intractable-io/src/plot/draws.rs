@@ -2,12 +2,13 @@
 
 use std::ops::Range;
 
+use intractable::Simulated;
 use mcmc_core::Draws;
 use mcmc_core::diagnostics::{autocorrelation, quantiles};
 use ndarray::{Array1, ArrayView1, ArrayView2, Axis, s};
 use plotters::prelude::*;
 
-use super::axes::{self, Area, Drawn, MOST_CHAINS, colour, line, outline, panel, scale};
+use super::axes::{self, Area, Drawn, INK, MOST_CHAINS, colour, line, outline, panel, scale};
 use super::figure::{Plot, rows_for};
 use crate::Error;
 
@@ -17,19 +18,33 @@ impl Plot {
     /// # Errors
     /// If there are no draws.
     pub fn draws(draws: &Draws) -> Result<Self, Error> {
+        Self::marked_draws(draws, &[])
+    }
+
+    /// As [`draws`](Self::draws), with a line at each observed value. On the result of
+    /// [`Simulation::at_estimate`](intractable::Simulation::at_estimate), these are the diagnostics of a fit.
+    ///
+    /// # Errors
+    /// If there are no draws.
+    pub fn simulated<S>(simulated: &Simulated<S>) -> Result<Self, Error> {
+        Self::marked_draws(&simulated.draws, &simulated.observed.to_vec())
+    }
+
+    fn marked_draws(draws: &Draws, observed: &[f64]) -> Result<Self, Error> {
         if draws.view().is_empty() {
             return Err(Error::Plot("there are no draws".into()));
         }
         let (rows, note) = rows_for(draws.names().len());
+        let mark = (!observed.is_empty()).then(|| "The black line is the observed value.".into());
         let notes: Vec<String> =
-            [axes::chain_note(draws.chain_count())].into_iter().chain(note).collect();
+            [axes::chain_note(draws.chain_count())].into_iter().chain(mark).chain(note).collect();
         Self::draw((1200, 220 * rows as u32), &notes, &|page| {
-            let variables = draws.names().iter().zip(draws.variables());
-            for (row, (name, values)) in page.split_evenly((rows, 1)).iter().zip(variables) {
+            let variables = draws.names().iter().zip(draws.variables()).enumerate();
+            for (row, (at, (name, values))) in page.split_evenly((rows, 1)).iter().zip(variables) {
                 let panels = row.split_by_breakpoints([540, 880], [0_u32; 0]);
                 let shown = values.slice(s![..draws.chain_count().min(MOST_CHAINS), ..]);
-                trace(&panels[0], name, shown)?;
-                density(&panels[1], shown)?;
+                trace(&panels[0], name, shown, observed.get(at).copied())?;
+                density(&panels[1], shown, observed.get(at).copied())?;
                 correlation(&panels[2], values)?;
             }
             Ok(())
@@ -37,13 +52,14 @@ impl Plot {
     }
 }
 
-fn trace(area: &Area<'_>, name: &str, values: ArrayView2<'_, f64>) -> Drawn {
-    let chart =
-        panel(area, [name, "Draw"], 0.0..values.ncols() as f64, scale(values.iter().copied()))?;
+fn trace(area: &Area<'_>, name: &str, values: ArrayView2<'_, f64>, mark: Option<f64>) -> Drawn {
+    let end = values.ncols() as f64;
+    let chart = panel(area, [name, "Draw"], 0.0..end, scale(values.iter().copied().chain(mark)))?;
     values.outer_iter().enumerate().try_for_each(|(chain, values)| {
         let points = outline(values).into_iter().map(|(at, value)| (at + 1.0, value));
         line(&chart, points, colour(chain).mix(0.6))
-    })
+    })?;
+    mark.iter().try_for_each(|&at| line(&chart, [(0.0, at), (end, at)], INK.stroke_width(2)))
 }
 
 const POINTS: usize = 200;
@@ -79,15 +95,16 @@ fn kernel_estimate(values: ArrayView1<'_, f64>, range: &Range<f64>) -> Vec<(f64,
     (0..=POINTS).map(|at| (range.start + at as f64 * step, height(at))).collect()
 }
 
-fn density(area: &Area<'_>, values: ArrayView2<'_, f64>) -> Drawn {
-    let range = scale(values.iter().copied());
+fn density(area: &Area<'_>, values: ArrayView2<'_, f64>, mark: Option<f64>) -> Drawn {
+    let range = scale(values.iter().copied().chain(mark));
     let curves: Vec<_> = values.outer_iter().map(|chain| kernel_estimate(chain, &range)).collect();
     let top = scale(curves.iter().flatten().map(|point| point.1).chain([0.0])).end;
     let chart = panel(area, ["Density", ""], range, 0.0..top)?;
-    curves
-        .into_iter()
-        .enumerate()
-        .try_for_each(|(chain, curve)| line(&chart, curve, colour(chain).mix(0.8).stroke_width(2)))
+    curves.into_iter().enumerate().try_for_each(|(chain, curve)| {
+        line(&chart, curve, colour(chain).mix(0.8).stroke_width(2))
+    })?;
+    let mark = mark.filter(|&at| axes::is_plottable(at));
+    mark.iter().try_for_each(|&at| line(&chart, [(at, 0.0), (at, top)], INK.stroke_width(2)))
 }
 
 fn correlation(area: &Area<'_>, values: ArrayView2<'_, f64>) -> Drawn {

@@ -40,6 +40,8 @@ fn title(name: &str) -> [&str; 2] {
         "b1degree" => ["Nodes of the first mode by degree", "Degree"],
         "b2degree" => ["Nodes of the second mode by degree", "Degree"],
         "espartners" => ["Ties by shared partners", "Shared partners"],
+        "dspartners" => ["Pairs by shared partners", "Shared partners"],
+        "triadcensus" => ["Triads by type, in standard deviations from their mean", ""],
         "distance" => ["Pairs by geodesic distance", "Distance"],
         "model" => ["The model's statistics, in standard deviations from their mean", ""],
         other => [other, ""],
@@ -47,11 +49,13 @@ fn title(name: &str) -> [&str; 2] {
 }
 
 fn boxes(area: &Area<'_>, comparison: &Comparison) -> Drawn {
-    let (count, is_model) = (comparison.labels.len(), comparison.name == "model");
+    // These counts have names, and sizes that one scale cannot show.
+    let (count, is_named) =
+        (comparison.labels.len(), matches!(comparison.name, "model" | "triadcensus"));
     // Always keep the last box: among the distances, it counts the pairs with no path.
     let shown: Vec<usize> =
         (0..count).filter(|&at| at + 1 < MOST_BOXES || at + 1 == count).collect();
-    let (centre, unit) = match is_model && !comparison.simulated.is_empty() {
+    let (centre, unit) = match is_named && !comparison.simulated.is_empty() {
         true => (
             comparison.mean(),
             comparison.simulated.std_axis(Axis(0), 0.0).mapv(|sd| if sd > 0.0 { sd } else { 1.0 }),
@@ -70,11 +74,11 @@ fn boxes(area: &Area<'_>, comparison: &Comparison) -> Drawn {
         title.into()
     };
     let heights = scale(observed.iter().chain(&low).chain(&high).copied().chain([0.0]));
-    let is_slanted = is_model && shown.len() > 4;
+    let is_slanted = is_named && shown.len() > 4;
     let upper = area.margin(0, if is_slanted { 100 } else { 0 }, 0, 0);
     let mut chart = frame(&upper, &title, -0.6..shown.len() as f64 - 0.4, heights.clone())?;
     rule(&mut chart, x_name, 0, &|_| String::new())?;
-    let every = if is_model { 1 } else { shown.len().div_ceil(20) };
+    let every = if is_named { 1 } else { shown.len().div_ceil(20) };
     for at in (0..shown.len()).filter(|&at| axes::is_plottable(low[at] + high[at])) {
         let (x, outline) = (at as f64, colour(0));
         line(&chart, [(x, low[at]), (x, high[at])], outline)?;

@@ -3,6 +3,8 @@
 mod collections;
 mod draws;
 mod edge_lists;
+#[cfg(feature = "fits")]
+mod fits;
 mod formats;
 mod lattices;
 #[cfg(unix)]

@@ -89,7 +89,7 @@ impl Budget {
         self.outlook.1 = sweeps as f64;
     }
 
-    fn report(&self, done: f64) {
+    pub(crate) fn report(&self, done: f64) {
         let Some(listener) = &self.listener else { return };
         let share = |part: &Range<f64>| part.start + done * (part.end - part.start);
         let share = self.part.as_ref().map(share).filter(|share| share.is_finite());

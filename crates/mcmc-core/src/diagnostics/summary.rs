@@ -12,6 +12,7 @@ use crate::Draws;
 
 /// A table of diagnostics, with a row for each variable.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Summary {
     /// The rows.
@@ -20,25 +21,34 @@ pub struct Summary {
 
 /// The diagnostics of one variable, as the functions of the same names give them.
 #[derive(Clone, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct VariableSummary {
     /// The variable's name.
     pub name: String,
     /// The mean.
+    #[cfg_attr(feature = "serde", serde(with = "crate::lossless"))]
     pub mean: Option<f64>,
     /// The standard deviation.
+    #[cfg_attr(feature = "serde", serde(with = "crate::lossless"))]
     pub sd: Option<f64>,
     /// The Monte Carlo standard error of the mean.
+    #[cfg_attr(feature = "serde", serde(with = "crate::lossless"))]
     pub mcse_mean: Option<f64>,
     /// The quantiles at [`Summary::PROBABILITIES`].
+    #[cfg_attr(feature = "serde", serde(with = "crate::lossless"))]
     pub quantiles: Option<[f64; 5]>,
     /// The rank-normalized split R-hat.
+    #[cfg_attr(feature = "serde", serde(with = "crate::lossless"))]
     pub rhat: Option<f64>,
     /// The classic split R-hat.
+    #[cfg_attr(feature = "serde", serde(with = "crate::lossless"))]
     pub rhat_basic: Option<f64>,
     /// The bulk effective sample size.
+    #[cfg_attr(feature = "serde", serde(with = "crate::lossless"))]
     pub ess_bulk: Option<f64>,
     /// The tail effective sample size.
+    #[cfg_attr(feature = "serde", serde(with = "crate::lossless"))]
     pub ess_tail: Option<f64>,
 }
 

@@ -2,6 +2,7 @@
 
 pub(crate) mod enumeration;
 pub(crate) mod recount;
+mod recount_groups;
 
 use ergm_stats::{DyadValues, Error, Mode, Network};
 

@@ -7,12 +7,12 @@ use super::{Shape, is_first, size, team, trade, year};
 /// Terms, each with its statistics.
 pub(crate) type Counted = Vec<(String, Vec<f64>)>;
 
-struct Recount {
-    shape: Shape,
-    nodes: usize,
-    ties: Vec<(usize, usize)>,
-    tied: Vec<Vec<bool>>,
-    counted: Counted,
+pub(super) struct Recount {
+    pub(super) shape: Shape,
+    pub(super) nodes: usize,
+    pub(super) ties: Vec<(usize, usize)>,
+    pub(super) tied: Vec<Vec<bool>>,
+    pub(super) counted: Counted,
 }
 
 /// Every term that suits the network, which has at least 12 nodes.
@@ -28,27 +28,36 @@ pub(crate) fn every_term(shape: Shape, network: &Network) -> Counted {
     if shape != Shape::Bipartite {
         recount.triads();
     }
+    recount.degrees_by_group();
+    recount.triads_by_group();
+    recount.expressions();
+    if shape != Shape::Directed {
+        recount.assortativity();
+    }
+    if shape == Shape::Bipartite {
+        recount.two_stars();
+    }
     recount.counted
 }
 
-fn geometric(decay: f64, count: f64) -> f64 {
+pub(super) fn geometric(decay: f64, count: f64) -> f64 {
     decay.exp() * (1.0 - (1.0 - (-decay).exp()).powf(count))
 }
 
-fn count<T>(things: impl IntoIterator<Item = T>, holds: impl Fn(&T) -> bool) -> f64 {
+pub(super) fn count<T>(things: impl IntoIterator<Item = T>, holds: impl Fn(&T) -> bool) -> f64 {
     things.into_iter().filter(holds).count() as f64
 }
 
 impl Recount {
-    fn add(&mut self, term: impl Into<String>, values: impl IntoIterator<Item = f64>) {
+    pub(super) fn add(&mut self, term: impl Into<String>, values: impl IntoIterator<Item = f64>) {
         self.counted.push((term.into(), values.into_iter().collect()));
     }
 
-    fn over_ties<T: Into<f64>>(&self, value: impl Fn(usize, usize) -> T) -> f64 {
+    pub(super) fn over_ties<T: Into<f64>>(&self, value: impl Fn(usize, usize) -> T) -> f64 {
         self.ties.iter().map(|&(i, j)| value(i, j).into()).sum()
     }
 
-    fn from(&self, i: usize) -> impl Iterator<Item = usize> {
+    pub(super) fn from(&self, i: usize) -> impl Iterator<Item = usize> {
         (0..self.nodes).filter(move |&j| self.tied[i][j])
     }
 
@@ -240,7 +249,7 @@ impl Recount {
     }
 
     /// Every path on that many different nodes.
-    fn simple_paths(&self, nodes: usize) -> Vec<Vec<usize>> {
+    pub(super) fn simple_paths(&self, nodes: usize) -> Vec<Vec<usize>> {
         let longer = |path: &Vec<usize>| {
             self.from(path[path.len() - 1])
                 .filter(|next| !path.contains(next))

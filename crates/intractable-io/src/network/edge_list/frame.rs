@@ -11,7 +11,7 @@ use crate::{Error, Warning};
 
 pub(in crate::network) struct Frame<'a> {
     pub(super) table: &'a Table<'a>,
-    pub(super) header: Option<Row<'a>>,
+    pub(in crate::network) header: Option<Row<'a>>,
     first_row: usize,
     pub(super) width: usize,
     /// The header's cells, each at its column.
@@ -139,7 +139,7 @@ impl<'a> Frame<'a> {
     }
 
     /// The column of that name or place.
-    pub(super) fn column(&self, wanted: &str) -> Result<usize, Error> {
+    pub(in crate::network) fn column(&self, wanted: &str) -> Result<usize, Error> {
         self.table.find_column(&self.names, wanted)
     }
 

@@ -3,26 +3,30 @@
 use std::fmt;
 
 use mcmc_core::diagnostics::{Summary, VariableSummary};
+use mcmc_core::lossless;
 use mcmc_core::{Draws, Error};
 use ndarray::{Array1, Array3};
+use serde::{Deserialize, Serialize};
 
 use crate::numeric::matrix::Matrix;
 use crate::status::{Status, Verdict, Warning};
 
 /// The log of the probability of the data under a model and its prior. The difference between those of two models is
 /// the log of their Bayes factor.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LogEvidence {
     /// Its estimate.
+    #[serde(with = "lossless")]
     pub value: f64,
     /// The Monte Carlo standard error of that.
+    #[serde(with = "lossless")]
     pub mcse: f64,
 }
 
 /// Draws from a posterior, with their diagnostics. Look at the [`status`](Self::status) before you
 /// use them. They hold every parameter but the offsets.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Posterior {
     /// Whether the draws can be used.
@@ -30,13 +34,16 @@ pub struct Posterior {
     /// Why, for any status but [`Status::Converged`].
     pub message: Option<String>,
     /// The method that made them, such as `exchange`.
-    pub method: &'static str,
+    // The long path keeps serde from borrowing it.
+    #[serde(deserialize_with = "crate::method_name::deserialize")]
+    pub method: &'static std::primitive::str,
     /// The draws.
     pub draws: Draws,
     /// Their diagnostics. Where the likelihood was estimated once for all chains, the Monte Carlo
     /// error of a mean includes the error of that, which the draws themselves cannot show.
     pub summary: Summary,
     /// The share of proposals that were accepted.
+    #[serde(with = "lossless")]
     pub acceptance_rate: Option<f64>,
     /// The sweeps that an auxiliary draw took, for a method that makes such draws by a chain.
     pub auxiliary_sweeps: Option<usize>,

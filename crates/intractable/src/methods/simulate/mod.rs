@@ -1,17 +1,23 @@
 //! Drawing from a model at given parameters.
 
-use std::fmt;
+mod at_estimate;
+mod result;
 
-use mcmc_core::diagnostics::{ess_bulk, mean, settled_autocorrelation_time, standard_deviation};
+use std::borrow::Borrow;
+use std::ops::ControlFlow;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use mcmc_core::diagnostics::settled_autocorrelation_time;
 use mcmc_core::model::{ExponentialFamily, QuadraticPotential};
-use mcmc_core::table::{self, Table};
 use mcmc_core::{Chain, Draws, Error, Kernel, Runner, Step, Stream};
-use ndarray::{Array1, ArrayView2};
+use ndarray::Array3;
+pub use result::Simulated;
 
 use super::phases::probe::ignored_phase;
 use super::phases::survey::{Brief, survey};
 use crate::control::{Control, control_methods};
 use crate::degeneracy::OtherPhase;
+use crate::fit::Fit;
 use crate::numeric::values::to_vec;
 use crate::progress::Stage;
 use crate::simulation::budget::Budget;
@@ -19,7 +25,7 @@ use crate::simulation::chains::Chains;
 use crate::simulation::erased::{AnyModel, AnyState, Bound, Erased, State, Update};
 use crate::simulation::point;
 use crate::simulation::problem::{Problem, check_parameters};
-use crate::status::{Status, Verdict, Warning};
+use crate::status::{Status, Verdict};
 use crate::stop::Stop;
 use crate::tuning::{precision, simulate as tuning};
 
@@ -35,26 +41,13 @@ pub struct Simulation {
     taper: Option<f64>,
 }
 
-/// The result of a [`Simulation`].
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Simulated<S> {
-    /// [`Status::NotConverged`] if the budget ran out, perhaps before the chains forgot their start.
-    pub status: Status,
-    /// Why, for any status but [`Status::Converged`].
-    pub message: Option<String>,
-    /// The statistics of the draws.
-    pub draws: Draws,
-    /// The statistics of the data.
-    pub observed: Array1<f64>,
-    /// The last draw of the first chain.
-    pub last: S,
-    /// The sweeps that each chain took before its first draw.
-    pub warm_up: usize,
-    /// The sweeps between two draws.
-    pub spacing: usize,
-    /// What else to know, such as a second phase that the chains did not reach.
-    pub warnings: Vec<Warning>,
+/// A chain's state, which the generic caller can look at between two draws.
+type Shared<'s, 'a> = &'s Mutex<dyn AnyState<'a> + 's>;
+
+type Visit<'v, T> = &'v mut dyn FnMut(&T) -> ControlFlow<()>;
+
+fn locked<T: ?Sized>(state: &Mutex<T>) -> MutexGuard<'_, T> {
+    state.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Simulation {
@@ -77,29 +70,89 @@ impl Simulation {
     pub fn run<M: ExponentialFamily + ?Sized>(
         &self,
         model: &M,
-        theta: impl IntoIterator<Item: std::borrow::Borrow<f64>>,
+        theta: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<Simulated<M::State>, Error> {
+        self.run_with(model, to_vec(theta), None)
+    }
+
+    /// As [`run`](Self::run), and shows every draw to `visit` as it is made, so that none need be kept.
+    ///
+    /// The chains then take turns, and the draws come in the order of [`Draws::pooled`]. They are those of `run`.
+    /// If `visit` breaks or the time runs out, the result has the draws so far as one chain.
+    ///
+    /// ```
+    /// use std::ops::ControlFlow;
+    /// # let network = ergm_stats::Network::undirected(10, [(0, 1)])?;
+    /// # let model = ergm_stats::Ergm::parse(&network, "edges")?;
+    ///
+    /// let mut networks = Vec::new();
+    /// intractable::Simulation::default().draws(20).run_each(&model, [-1.0], |state| {
+    ///     networks.push(state.to_network());
+    ///     ControlFlow::Continue(())
+    /// })?;
+    /// assert_eq!(networks.len(), 20);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for `run`.
+    pub fn run_each<M: ExponentialFamily + ?Sized>(
+        &self,
+        model: &M,
+        theta: impl IntoIterator<Item: Borrow<f64>>,
+        mut visit: impl FnMut(&M::State) -> ControlFlow<()>,
+    ) -> Result<Simulated<M::State>, Error> {
+        self.run_with(model, to_vec(theta), Some(&mut visit))
+    }
+
+    /// Draws at the estimate of a fit, tapered if that was, to see whether chains mix there and centre on the data.
+    ///
+    /// The result has a variable for each estimated parameter, which at the maximum has the observed value as its
+    /// mean. In a curved family it is the statistics times their coefficients' derivatives by that parameter. With
+    /// missing data, the observed value is a mean over draws of them.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run), or if the fit is of another model.
+    pub fn at_estimate<M: ExponentialFamily + ?Sized>(
+        &self,
+        model: &M,
+        fit: &Fit,
+    ) -> Result<Simulated<M::State>, Error> {
+        if fit.names != model.parameter_names() {
+            return Err(Error::invalid("fit", "it has other parameters than the model"));
+        }
+        let (theta, own) = (fit.estimate.to_vec(), Self { taper: fit.taper, ..self.clone() });
+        let mut simulated = own.run_with(model, theta.clone(), None)?;
+        let rng = Stream::new(self.control.seed, u64::MAX);
+        (simulated.draws, simulated.observed) = at_estimate::by_parameter(
+            &Erased(model),
+            &theta,
+            &simulated.draws,
+            [simulated.warm_up, simulated.spacing],
+            rng,
+        )?;
+        Ok(simulated)
+    }
+
+    fn run_with<M: ExponentialFamily + ?Sized>(
+        &self,
+        model: &M,
+        theta: Vec<f64>,
+        visit: Option<Visit<'_, M::State>>,
     ) -> Result<Simulated<M::State>, Error> {
         let (draws, chains) = self.size()?;
-        let at_data = || Bound { model, state: model.observed().clone() };
         // Agreement between chains is part of the test, so the warm-up takes at least two.
-        let (mut first, mut others) = (at_data(), Vec::new());
-        others.resize_with(chains.max(2) - 1, at_data);
-        let mut states: Vec<&mut dyn AnyState<'_>> = vec![&mut first];
-        others.iter_mut().for_each(|other| states.push(other));
-        let subject =
-            Subject { model: &Erased(model), names: model.statistic_names(), theta: to_vec(theta) };
-        let Simulated { status, message, draws, observed, last: (), warm_up, spacing, warnings } =
-            self.run_on(subject, states, (draws, chains))?;
-        Ok(Simulated {
-            status,
-            message,
-            draws,
-            observed,
-            last: first.state,
-            warm_up,
-            spacing,
-            warnings,
-        })
+        let mut states = Vec::new();
+        states.resize_with(chains.max(2), || {
+            Mutex::new(Bound { model, state: model.observed().clone() })
+        });
+        let subject = Subject { model: &Erased(model), names: model.statistic_names(), theta };
+        let mut show = visit.map(|visit| |&chain: &usize| visit(&locked(&states[chain]).state));
+        let shared = states.iter().map(|own| own as Shared<'_, '_>).collect();
+        let simulated =
+            self.run_on(subject, shared, (draws, chains), show.as_mut().map(|own| own as _))?;
+        let first = states.swap_remove(0).into_inner().unwrap_or_else(PoisonError::into_inner);
+        Ok(simulated.with_last(first.state))
     }
 
     /// The draws, and the chains that make them. Chains are of one length, so their number must divide the draws.
@@ -115,17 +168,19 @@ impl Simulation {
         ))
     }
 
+    /// `visit` gets the index of the chain that has just made a draw.
     fn run_on<'a>(
         &self,
         subject: Subject<'a>,
-        states: Vec<&mut dyn AnyState<'a>>,
+        states: Vec<Shared<'_, 'a>>,
         (draws, chains): (usize, usize),
+        visit: Option<Visit<'_, usize>>,
     ) -> Result<Simulated<()>, Error> {
         let (theta, names) = (subject.whole_theta()?, &subject.names);
-        let record = |state: &&mut dyn AnyState<'_>, row: &mut Vec<f64>| {
+        let record = |state: &Shared<'_, '_>, row: &mut Vec<f64>| {
             let start = row.len();
             row.resize(start + names.len(), 0.0);
-            state.statistics(&mut row[start..]);
+            locked(state).statistics(&mut row[start..]);
         };
         let potential = self.taper.map(|r| subject.model.taper(r)).transpose()?;
         let sweep =
@@ -153,7 +208,7 @@ impl Simulation {
                 .map(|draws| draws * spacing as f64);
             warm_up += window.len() * spacing;
         }
-        let states = running.iter().map(|chain| chain.state().duplicate());
+        let states = running.iter().map(|chain| locked(chain.state()).duplicate());
         let is_free = self.taper.is_none();
         let phase = time
             .filter(|_| is_free)
@@ -163,13 +218,40 @@ impl Simulation {
         let spacing = time.map_or(1, |sweeps| (tuning::SPACING * sweeps).round().max(1.0) as usize);
         budget.plan_on(draws * spacing);
         budget.begin(Stage::Simulating, 0.0..1.0);
-        let mut runner =
-            Runner::from_chains(running).warm_up(0).spacing(spacing).names(names).record(record);
-        runner.run_observed(draws / chains, &mut budget)?;
-        let made = runner.into_parts().1;
-        let Verdict { status, message, .. } = match time.is_some() && made.len() * chains == draws {
-            true => Verdict::CONVERGED,
-            false => budget.exhausted().verdict(names, None)?,
+        let made = match visit {
+            None => {
+                let mut runner = Runner::from_chains(running)
+                    .warm_up(0)
+                    .spacing(spacing)
+                    .names(names)
+                    .record(record);
+                runner.run_observed(draws / chains, &mut budget)?;
+                runner.into_parts().1
+            }
+            Some(visit) => {
+                let (mut values, mut count) = (Vec::new(), 0);
+                while count < draws && !budget.is_interrupted() {
+                    let index = count / (draws / chains);
+                    running[index].advance(spacing)?;
+                    record(running[index].state(), &mut values);
+                    count += 1;
+                    budget.report(count as f64 / draws as f64);
+                    if visit(&index).is_break() {
+                        break;
+                    }
+                }
+                let (width, own) = (names.len(), if count == draws { chains } else { 1 });
+                let value = |(chain, draw, at)| values[(chain * (count / own) + draw) * width + at];
+                Draws::new(names.clone(), Array3::from_shape_fn((own, count / own, width), value))?
+            }
+        };
+        let Verdict { status, message, .. } = match (time, made.len() * made.chain_count() == draws)
+        {
+            (Some(_), true) => Verdict::CONVERGED,
+            (Some(_), false) if !budget.is_interrupted() => {
+                Verdict::new(Status::NotConverged, "The run was stopped before its last draw.")
+            }
+            _ => budget.exhausted().verdict(names, None)?,
         };
         let observed = subject.model.observed_statistics().into();
         Ok(Simulated {
@@ -244,56 +326,12 @@ struct Sweep<'a> {
     bias: Option<(QuadraticPotential, Vec<f64>)>,
 }
 
-impl Kernel<&mut dyn AnyState<'_>> for Sweep<'_> {
-    fn step(&mut self, state: &mut &mut dyn AnyState<'_>, rng: &mut Stream) -> Result<Step, Error> {
+impl Kernel<Shared<'_, '_>> for Sweep<'_> {
+    fn step(&mut self, state: &mut Shared<'_, '_>, rng: &mut Stream) -> Result<Step, Error> {
         let how = self
             .bias
             .as_mut()
             .map_or(Update::Sweep, |(potential, room)| Update::Biased(potential, room));
-        state.update(how, self.theta, rng)
-    }
-}
-
-impl<S> Simulated<S> {
-    /// The mean of each statistic.
-    pub fn mean(&self) -> Array1<f64> {
-        each(&self.draws, mean)
-    }
-
-    /// The standard deviation of each statistic. It is NaN for one draw.
-    pub fn sd(&self) -> Array1<f64> {
-        each(&self.draws, standard_deviation)
-    }
-
-    /// The bulk effective sample size of each statistic, or NaN where it is undefined.
-    pub fn ess_bulk(&self) -> Array1<f64> {
-        each(&self.draws, ess_bulk)
-    }
-}
-
-fn each(draws: &Draws, summary: fn(ArrayView2<'_, f64>) -> Option<f64>) -> Array1<f64> {
-    draws.variables().map(|values| summary(values).unwrap_or(f64::NAN)).collect()
-}
-
-/// A row for each statistic.
-fn summary_table(draws: &Draws, observed: &Array1<f64>) -> Table {
-    let [mean, sd, ess] = [mean, standard_deviation, ess_bulk].map(|summary| each(draws, summary));
-    let mut table = Table::new(["", "Observed", "Mean", "SD", "ESS"]);
-    for (at, (name, &observed)) in draws.names().iter().zip(observed).enumerate() {
-        let [observed, mean, sd] = [observed, mean[at], sd[at]].map(table::number);
-        table.push([name.clone(), observed, mean, sd, table::rounded(ess[at], 0)]);
-    }
-    table
-}
-
-impl<S> fmt::Display for Simulated<S> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        writeln!(f, "{}", summary_table(&self.draws, &self.observed))?;
-        let draws = self.draws.len() * self.draws.chain_count();
-        write!(f, "\nDraws: {draws}  Warm-up: {} sweeps  Spacing: {}", self.warm_up, self.spacing)?;
-        self.message
-            .iter()
-            .try_for_each(|message| write!(f, "\nStatus: {}\n{message}", self.status))?;
-        self.warnings.iter().try_for_each(|warning| write!(f, "\nWarning: {}", warning.message))
+        locked(state).update(how, self.theta, rng)
     }
 }

@@ -498,8 +498,10 @@ pub(crate) mod rivals {
 
 /// When a second phase is worth a warning.
 pub(crate) mod valley {
-    /// The least depth of a valley, in log mass: a factor of 2. Noise makes shallower ones.
+    /// The least depth of a valley, in log mass: a factor of 2.
     pub(crate) const SHALLOWEST: f64 = 0.7;
+    /// The same in Monte Carlo errors. Noise makes one so deep among 150 bins once in 200 times.
+    pub(crate) const LEAST_ERRORS: f64 = 4.0;
     /// The least part of some statistic's variance, which changes a standard error by half a percent.
     pub(crate) const LEAST_INFLUENCE: f64 = 0.01;
 }

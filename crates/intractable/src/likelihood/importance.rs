@@ -163,6 +163,18 @@ impl<'a> Likelihood<'a> {
         self.free().log_masses(&self.natural(theta), bins)
     }
 
+    /// The Monte Carlo error of the log of the ratio of the masses in two bins, of draws with these `shares`.
+    pub(crate) fn mass_ratio_error(&self, shares: &[f64], bins: &Bins, pair: [usize; 2]) -> f64 {
+        let side = self.free();
+        let [first, second] = pair.map(|bin| {
+            let inside =
+                |(share, &level): (&f64, &f64)| if bins.of(level) == bin { *share } else { 0.0 };
+            let own: Vec<f64> = shares.iter().zip(&side.levels).map(inside).collect();
+            matrix::scaled(&own, own.iter().sum::<f64>().max(f64::MIN_POSITIVE).recip())
+        });
+        side.variance(&side.influence(matrix::difference(&first, &second))).sqrt()
+    }
+
     /// The log-likelihood at one parameter, less that at another.
     pub(crate) fn difference(&self, first: &Evaluation, second: &Evaluation) -> Measured {
         let variance = |((_, side, own), other): ((f64, &Reweighted, &Weights), &Weights)| {

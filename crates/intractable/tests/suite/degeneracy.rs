@@ -76,6 +76,15 @@ fn a_model_with_one_phase_converges_with_no_warning() -> Outcome {
     Ok(())
 }
 
+/// A rough estimate has a second phase, so the fit samples across the orders. At the maximum that phase has odds of
+/// e^-37, and a thinly visited bin beside the data must not pass for a valley.
+#[test]
+fn noise_in_the_masses_is_no_second_phase() -> Outcome {
+    let fit = MaximumLikelihood::default().fit(&drawn(40, "edges + kstar(2)", &[-3.0, 0.1])?)?;
+    assert_eq!((fit.status, fit.warnings.len()), (Status::Converged, 0), "{fit}");
+    Ok(())
+}
+
 /// Any coefficients that give so many triangles with so few ties put them all in one clique, or fill the network.
 #[test]
 fn separate_triangles_are_degenerate_and_get_advice() -> Outcome {
@@ -125,7 +134,7 @@ fn verdicts_on_networks_of_forty_nodes_agree_with_a_long_flat_histogram_run() ->
         ("edges + kstar(2)", [-2.6, 0.03]),
         ("edges + kstar(2)", [-3.8, 0.16]),
         ("edges + kstar(2)", [-3.0, 0.1]),
-        ("edges + kstar(2)", [-3.2, 0.12]),
+        ("edges + kstar(2)", [-3.4, 0.13]),
         (SHARED_PARTNERS, [-3.0, 0.6]),
     ] {
         let model = drawn(40, formula, &truth)?;

@@ -31,14 +31,22 @@ impl Phase {
             let (left, right) = (peak(0..valley)?, peak(valley + 1..bins.count)?);
             Some((masses[left].min(masses[right]) - masses[valley], valley, left, right))
         };
-        let valleys = (0..bins.count).filter(|&bin| masses[bin].is_finite()).filter_map(split);
-        let (_, valley, left, right) = valleys
-            .max_by(|a, b| a.0.total_cmp(&b.0))
-            .filter(|best| best.0 >= tuning::SHALLOWEST)?;
+        let mut valleys: Vec<_> =
+            (0..bins.count).filter(|&bin| masses[bin].is_finite()).filter_map(split).collect();
+        valleys.retain(|own| own.0 >= tuning::SHALLOWEST);
+        valleys.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let shares = valleys.first().map(|_| likelihood.at(theta).weights.swap_remove(0).shares)?;
+        // A bin that few draws fell into looks like a valley too.
+        let (_, valley, left, right) =
+            valleys.into_iter().find(|&(depth, valley, left, right)| {
+                let lower = if masses[left] < masses[right] { left } else { right };
+                depth
+                    >= tuning::LEAST_ERRORS
+                        * likelihood.mass_ratio_error(&shares, bins, [lower, valley])
+            })?;
         let data = bins.of(problem.model.observed_order());
         let is_above = right.abs_diff(data) > left.abs_diff(data);
 
-        let shares = likelihood.at(theta).weights.swap_remove(0).shares;
         let is_inside = |level: f64| f64::from((bins.of(level) > valley) == is_above);
         let inside: Vec<f64> = shares
             .iter()

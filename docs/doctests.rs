@@ -10,6 +10,9 @@ mod getting_started {}
 #[doc = include_str!("composing-samplers.md")]
 mod composing_samplers {}
 
+#[doc = include_str!("continuous-targets.md")]
+mod continuous_targets {}
+
 #[doc = include_str!("adding-a-term.md")]
 mod adding_a_term {}
 

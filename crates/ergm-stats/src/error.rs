@@ -122,3 +122,10 @@ impl Error {
         Self::Constraint { constraint: constraint.into(), problem: problem.to_string() }
     }
 }
+
+/// So that `?` works in a function that also samples or fits. It becomes [`mcmc_core::Error::Other`].
+impl From<Error> for mcmc_core::Error {
+    fn from(error: Error) -> Self {
+        Self::other(error)
+    }
+}

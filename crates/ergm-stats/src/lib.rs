@@ -28,6 +28,6 @@ pub use formula::{Formula, FormulaParser, TermArguments};
 pub use mcmc_core;
 pub use model::{Ergm, ErgmBuilder};
 pub use network::{Attribute, DyadValues, Mode, Network};
-pub use samplers::{GibbsSweep, TieNoTie, Toggle};
+pub use samplers::{DyadMoves, GibbsSweep, TieNoTie, Toggle};
 pub use state::{NetworkState, Storage};
 pub use warning::{FormulaWarning, FormulaWarningCode};

@@ -3,9 +3,8 @@
 use std::io;
 use std::path::{Path, PathBuf};
 
-use intractable::posterior::McmhVariant;
 use intractable::posterior::{
-    Automatic, Bayes, Bsamc, Checkpoint, DoubleMetropolis, Exchange, Mcmh, Moller,
+    AnyMethod, Bayes, Bsamc, Checkpoint, DoubleMetropolis, Exchange, Mcmh, McmhVariant, Moller,
 };
 use intractable_io::{Plot, replace_file};
 
@@ -28,52 +27,24 @@ pub(crate) fn run(
         watch.seed = earlier.seed();
     }
     let path = checkpoint_path(options)?;
-    macro_rules! sample_by {
-        ($method:expr, $model:expr) => {{
-            let mut bayes = with_options!(
-                Bayes::new($method).evidence(options.evidence),
-                start = options.start.as_deref(),
-                prior = options.prior.clone(),
-                resume = earlier.clone()
-            );
-            if let Some(path) = path {
-                bayes = bayes.checkpoints(options.checkpoint_every, save_to(path.into()));
-            }
-            controlled!(bayes, watch).sample($model)
-        }};
+    if matches!(options.method, Method::Exchange | Method::Moller)
+        && model.as_perfect_sampler().is_none()
+    {
+        return Err(Error::Usage(
+            "this method needs perfect draws, and the model has none; use --method auto or dmh"
+                .into(),
+        ));
     }
-    let perfect = || {
-        model.as_perfect_sampler().ok_or_else(|| {
-            Error::Usage(
-                "this method needs perfect draws, and the model has none; use --method auto or dmh"
-                    .into(),
-            )
-        })
-    };
-    let mcmh = |variant| {
-        let method = with_options!(
-            Mcmh::new(variant),
-            spacing = options.aux_sweeps,
-            draws = options.aux_draws
-        );
-        sample_by!(method, model)
-    };
-    let mut posterior = match options.method {
-        Method::Auto => sample_by!(Automatic::default(), model),
-        Method::Exchange => sample_by!(Exchange::default(), perfect()?),
-        Method::Moller => sample_by!(Moller::default(), perfect()?),
-        Method::Dmh => sample_by!(
-            with_options!(DoubleMetropolis::default(), sweeps = options.aux_sweeps),
-            model
-        ),
-        Method::Mcmh1 => mcmh(McmhVariant::Recycled),
-        Method::Mcmh2 => mcmh(McmhVariant::Fresh),
-        Method::Mcmh3 => mcmh(McmhVariant::AtProposal),
-        Method::McmhBridge => mcmh(McmhVariant::Bridge),
-        Method::McmhRatio => mcmh(McmhVariant::Midpoint),
-        Method::Bsamc => sample_by!(Bsamc::default(), model),
-        Method::BsamcGrid => sample_by!(Bsamc::default().grid([]), model),
-    }?;
+    let mut bayes = with_options!(
+        Bayes::new(method(options)).evidence(options.evidence),
+        start = options.start.as_deref(),
+        prior = options.prior.clone(),
+        resume = earlier
+    );
+    if let Some(path) = path {
+        bayes = bayes.checkpoints(options.checkpoint_every, save_to(path.into()));
+    }
+    let mut posterior = controlled!(bayes, watch).sample(model)?;
     report.write_draws(options.draws_out.as_deref(), &posterior.draws);
     report.plot(options.plot.as_deref(), || Plot::draws(&posterior.draws));
     report.take_warnings(&mut posterior.warnings);
@@ -93,6 +64,28 @@ pub(crate) fn run(
             .field("log_evidence_mcse", evidence.map(|own| own.mcse));
     }
     Ok(())
+}
+
+fn method(options: &Posterior) -> AnyMethod {
+    let mcmh = |variant| {
+        with_options!(Mcmh::new(variant), spacing = options.aux_sweeps, draws = options.aux_draws)
+            .into()
+    };
+    match options.method {
+        Method::Auto => AnyMethod::default(),
+        Method::Exchange => Exchange::default().into(),
+        Method::Moller => Moller::default().into(),
+        Method::Dmh => {
+            with_options!(DoubleMetropolis::default(), sweeps = options.aux_sweeps).into()
+        }
+        Method::Mcmh1 => mcmh(McmhVariant::Recycled),
+        Method::Mcmh2 => mcmh(McmhVariant::Fresh),
+        Method::Mcmh3 => mcmh(McmhVariant::AtProposal),
+        Method::McmhBridge => mcmh(McmhVariant::Bridge),
+        Method::McmhRatio => mcmh(McmhVariant::Midpoint),
+        Method::Bsamc => Bsamc::default().into(),
+        Method::BsamcGrid => Bsamc::default().grid([]).into(),
+    }
 }
 
 fn read_checkpoint(path: &Path) -> Result<Checkpoint, Error> {

@@ -47,3 +47,10 @@ pub(crate) fn printable(message: &str) -> String {
     };
     message.chars().enumerate().filter_map(shown).collect()
 }
+
+/// So that `?` works in a function that also samples or fits. It becomes [`mcmc_core::Error::Other`].
+impl From<Error> for mcmc_core::Error {
+    fn from(error: Error) -> Self {
+        Self::other(error)
+    }
+}

@@ -33,3 +33,10 @@ pub enum Error {
     #[error("{0}")]
     Model(String),
 }
+
+/// So that `?` works in a function that also samples or fits. It becomes [`mcmc_core::Error::Other`].
+impl From<Error> for mcmc_core::Error {
+    fn from(error: Error) -> Self {
+        Self::other(error)
+    }
+}

@@ -142,12 +142,12 @@ impl Potts {
     ///
     /// # Errors
     /// Unless `theta` is one number.
-    pub fn sweep(
+    pub fn sweep<Form>(
         &self,
         sampler: Sampler,
-        theta: &[f64],
+        theta: &(impl Coefficients<Form> + ?Sized),
     ) -> Result<Sweep<Colours>, mcmc_core::Error> {
-        Sweep::new(self, Colours::step, sampler, theta)
+        Sweep::new(self, Colours::step, sampler, &theta.to_slice())
     }
 }
 

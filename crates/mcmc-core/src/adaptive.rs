@@ -19,6 +19,48 @@ pub trait Adaptive {
     /// # Errors
     /// If the values cannot have come from a part like this one.
     fn restore(&mut self, saved: &[f64]) -> Result<(), Error>;
+
+    /// Whether it has learned enough, which decides when a default warm-up ends. It must follow from what
+    /// [`save`](Self::save) returns.
+    fn readiness(&self) -> Readiness {
+        Readiness::Unknown
+    }
+
+    /// Is told, as a warm-up of fixed length begins, of its steps.
+    fn plan(&mut self, steps: usize) {
+        let _ = steps;
+    }
+}
+
+/// How far an [`Adaptive`] part has come. Of several parts, the greatest value counts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Readiness {
+    /// It has learned enough, and the chain has forgotten its start. The warm-up may end at once.
+    Settled,
+    /// It asks for nothing beyond the 1,000 steps that a default warm-up then takes.
+    Unknown,
+    /// It has given up waiting for its tuning to settle.
+    Unsettled,
+    /// Its steps have grown without bound, as they do on an improper target.
+    Unbounded,
+    /// The warm-up should go on.
+    Learning,
+}
+
+impl Readiness {
+    pub(crate) fn unless_unbounded(step: f64, otherwise: Self) -> Self {
+        /// Far beyond any quantity in any units.
+        const LONGEST_STEP: f64 = 1e100;
+        if step < LONGEST_STEP { otherwise } else { Self::Unbounded }
+    }
+
+    /// That of all the parts of a kernel.
+    pub(crate) fn of<S>(kernel: &mut impl Kernel<S>) -> Self {
+        let mut all = None;
+        kernel.for_each_adaptive(&mut |part| all = all.max(Some(part.readiness())));
+        all.unwrap_or(Self::Unknown)
+    }
 }
 
 /// What all the parts of a kernel have learned.
@@ -57,6 +99,10 @@ impl<'a> Saved<'a> {
 
     pub(crate) fn number(&mut self) -> Result<f64, Error> {
         Ok(self.slice(1)?[0])
+    }
+
+    pub(crate) fn finite(&mut self) -> Result<f64, Error> {
+        Some(self.number()?).filter(|number| number.is_finite()).ok_or_else(Self::mismatch)
     }
 
     pub(crate) fn flag(&mut self) -> Result<bool, Error> {

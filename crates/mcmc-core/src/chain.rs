@@ -65,9 +65,13 @@ impl<S, K: Kernel<S>> Chain<S, K> {
         Ok(total)
     }
 
-    /// Lets the kernel's [`Adaptive`](crate::Adaptive) parts learn, or freezes them.
+    /// Lets the kernel's [`Adaptive`](crate::Adaptive) parts learn, or freezes them. Freezing also starts the
+    /// counts of its parts anew.
     pub fn set_adapting(&mut self, adapting: bool) {
         self.kernel.for_each_adaptive(&mut |part| part.set_adapting(adapting));
+        if !adapting {
+            crate::kernel::set_part_steps(&mut self.kernel, &mut std::iter::empty());
+        }
     }
 }
 

@@ -79,6 +79,14 @@ impl Lower {
         }
     }
 
+    /// `x ← Lᵀ x`.
+    pub(crate) fn multiply_transposed(&self, x: &mut [f64]) {
+        for row in 0..self.size {
+            let own = std::mem::take(&mut x[row]);
+            crate::linear::add_scaled(x, own, self.row(row));
+        }
+    }
+
     /// `x ← L⁻¹ x`.
     pub(crate) fn solve(&self, x: &mut [f64]) {
         for row in 0..self.size {

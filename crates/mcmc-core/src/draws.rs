@@ -73,6 +73,11 @@ impl Draws {
         self.variables().nth(index)
     }
 
+    /// The first variable of that name, as [`variable`](Self::variable) gives it.
+    pub fn named(&self, name: &str) -> Option<ArrayView2<'_, f64>> {
+        self.variable(self.names.iter().position(|known| known == name)?)
+    }
+
     /// Each variable in turn, indexed by (chain, draw).
     pub fn variables(&self) -> impl ExactSizeIterator<Item = ArrayView2<'_, f64>> {
         (0..self.names.len()).map(|index| self.view().index_axis_move(Axis(2), index))

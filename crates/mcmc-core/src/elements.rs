@@ -7,6 +7,11 @@ use crate::Error;
 
 /// A state that the built-in proposals can work on: `f32`, `f64`, `Vec`, an array, or an `Array1`.
 /// Implement it for a type of your own that holds a slice.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a number or a list, which this sampler needs as its state",
+    note = "if the target is a function of a slice, write `OnSlice(function)`",
+    note = "for one part of a larger state, use `kernel::Conditional`"
+)]
 pub trait Elements {
     /// What the state is made of.
     type Element;
@@ -72,6 +77,20 @@ macro_rules! lists {
         }
     )*};
 }
+impl<T> Elements for [T] {
+    type Element = T;
+
+    #[inline]
+    fn elements(&self) -> Option<&[T]> {
+        Some(self)
+    }
+
+    #[inline]
+    fn elements_mut(&mut self) -> Option<&mut [T]> {
+        Some(self)
+    }
+}
+
 lists!(
     [T] Vec<T>: as_slice, as_mut_slice;
     [T, const N: usize] [T; N]: as_slice, as_mut_slice;

@@ -1,4 +1,5 @@
 #![doc = include_str!("../README.md")]
+#![allow(clippy::needless_maybe_sized, reason = "see `OwnedState`")]
 
 #[macro_use]
 mod macros;
@@ -11,7 +12,9 @@ mod draws;
 mod elements;
 mod error;
 mod gain;
+pub mod gradient;
 pub mod kernel;
+mod linear;
 #[cfg(feature = "serde")]
 #[doc(hidden)]
 pub mod lossless;
@@ -26,16 +29,19 @@ pub mod table;
 mod target;
 pub mod tempering;
 pub mod testing;
+mod transform;
 
-pub use adaptive::Adaptive;
+pub use adaptive::{Adaptive, Readiness};
 pub use chain::Chain;
 pub use draws::Draws;
 pub use elements::{Elements, Real};
 pub use error::Error;
 pub use gain::Gain;
+pub use gradient::Differentiable;
 pub use kernel::{Candidate, Kernel, LocalMove, MetropolisHastings, Step};
 pub use proposal::Proposal;
 pub use runner::Runner;
 pub use stream::Stream;
-pub use target::Target;
+pub use target::{OnSlice, Target};
+pub use transform::{Transform, Transformed};
 pub use {ndarray, rand, rand_distr};

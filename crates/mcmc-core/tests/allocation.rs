@@ -1,11 +1,12 @@
 //! After its first few, a step allocates nothing, whether it adapts or not.
 
+use mcmc_core::gradient::AsTarget;
 use mcmc_core::kernel::*;
 use mcmc_core::ndarray::{Array1, array};
 use mcmc_core::proposal::*;
 use mcmc_core::samc::{FlatHistogram, Samc, Weighted};
 use mcmc_core::tempering::{Ladder, ParallelTempering};
-use mcmc_core::{Chain, Error, Gain, Stream};
+use mcmc_core::{Chain, Error, Gain, Stream, Transform};
 
 type Vector = Array1<f64>;
 
@@ -74,5 +75,26 @@ fn steps_do_not_allocate() -> Result<(), Error> {
     // A ladder allocates when it moves, a few dozen times in a warm-up of any length.
     let tempering = ParallelTempering::new(cycle, target, Ladder::geometric(3, 0.3)?)?;
     assert_eq!(allocations(tempering.clone(), tempering.replicas(start), false)?, 0);
+    Ok(())
+}
+
+#[test]
+fn steps_on_gradients_slices_and_transforms_do_not_allocate() -> Result<(), Error> {
+    let gamma = |x: &[f64], gradient: &mut [f64]| {
+        gradient.iter_mut().zip(x).for_each(|(slope, x)| *slope = 3.0 / x - 1.0);
+        x.iter().map(|x| 3.0 * x.ln() - x).sum()
+    };
+    let free = Transform::new().positive(2).simplex(2)?.target(AsTarget::new(gamma));
+    let cycle = Cycle::new((
+        Nuts::new(free.clone()),
+        Hmc::new(free.clone()).metric(Metric::Dense),
+        Mala::new(free.clone()).block([0, 2])?,
+        Slice::new(free.clone()),
+    ));
+    let walkers: Vec<_> = (0..8).map(f64::from).map(|at| [at.sin(), at.cos(), at / 8.0]).collect();
+    for adapting in [false, true] {
+        assert_eq!(allocations(cycle.clone(), [0.0; 3], adapting)?, 0);
+        assert_eq!(allocations(Stretch::new(free.clone()), walkers.clone(), adapting)?, 0);
+    }
     Ok(())
 }

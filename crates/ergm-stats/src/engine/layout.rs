@@ -53,6 +53,14 @@ pub(crate) struct Layout {
 }
 
 impl Layout {
+    /// Whether it has the same statistics, nodes and limits, as a model of another network on those nodes does.
+    pub(crate) fn is_alike(&self, other: &Self) -> bool {
+        self.names == other.names
+            && self.nodes == other.nodes
+            && self.space.free_count() == other.space.free_count()
+            && self.space.totals() == other.space.totals()
+    }
+
     pub(crate) fn new(
         network: &Network,
         formula: &Formula,

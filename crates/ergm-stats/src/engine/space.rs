@@ -251,6 +251,30 @@ impl Space {
             && into.contains(&head.wrapping_add_signed(step))
     }
 
+    /// Whether the constraints hold after each of these dyads has gained a tie, at 1, or lost one, at -1.
+    pub(crate) fn admits_move(
+        &self,
+        ties: &dyn Lookup,
+        steps: impl Iterator<Item = (usize, usize, isize)> + Clone,
+    ) -> bool {
+        let is_directed = self.shape == Shape::Directed;
+        let fits = |node: usize| {
+            let Some([out, into]) = self.limits.get(node) else { return true };
+            let sent: isize = steps.clone().filter(|step| step.0 == node).map(|step| step.2).sum();
+            let received: isize =
+                steps.clone().filter(|step| step.1 == node).map(|step| step.2).sum();
+            if !is_directed {
+                return out.contains(&ties.degree(node).wrapping_add_signed(sent + received));
+            }
+            out.contains(&ties.out_degree(node).wrapping_add_signed(sent))
+                && into.contains(
+                    &(ties.degree(node) - ties.out_degree(node)).wrapping_add_signed(received),
+                )
+        };
+        (!self.keeps_tie_count || steps.clone().map(|step| step.2).sum::<isize>() == 0)
+            && steps.clone().all(|(i, j, _)| self.is_free(i, j) && fits(i) && fits(j))
+    }
+
     /// Whether every degree is within its limits.
     pub(crate) fn admits_degrees(&self, ties: &dyn Lookup) -> bool {
         self.limits.iter().enumerate().all(|(node, [out, into])| match self.shape {

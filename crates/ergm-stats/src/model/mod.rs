@@ -109,10 +109,28 @@ impl Ergm {
         self.bounds.get_or_init(|| self.layout().bounds())
     }
 
-    /// The coefficients of the statistics at `theta`, which is checked.
-    pub(crate) fn coefficients(&self, theta: &[f64]) -> Result<Vec<f64>, mcmc_core::Error> {
+    /// The coefficient of each statistic at the parameters `theta`. They are `theta` itself unless the model is curved.
+    ///
+    /// # Errors
+    /// If `theta` is not valid.
+    pub fn coefficients(&self, theta: &[f64]) -> Result<Vec<f64>, mcmc_core::Error> {
         let parameters = &self.layout().parameters;
         parameters.check(theta).map(|()| parameters.natural(theta))
+    }
+
+    /// The log odds of a tie from `i` to `j` at `theta`, given the rest of `state` and whatever the constraints say.
+    ///
+    /// # Errors
+    /// If `theta` is not valid, the state is another model's, or the nodes cannot be tied.
+    pub fn log_odds(
+        &self,
+        state: &NetworkState,
+        theta: &[f64],
+        i: usize,
+        j: usize,
+    ) -> Result<f64, mcmc_core::Error> {
+        state.check_owner(self.layout())?;
+        Ok(mcmc_core::model::dot(&self.coefficients(theta)?, &state.change(i, j)?))
     }
 
     pub(crate) fn complete(&self, theta: &[f64]) -> Result<Vec<f64>, mcmc_core::Error> {

@@ -23,10 +23,20 @@ impl Network {
 
     /// The graph with the nodes' labels as its node weights, and an edge for each of the
     /// [`ties`](Self::ties). Missing dyads have no edge.
+    ///
+    /// In a directed graph, a tie without direction is an edge each way. In an undirected graph, two nodes have
+    /// one edge if either sends a tie to the other.
     pub fn to_petgraph<Ty: EdgeType>(&self) -> Graph<String, (), Ty> {
         let mut graph = Graph::with_capacity(self.node_count(), self.tie_count());
         (0..self.node_count()).for_each(|node| _ = graph.add_node(self.label(node).into()));
-        self.ties().for_each(|(i, j)| _ = graph.add_edge(NodeIndex::new(i), NodeIndex::new(j), ()));
+        let mut add = |i, j| _ = graph.add_edge(NodeIndex::new(i), NodeIndex::new(j), ());
+        for (i, j) in self.ties() {
+            match (self.is_directed(), Ty::is_directed()) {
+                (false, true) => [(i, j), (j, i)].into_iter().for_each(|(i, j)| add(i, j)),
+                (true, false) if i > j && self.has_tie(j, i) => {}
+                _ => add(i, j),
+            }
+        }
         graph
     }
 }

@@ -9,6 +9,7 @@ mod gof;
 mod infinite;
 mod networks;
 mod offsets;
+mod own_moves;
 mod phases;
 mod promises;
 mod samplers;

@@ -30,6 +30,9 @@ fn graphs_convert_both_ways() -> Outcome {
         Network::from_petgraph(&undirected.to_petgraph::<petgraph::Undirected>())?,
         undirected
     );
+    let both_ways = Network::from_petgraph(&undirected.to_petgraph::<petgraph::Directed>())?;
+    assert_eq!(both_ways, Network::directed(4, [(0, 2), (2, 0)])?);
+    assert_eq!(directed.to_petgraph::<petgraph::Undirected>().edge_count(), 2);
     Ok(())
 }
 

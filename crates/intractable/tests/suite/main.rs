@@ -3,6 +3,7 @@
 mod calibration;
 mod checkpoints;
 mod common;
+mod conformance;
 mod degeneracy;
 mod estimators;
 mod fields;

@@ -6,6 +6,7 @@
 
 mod autocovariance;
 mod ess;
+mod function;
 mod quantile;
 mod ranks;
 mod rhat;
@@ -15,6 +16,7 @@ mod summary;
 
 pub use autocovariance::autocorrelation;
 pub use ess::{ess_bulk, ess_mean, ess_tail, ess_variogram, mcse_mean};
+pub use function::{Estimate, function_of_means};
 pub use quantile::quantiles;
 pub use rhat::{RHAT_LIMIT, rhat, rhat_basic};
 pub use sample::{mean, standard_deviation};

@@ -20,6 +20,7 @@ use crate::{Adaptive, Error, Proposal, Stream, Target};
 pub struct Blockwise<S: Elements<Element: Copy>, T, P> {
     kernel: MetropolisHastings<WholeState<S, T, Blocks<S::Element, P>>>,
     scan: Scan,
+    counts: Vec<Step>,
 }
 
 #[derive(Clone)]
@@ -38,9 +39,10 @@ impl<S: Elements<Element: Copy>, T: Target<S>, P: Proposal<Vec<S::Element>>> Blo
             block.retain(|&at| seen.insert(at));
             (block, proposal)
         };
-        let blocks = blocks.into_iter().map(distinct).collect();
+        let blocks: Vec<_> = blocks.into_iter().map(distinct).collect();
+        let counts = vec![Step::default(); blocks.len()];
         let blocks = Blocks { blocks, active: 0, current: Vec::new(), candidate: Vec::new() };
-        Self { kernel: MetropolisHastings::new(target, blocks), scan: Scan::Fixed }
+        Self { kernel: MetropolisHastings::new(target, blocks), scan: Scan::Fixed, counts }
     }
 
     /// A block for each of that many coordinates: variable-at-a-time Metropolis-Hastings.
@@ -72,8 +74,12 @@ where
     fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
         self.scan.sweep(self.kernel.proposal().blocks.len(), rng, |block, rng| {
             self.kernel.local_move.proposal.active = block;
-            self.kernel.step(state, rng)
+            self.kernel.step(state, rng).inspect(|&step| self.counts[block] += step)
         })
+    }
+
+    fn for_each_part(&mut self, visit: &mut dyn FnMut(&[usize], &mut Step)) {
+        self.counts.iter_mut().enumerate().for_each(|(block, count)| visit(&[block], count));
     }
 
     pass_on_to!(kernel);

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand::distr::weighted::WeightedIndex;
 
-use super::{Kernel, Step};
+use super::{Kernel, Step, visit_part};
 use crate::{Adaptive, Error, Stream};
 
 /// Several kernels on one state: a tuple of up to 8 of any types, or a `Vec` or an array of one type.
@@ -91,16 +91,29 @@ macro_rules! pass_on_to_each {
     };
 }
 
+fn visit_each<S>(
+    kernels: &mut impl Kernels<S>,
+    counts: &mut Vec<Step>,
+    visit: &mut dyn FnMut(&[usize], &mut Step),
+) {
+    counts.resize(kernels.kernel_count(), Step::default());
+    counts
+        .iter_mut()
+        .enumerate()
+        .for_each(|(index, count)| visit_part(index, count, kernels.kernel(index), visit));
+}
+
 /// A step of each kernel in turn.
 #[derive(Clone, Debug)]
 pub struct Cycle<K> {
     kernels: K,
+    counts: Vec<Step>,
 }
 
 impl<K> Cycle<K> {
     /// Takes any [`Kernels`].
     pub fn new(kernels: K) -> Self {
-        Self { kernels }
+        Self { kernels, counts: Vec::new() }
     }
 
     /// The kernels, with whatever they have learned.
@@ -113,8 +126,19 @@ impl<S, K: Kernels<S>> Kernel<S> for Cycle<K> {
     #[inline]
     fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
         let mut total = Step::default();
-        try_each(&mut self.kernels, |kernel| kernel.step(state, rng).map(|step| total += step))?;
+        self.counts.resize(self.kernels.kernel_count(), Step::default());
+        for (index, count) in self.counts.iter_mut().enumerate() {
+            let step = self
+                .kernels
+                .kernel(index)
+                .map_or(Ok(Step::default()), |own| own.step(state, rng))?;
+            (*count, total) = (*count + step, total + step);
+        }
         Ok(total)
+    }
+
+    fn for_each_part(&mut self, visit: &mut dyn FnMut(&[usize], &mut Step)) {
+        visit_each(&mut self.kernels, &mut self.counts, visit);
     }
 
     pass_on_to_each!();
@@ -125,6 +149,7 @@ impl<S, K: Kernels<S>> Kernel<S> for Cycle<K> {
 pub struct Mixture<K> {
     kernels: K,
     choice: WeightedIndex<f64>,
+    counts: Vec<Step>,
 }
 
 impl<K> Mixture<K> {
@@ -146,7 +171,7 @@ impl<K> Mixture<K> {
                 "none may be negative, and their sum must be positive and finite",
             )
         })?;
-        Ok(Self { kernels, choice })
+        Ok(Self { kernels, choice, counts: vec![Step::default(); weights.len()] })
     }
 
     /// The kernels, with whatever they have learned.
@@ -158,9 +183,15 @@ impl<K> Mixture<K> {
 impl<S, K: Kernels<S>> Kernel<S> for Mixture<K> {
     #[inline]
     fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
-        self.kernels
-            .kernel(rng.sample(&self.choice))
-            .map_or(Ok(Step::default()), |kernel| kernel.step(state, rng))
+        let index = rng.sample(&self.choice);
+        let step =
+            self.kernels.kernel(index).map_or(Ok(Step::default()), |own| own.step(state, rng))?;
+        self.counts[index] += step;
+        Ok(step)
+    }
+
+    fn for_each_part(&mut self, visit: &mut dyn FnMut(&[usize], &mut Step)) {
+        visit_each(&mut self.kernels, &mut self.counts, visit);
     }
 
     pass_on_to_each!();
@@ -189,6 +220,10 @@ impl<S, K: Kernel<S>> Kernel<S> for Repeat<K> {
     #[inline]
     fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
         (0..self.times).map(|_| self.kernels[0].step(state, rng)).sum()
+    }
+
+    fn for_each_part(&mut self, visit: &mut dyn FnMut(&[usize], &mut Step)) {
+        self.kernels[0].for_each_part(visit);
     }
 
     pass_on_to_each!();
@@ -220,6 +255,10 @@ impl<'a, S> BoxedKernel<'a, S> {
 impl<S> Kernel<S> for BoxedKernel<'_, S> {
     fn step(&mut self, state: &mut S, rng: &mut Stream) -> Result<Step, Error> {
         self.kernels[0].step(state, rng)
+    }
+
+    fn for_each_part(&mut self, visit: &mut dyn FnMut(&[usize], &mut Step)) {
+        self.kernels[0].for_each_part(visit);
     }
 
     pass_on_to_each!();

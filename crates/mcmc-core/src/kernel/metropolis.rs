@@ -4,6 +4,7 @@ use rand::{Rng, RngExt};
 use rand_distr::Exp1;
 
 use super::{Kernel, Step, WholeState, check_inverse_temperature};
+use crate::target::OwnedState;
 use crate::{Adaptive, Error, Proposal, Stream, Target};
 
 /// A change that is scored without touching the state, and committed only if accepted.
@@ -159,7 +160,7 @@ pub struct MetropolisHastings<M> {
     inverse_temperature: f64,
 }
 
-impl<S, T: Target<S>, P: Proposal<S>> MetropolisHastings<WholeState<S, T, P>> {
+impl<S: ?Sized + OwnedState, T: Target<S>, P: Proposal<S>> MetropolisHastings<WholeState<S, T, P>> {
     /// A kernel that proposes whole states.
     pub fn new(target: T, proposal: P) -> Self {
         Self::local(WholeState::new(target, proposal))

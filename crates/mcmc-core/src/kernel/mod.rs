@@ -3,10 +3,12 @@
 mod blockwise;
 mod compose;
 mod conditional;
-mod evolution;
 mod gibbs;
+mod hamiltonian;
 mod metropolis;
+mod population;
 mod pseudo_marginal;
+mod slice;
 mod whole_state;
 
 use std::ops::{Add, AddAssign};
@@ -14,10 +16,12 @@ use std::ops::{Add, AddAssign};
 pub use blockwise::Blockwise;
 pub use compose::{BoxedKernel, Cycle, KernelCount, Kernels, Mixture, Repeat};
 pub use conditional::Conditional;
-pub use evolution::DifferentialEvolution;
 pub use gibbs::{Gibbs, Scan, rejection_sample};
+pub use hamiltonian::{HamiltonianReport, Hmc, Mala, Metric, Nuts};
 pub use metropolis::{Candidate, LocalMove, MetropolisHastings, accept};
+pub use population::{DifferentialEvolution, Stretch};
 pub use pseudo_marginal::{Estimated, PseudoMarginal};
+pub use slice::Slice;
 pub use whole_state::WholeState;
 
 use crate::{Adaptive, Error, Stream};
@@ -26,6 +30,11 @@ use crate::{Adaptive, Error, Stream};
 ///
 /// A kernel never loops over draws, stores or prints: the [`Runner`](crate::Runner) does that. It
 /// must stay correct when something else changes the state between its steps, so that it composes.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a kernel for states of type `{S}`",
+    note = "the starts must have the type that the target takes; for a function of a slice, write `OnSlice(function)`",
+    note = "a start of `ParallelTempering` is `tempering.replicas(state)`, one of `Annealing` is `Annealed::new(state)`, one of `Samc` is `Weighted::new(state)`, and one of `Stretch` or `DifferentialEvolution` is a `Vec` of states"
+)]
 pub trait Kernel<S> {
     /// Moves `state` by one step that leaves the target distribution invariant.
     ///
@@ -60,6 +69,52 @@ pub trait Kernel<S> {
     fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
         let _ = visit;
     }
+
+    /// Calls `visit` on the running count of each kernel that this one is made of, with the [path](PartSteps::path)
+    /// to it. A kernel that wraps another passes the call on.
+    fn for_each_part(&mut self, visit: &mut dyn FnMut(&[usize], &mut Step)) {
+        let _ = visit;
+    }
+}
+
+/// The reports of one part of a composed kernel, from [`Runner::part_steps`](crate::Runner::part_steps).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct PartSteps {
+    /// Its place in each [`Cycle`], [`Mixture`], [`Blockwise`] or ladder around it, the outermost first.
+    pub path: Vec<usize>,
+    /// Their sum, which has its acceptance rate.
+    pub steps: Step,
+}
+
+/// Visits the count of the part at `index`, and then those of its own parts.
+pub(crate) fn visit_part<S>(
+    index: usize,
+    count: &mut Step,
+    part: Option<&mut dyn Kernel<S>>,
+    visit: &mut dyn FnMut(&[usize], &mut Step),
+) {
+    visit(&[index], count);
+    if let Some(part) = part {
+        part.for_each_part(&mut |path, count| visit(&[&[index], path].concat(), count));
+    }
+}
+
+/// The counts of all the parts of a kernel.
+pub(crate) fn part_steps<S>(kernel: &mut impl Kernel<S>) -> Vec<PartSteps> {
+    let mut parts = Vec::new();
+    kernel.for_each_part(&mut |path, count| {
+        parts.push(PartSteps { path: path.into(), steps: *count })
+    });
+    parts
+}
+
+/// Sets them in the same order. Any further ones become 0.
+pub(crate) fn set_part_steps<S>(
+    kernel: &mut impl Kernel<S>,
+    counts: &mut dyn Iterator<Item = Step>,
+) {
+    kernel.for_each_part(&mut |_, count| *count = counts.next().unwrap_or_default());
 }
 
 impl<S, K: Kernel<S> + ?Sized> Kernel<S> for Box<K> {
@@ -75,6 +130,10 @@ impl<S, K: Kernel<S> + ?Sized> Kernel<S> for Box<K> {
     fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
         (**self).for_each_adaptive(visit);
     }
+
+    fn for_each_part(&mut self, visit: &mut dyn FnMut(&[usize], &mut Step)) {
+        (**self).for_each_part(visit);
+    }
 }
 
 /// What a step did: how many updates it tried, and how many it accepted. Reports add up.
@@ -85,6 +144,9 @@ pub struct Step {
     pub proposed: u64,
     /// The updates accepted.
     pub accepted: u64,
+    /// The trajectories of a gradient-based kernel that diverged, or left the support. After warm-up, any at all
+    /// warn of a region that the chains cannot enter: raise the target acceptance rate, or reparameterize.
+    pub divergent: u64,
 }
 
 impl Step {
@@ -96,7 +158,7 @@ impl Step {
     /// The report of a step made of several updates.
     #[inline]
     pub const fn new(proposed: u64, accepted: u64) -> Self {
-        Self { proposed, accepted }
+        Self { proposed, accepted, divergent: 0 }
     }
 
     /// The share of updates accepted, or `None` if there were none.
@@ -110,7 +172,8 @@ impl Add for Step {
 
     #[inline]
     fn add(self, other: Self) -> Self {
-        Self::new(self.proposed + other.proposed, self.accepted + other.accepted)
+        let sum = Self::new(self.proposed + other.proposed, self.accepted + other.accepted);
+        Self { divergent: self.divergent + other.divergent, ..sum }
     }
 }
 

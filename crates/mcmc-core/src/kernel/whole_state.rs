@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::{Candidate, LocalMove};
+use crate::target::OwnedState;
 use crate::target::{defined, occupied};
 use crate::{Adaptive, Error, Proposal, Stream, Target};
 
@@ -12,7 +13,7 @@ use crate::{Adaptive, Error, Proposal, Stream, Target};
 /// It evaluates the target once a step. The current density is remembered together with the state
 /// it belongs to, so another kernel, a swap or the caller may change the state at any time.
 #[derive(Clone)]
-pub struct WholeState<S, T, P> {
+pub struct WholeState<S: ?Sized + OwnedState, T, P> {
     target: T,
     pub(super) proposal: P,
     memory: Option<Memory<S>>,

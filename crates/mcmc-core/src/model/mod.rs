@@ -5,11 +5,14 @@
 //! each further trait is an ability that makes some method possible or faster.
 //!
 //! A model that implements an ability also overrides the matching `as_` method of [`Model`] to return
-//! `Some(self)`, as that is how every method reaches it. One that cannot do without the ability also says
+//! `Some(self)`, as that is how every method reaches it. [`abilities!`](crate::abilities) writes those, and
+//! [`ModelCheck`](crate::testing::ModelCheck) tests the whole. A method that cannot do without the ability also says
 //! so in a trait bound.
 
 mod abilities;
 mod biased;
+mod coefficients;
+mod declare;
 mod family;
 mod kernel;
 mod logistic;
@@ -21,6 +24,9 @@ pub use abilities::{
     BoxedMoves, ControlVariates, ExactNormalizer, LocalMoves, PartlyObserved, PerfectSampler, Shift,
 };
 pub use biased::{BiasedKernel, BiasedSampler, advance_biased, can_be_biased};
+pub use coefficients::Coefficients;
+#[doc(hidden)]
+pub use declare::{Lacking, Probe};
 pub use family::{Curve, ExponentialFamily, dot, temper};
 pub use kernel::ModelKernel;
 pub use logistic::{LogisticDesign, LogisticDesignBuilder};

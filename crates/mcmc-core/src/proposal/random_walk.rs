@@ -10,7 +10,7 @@ use super::shape::{Learner, Shape};
 use crate::adaptive::Saved;
 use crate::cholesky::Lower;
 use crate::elements::{self, Elements, Real, round};
-use crate::{Adaptive, Error, Stream};
+use crate::{Adaptive, Error, Readiness, Stream};
 
 /// What a [`RandomWalk`] learns during warm-up.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -180,6 +180,19 @@ impl<S: Elements<Element: Real>> Proposal<S> for RandomWalk {
 impl Adaptive for RandomWalk {
     fn set_adapting(&mut self, adapting: bool) {
         self.scale.is_adapting = adapting && self.adaptation != Adaptation::Fixed;
+    }
+
+    fn readiness(&self) -> Readiness {
+        let Some(learner) = &self.learner else { return self.scale.readiness() };
+        let widest = (0..self.shape.dimension().unwrap_or(0))
+            .map(|at| self.shape.covariance(at, at))
+            .fold(0.0, f64::max);
+        let own = match (self.scale.readiness(), learner.readiness()) {
+            // Each new shape sets the scale learning again.
+            (Readiness::Learning, Readiness::Unsettled) => Readiness::Unsettled,
+            (scale, shape) => scale.max(shape),
+        };
+        Readiness::unless_unbounded(self.scale.value * widest.sqrt(), own)
     }
 
     fn save(&self) -> Vec<f64> {

@@ -1,7 +1,7 @@
 //! A step size that tunes itself.
 
 use crate::adaptive::Saved;
-use crate::{Adaptive, Error};
+use crate::{Adaptive, Error, Readiness};
 
 /// A step size whose logarithm follows a Robbins-Monro recursion towards the acceptance rate that is best
 /// for a random walk: 0.44 in one dimension, falling to 0.234 (Gelman, Roberts and Gilks 1996).
@@ -54,6 +54,20 @@ impl Scale {
 impl Adaptive for Scale {
     fn set_adapting(&mut self, adapting: bool) {
         self.is_adapting = adapting;
+    }
+
+    fn readiness(&self) -> Readiness {
+        /// By then the gain has fallen to a sixth, and the scale is within some tens of percent.
+        const LEAST_TURNS: f64 = 20.0;
+        let is_learning = self.last_error != 0.0 && self.turns < LEAST_TURNS;
+        Readiness::unless_unbounded(
+            self.value,
+            match self.value {
+                ..=1e-150 => Readiness::Unsettled,
+                _ if is_learning => Readiness::Learning,
+                _ => Readiness::Unknown,
+            },
+        )
     }
 
     fn save(&self) -> Vec<f64> {

@@ -1,8 +1,8 @@
 //! The shape of a random walk's steps, learned from the chain (Haario, Saksman and Tamminen 2001).
 
-use crate::Error;
 use crate::adaptive::Saved;
 use crate::cholesky::{Lower, row_start};
+use crate::{Error, Readiness};
 
 /// The square root of a step's covariance, up to scale: the identity, a diagonal or a Cholesky factor.
 #[derive(Clone, Debug, PartialEq)]
@@ -92,6 +92,8 @@ pub(super) struct Learner {
     steps: u64,
     older: Window,
     newer: Window,
+    /// Whether the states of a window have had the shape that it was walked with.
+    has_agreed: bool,
     /// Scratch space for the next shape, so that adapting allocates nothing.
     draft: Shape,
 }
@@ -112,7 +114,7 @@ impl Learner {
             mean: vec![0.0; dimension],
             sums: vec![0.0; draft.values_mut().len()],
         };
-        Self { steps: 0, older: empty.clone(), newer: empty, draft }
+        Self { steps: 0, older: empty.clone(), newer: empty, has_agreed: false, draft }
     }
 
     /// Adds a state. When a window is full, updates `shape` and returns true. The determinant is kept,
@@ -125,6 +127,7 @@ impl Learner {
         if self.newer.count < (self.steps / 5).max(20 * dimension) {
             return false;
         }
+        self.has_agreed = self.has_agreed || self.agrees_with(shape);
         if self.fill_draft() {
             let ratio = shape.size() / self.draft.size();
             if ratio.is_normal() {
@@ -137,6 +140,49 @@ impl Learner {
         self.newer.mean.fill(0.0);
         self.newer.sums.fill(0.0);
         true
+    }
+
+    /// Whether the newer window, seen through `shape`, is nearly round: whether the mean of the eigenvalues of its
+    /// covariance is near their geometric mean. A direction in which the steps are too short stands out, as does a drift.
+    fn agrees_with(&mut self, shape: &Shape) -> bool {
+        /// Among 10 dimensions, one variance may be off by a factor of 4.
+        const MOST_RATIO: f64 = 1.15;
+        let Window { mean, sums, .. } = &mut self.newer;
+        let trace: f64 = match (&mut self.draft, shape) {
+            (Shape::Full(seen), Shape::Full(own)) => {
+                if !seen.factorize(|a, b| sums[row_start(a) + b]) {
+                    return false;
+                }
+                // The older window ends here, and its mean is needed no more.
+                let column = &mut self.older.mean;
+                let mut trace = 0.0;
+                for at in 0..mean.len() {
+                    (0..column.len()).for_each(|row| {
+                        column[row] = seen.row(row).get(at).copied().unwrap_or(0.0)
+                    });
+                    own.solve(column);
+                    trace += crate::linear::dot(column, column);
+                }
+                trace
+            }
+            (Shape::Diagonal(seen), Shape::Diagonal(own)) => {
+                seen.iter_mut().zip(&*sums).for_each(|(width, sum)| *width = sum.sqrt());
+                seen.iter().zip(own).map(|(seen, own)| (seen / own).powi(2)).sum()
+            }
+            _ => return false,
+        };
+        trace / mean.len() as f64 <= MOST_RATIO * (self.draft.size() / shape.size()).powi(2)
+    }
+
+    pub(super) fn readiness(&self) -> Readiness {
+        /// The operations after which it gives up: some seconds' worth.
+        const MOST_WORK: u64 = 1 << 31;
+        const MOST_STEPS: u64 = 1_000_000;
+        match self.steps >= MOST_STEPS.min(MOST_WORK / self.older.sums.len() as u64) {
+            _ if self.has_agreed => Readiness::Unknown,
+            true => Readiness::Unsettled,
+            false => Readiness::Learning,
+        }
     }
 
     fn fill_draft(&mut self) -> bool {
@@ -167,6 +213,7 @@ impl Learner {
             saved.extend(window.mean.iter().chain(&window.sums));
         }
         saved.extend_from_slice(shape.clone().values_mut());
+        saved.push(self.has_agreed.into());
     }
 
     pub(super) fn read(
@@ -189,6 +236,8 @@ impl Learner {
             saved.fill(&mut window.sums)?;
         }
         saved.fill(shape.values_mut())?;
+        // Checkpoints of version 1 end before this.
+        learner.has_agreed = !saved.0.is_empty() && saved.flag()?;
         Ok(learner)
     }
 }

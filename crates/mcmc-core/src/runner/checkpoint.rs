@@ -2,23 +2,26 @@
 //!
 //! A checkpoint is the 8 bytes `MCMCCKPT`, the format's version as a little-endian `u32`, a body in
 //! the `postcard` wire format, and the little-endian CRC-32 of all that. The types below *are* the
-//! body of version 1: a change to them, or to what a built-in part saves, needs a new version and a
-//! reader for this one.
+//! format: version 1 is a `Body`, and version 2 a `Body` and then `Additions`. A change to them, or to what
+//! a built-in part saves, needs a new version and a reader for these.
 
 use ndarray::ArrayView3;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use super::{Record, Runner, Tally};
+use super::driver::pooled_parts;
+use super::{Record, Run, Runner, Tally};
 use crate::adaptive::{restore_all, save_all};
+use crate::kernel::{part_steps, set_part_steps};
 use crate::stream::Position;
-use crate::{Chain, Draws, Error, Kernel, Step, Stream};
+use crate::{Chain, Draws, Error, Kernel, Readiness, Step, Stream};
 
 const MAGIC: &[u8; 8] = b"MCMCCKPT";
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 #[derive(Serialize, Deserialize)]
 struct Body<S> {
+    /// [`UNTIL_READY`], or the steps that were asked for.
     warm_up: u64,
     spacing: u64,
     names: Vec<String>,
@@ -40,11 +43,23 @@ struct SavedChain<S> {
     state: S,
 }
 
+const UNTIL_READY: u64 = u64::MAX;
+
+#[derive(Default, Serialize, Deserialize)]
+struct Additions {
+    /// Once the warm-up has ended, whether it had settled.
+    has_settled: Option<bool>,
+    /// In warm-up and after.
+    divergent: [u64; 2],
+    /// For each chain and each part of its kernel: proposed, accepted and divergent.
+    parts: Vec<Vec<[u64; 3]>>,
+}
+
 fn refuse(reason: impl std::fmt::Display) -> Error {
     Error::Checkpoint(reason.to_string())
 }
 
-impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
+impl<S: Serialize + DeserializeOwned + Clone, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
     /// The whole run so far: states, random streams, what the kernels have learned, and the draws.
     ///
     /// Take it between calls to [`run`](Self::run), such as after an observer has stopped one. It
@@ -66,23 +81,38 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
     /// ```
     ///
     /// # Errors
+    /// If the settings are bad, or a state cannot be written or read back, as an untagged enum cannot. A state
+    /// that has no `Deserialize` is saved without that test.
+    pub fn checkpoint(&mut self) -> Result<Vec<u8>, Error> {
+        self.verified_checkpoint_with(S::clone)
+    }
+}
+
+impl<S, K: Kernel<S>, R: Record<S>> Run<S, K, R> {
+    /// `Runner::checkpoint` for a state that cannot be read.
+    ///
+    /// # Errors
     /// If a state cannot be serialized, or the settings are bad.
     pub fn checkpoint(&mut self) -> Result<Vec<u8>, Error>
     where
         S: Serialize + Clone,
     {
-        self.checkpoint_with(S::clone)
+        self.save(S::clone)
     }
 
-    /// As [`checkpoint`](Self::checkpoint), saving of each state what `encode` returns.
-    ///
-    /// # Errors
-    /// As [`checkpoint`](Self::checkpoint).
-    pub fn checkpoint_with<T: Serialize>(
-        &mut self,
-        encode: impl Fn(&S) -> T,
-    ) -> Result<Vec<u8>, Error> {
+    fn save<T: Serialize>(&mut self, encode: impl Fn(&S) -> T) -> Result<Vec<u8>, Error> {
         self.prepare()?;
+        let counts = |chain: &mut Chain<S, K>| {
+            part_steps(&mut chain.kernel)
+                .iter()
+                .map(|own| [own.steps.proposed, own.steps.accepted, own.steps.divergent])
+                .collect()
+        };
+        let additions = Additions {
+            has_settled: self.tally.readiness.map(|own| own <= Readiness::Unknown),
+            divergent: [self.tally.warm_up_steps.divergent, self.tally.sampling_steps.divergent],
+            parts: self.chains.iter_mut().map(counts).collect(),
+        };
         let chains = self.chains.iter_mut().map(|chain| SavedChain {
             rng: chain.rng.position(),
             steps: chain.steps,
@@ -90,7 +120,7 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
             state: encode(&chain.state),
         });
         let body = Body {
-            warm_up: self.settings.warm_up as u64,
+            warm_up: self.settings.warm_up.map_or(UNTIL_READY, |steps| steps as u64),
             spacing: self.settings.spacing as u64,
             names: self.draws.names().to_vec(),
             warmed: self.tally.warmed as u64,
@@ -101,10 +131,44 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
             draws: self.draws.view().iter().copied().collect(),
             chains: chains.collect(),
         };
-        let mut bytes = postcard::to_extend(&body, [&MAGIC[..], &VERSION.to_le_bytes()].concat())
-            .map_err(refuse)?;
+        let mut bytes =
+            postcard::to_extend(&(body, additions), [&MAGIC[..], &VERSION.to_le_bytes()].concat())
+                .map_err(refuse)?;
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
         Ok(bytes)
+    }
+}
+
+impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
+    /// As [`checkpoint`](Self::checkpoint), saving of each state what `encode` returns. It cannot tell whether that
+    /// will read back, so prefer [`verified_checkpoint_with`](Self::verified_checkpoint_with).
+    ///
+    /// # Errors
+    /// If a state cannot be serialized, or the settings are bad.
+    pub fn checkpoint_with<T: Serialize>(
+        &mut self,
+        encode: impl Fn(&S) -> T,
+    ) -> Result<Vec<u8>, Error> {
+        self.save(encode)
+    }
+
+    /// As [`checkpoint`](Self::checkpoint), saving of each state what `encode` returns.
+    ///
+    /// # Errors
+    /// As [`checkpoint`](Self::checkpoint).
+    pub fn verified_checkpoint_with<T: Serialize + DeserializeOwned>(
+        &mut self,
+        encode: impl Fn(&S) -> T,
+    ) -> Result<Vec<u8>, Error> {
+        for chain in &self.chains {
+            let bytes = postcard::to_allocvec(&encode(&chain.state)).map_err(refuse)?;
+            if !matches!(postcard::take_from_bytes::<T>(&bytes), Ok((_, []))) {
+                return Err(refuse(
+                    "a state would not read back. The format does not describe itself, so it cannot hold an untagged or internally tagged enum, or a field that is flattened or skipped at times",
+                ));
+            }
+        }
+        self.save(encode)
     }
 
     /// Takes up a run from its [`checkpoint`](Self::checkpoint). This runner must have been built
@@ -132,17 +196,23 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
         checkpoint: &[u8],
         decode: impl Fn(T) -> Result<S, Error>,
     ) -> Result<(), Error> {
-        let body: Body<T> = parse(checkpoint)?;
+        let (body, additions): (Body<T>, _) = parse(checkpoint)?;
         self.prepare()?;
         let settings = [
             ("number of chains", body.chains.len() as u64, self.chains.len()),
-            ("warm-up", body.warm_up, self.settings.warm_up),
             ("spacing", body.spacing, self.settings.spacing),
         ];
         if let Some((what, saved, own)) =
             settings.into_iter().find(|&(_, saved, own)| saved != own as u64)
         {
             return Err(refuse(format!("its {what} is {saved}, and this run's is {own}")));
+        }
+        // A runner that has no length of its own for the warm-up takes the saved one.
+        let warm_up =
+            Some(body.warm_up).filter(|&steps| steps != UNTIL_READY).map(|steps| steps as usize);
+        if let Some(own) = self.settings.warm_up.filter(|&own| Some(own) != warm_up) {
+            let saved = warm_up.map_or_else(|| "the default".into(), |steps| steps.to_string());
+            return Err(refuse(format!("its warm-up is {saved}, and this run's is {own}")));
         }
         if body.names != self.draws.names() {
             return Err(refuse("it records other variables than this run"));
@@ -155,10 +225,18 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
             .steps
             .iter()
             .flat_map(|&(proposed, accepted)| [proposed, accepted])
-            .chain(body.chains.iter().map(|chain| chain.steps));
+            .chain(body.chains.iter().map(|chain| chain.steps))
+            .chain(additions.divergent);
+        let has_small_parts = additions
+            .parts
+            .iter()
+            .flatten()
+            .flatten()
+            .all(|&count| count < (1 << 62) / self.chains.len() as u64);
         let is_sound = body.warmed <= body.warm_up
             && body.kept <= body.drawn
-            && counts.chain([body.drawn]).all(|count| count < 1 << 62);
+            && has_small_parts
+            && counts.chain([body.drawn, body.warmed]).all(|count| count < 1 << 62);
         let mut draws = Draws::empty(body.names, self.chains.len());
         draws.append(
             values
@@ -172,19 +250,40 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
         let (learned, places): (Vec<_>, Vec<_>) =
             body.chains.into_iter().map(unpack).collect::<Result<_, Error>>()?;
         self.teach(&learned)?;
-        let resumed = self.chains.drain(..).zip(places).map(|(own, (state, position, steps))| {
-            let mut chain = Chain::new(own.kernel, state, Stream::at(position));
-            chain.steps = steps;
-            chain
-        });
+        let mut parts = additions.parts.into_iter();
+        let resumed =
+            self.chains.drain(..).zip(places).map(|(mut own, (state, position, steps))| {
+                let count = |[proposed, accepted, divergent]: [u64; 3]| Step {
+                    proposed,
+                    accepted,
+                    divergent,
+                };
+                set_part_steps(&mut own.kernel, &mut parts.next().into_iter().flatten().map(count));
+                let mut chain = Chain::new(own.kernel, state, Stream::at(position));
+                chain.steps = steps;
+                chain
+            });
         self.chains = resumed.collect();
-        let [warm_up_steps, sampling_steps] =
-            body.steps.map(|(proposed, accepted)| Step::new(proposed, accepted));
+        let [warm_up_steps, sampling_steps] = [0, 1].map(|at| Step {
+            divergent: additions.divergent[at],
+            ..Step::new(body.steps[at].0, body.steps[at].1)
+        });
+        let has_settled = additions.has_settled.or((body.warmed == body.warm_up).then_some(true));
+        let parts = pooled_parts(
+            self.chains
+                .iter_mut()
+                .filter(|_| has_settled.is_some())
+                .map(|own| part_steps(&mut own.kernel)),
+        );
+        self.settings.warm_up = warm_up;
         self.tally = Tally {
             warmed: body.warmed as usize,
             drawn: body.drawn as usize,
             warm_up_steps,
             sampling_steps,
+            readiness: has_settled
+                .map(|own| if own { Readiness::Unknown } else { Readiness::Unsettled }),
+            parts,
         };
         self.draws = draws;
         Ok(())
@@ -205,12 +304,12 @@ impl<S, K: Kernel<S>, R: Record<S>> Runner<S, K, R> {
     }
 }
 
-fn parse<T: DeserializeOwned>(checkpoint: &[u8]) -> Result<Body<T>, Error> {
+fn parse<T: DeserializeOwned>(checkpoint: &[u8]) -> Result<(Body<T>, Additions), Error> {
     let damaged = || refuse("it is cut short or damaged");
     let rest = checkpoint.strip_prefix(MAGIC).ok_or_else(|| refuse("these bytes are not one"))?;
     let (version, rest) = rest.split_first_chunk().ok_or_else(damaged)?;
-    if u32::from_le_bytes(*version) != VERSION {
-        let version = u32::from_le_bytes(*version);
+    let version = u32::from_le_bytes(*version);
+    if !(1..=VERSION).contains(&version) {
         return Err(refuse(format!(
             "its format is version {version}, and this release reads up to {VERSION}"
         )));
@@ -219,7 +318,13 @@ fn parse<T: DeserializeOwned>(checkpoint: &[u8]) -> Result<Body<T>, Error> {
     if crc32fast::hash(&checkpoint[..checkpoint.len() - sum.len()]) != u32::from_le_bytes(*sum) {
         return Err(damaged());
     }
-    match postcard::take_from_bytes(body) {
+    let parts = match version {
+        1 => {
+            postcard::take_from_bytes(body).map(|(body, rest)| ((body, Additions::default()), rest))
+        }
+        _ => postcard::take_from_bytes(body),
+    };
+    match parts {
         Ok((body, [])) => Ok(body),
         _ => Err(refuse("its states are of another type")),
     }

@@ -7,11 +7,13 @@ use super::batch::{Batch, Pace};
 use super::observer::{Observer, Progress, Stage};
 use super::until::{Stop, Until};
 use super::worker::{Shape, Worker};
-use crate::{Draws, Error, Step};
+use crate::kernel::PartSteps;
+use crate::{Draws, Error, Readiness, Step};
 
 #[derive(Clone, Debug)]
 pub(super) struct Settings {
-    pub(super) warm_up: usize,
+    /// Unless it goes on until the parts are ready.
+    pub(super) warm_up: Option<usize>,
     pub(super) spacing: usize,
     pub(super) keeps_draws: bool,
     pub(super) names: Option<Vec<String>>,
@@ -28,12 +30,47 @@ impl Settings {
 }
 
 /// How far a runner has come.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Tally {
     pub(super) warmed: usize,
     pub(super) drawn: usize,
     pub(super) warm_up_steps: Step,
     pub(super) sampling_steps: Step,
+    /// That of the parts when the warm-up ended, once it has.
+    pub(super) readiness: Option<Readiness>,
+    pub(super) parts: Vec<PartSteps>,
+}
+
+/// Sums the counts of each chain's parts.
+pub(super) fn pooled_parts(chains: impl Iterator<Item = Vec<PartSteps>>) -> Vec<PartSteps> {
+    let mut pooled = std::collections::BTreeMap::<_, Step>::new();
+    chains.flatten().for_each(|own| *pooled.entry(own.path).or_default() += own.steps);
+    pooled.into_iter().map(|(path, steps)| PartSteps { path, steps }).collect()
+}
+
+/// When a default warm-up may end: a fixed schedule, so that it ends at the same step however it was interrupted.
+struct Schedule;
+
+impl Schedule {
+    /// For kernels that cannot tell.
+    const USUAL: usize = 1000;
+    const MOST: usize = 2_000_000;
+
+    /// The first check after that many steps.
+    fn next_check(steps: usize) -> usize {
+        let stride =
+            25 << (steps / Self::USUAL).checked_ilog2().map_or(0, |doublings| doublings + 2);
+        (steps / stride + 1) * stride
+    }
+
+    fn is_over(steps: usize, readiness: Readiness) -> bool {
+        steps
+            >= match readiness {
+                Readiness::Settled => 0,
+                Readiness::Learning => Self::MOST,
+                _ => Self::USUAL,
+            }
+    }
 }
 
 /// A runner's parts, borrowed for one call of its `run`.
@@ -48,6 +85,15 @@ pub(super) struct Driver<'a> {
 impl Driver<'_> {
     /// Finishes the warm-up, and then samples until the goal is reached or the observer stops the run.
     pub(super) fn run(mut self, until: Until) -> Result<Stop, Error> {
+        let outcome = self.run_stages(until);
+        if self.tally.readiness.is_some() {
+            self.tally.parts =
+                pooled_parts(self.workers.iter_mut().map(|worker| worker.part_steps()));
+        }
+        outcome
+    }
+
+    fn run_stages(&mut self, until: Until) -> Result<Stop, Error> {
         if self.run_warm_up()?.is_break() {
             return Ok(Stop::Observer);
         }
@@ -69,21 +115,34 @@ impl Driver<'_> {
         }
     }
 
+    fn readiness(&mut self) -> Readiness {
+        self.workers.iter_mut().map(|worker| worker.readiness()).max().unwrap_or(Readiness::Unknown)
+    }
+
     fn run_warm_up(&mut self) -> Result<ControlFlow<()>, Error> {
-        let planned = self.settings.warm_up;
-        if self.tally.warmed >= planned {
+        let fixed = self.settings.warm_up;
+        if fixed.map_or(self.tally.readiness.is_some(), |steps| self.tally.warmed >= steps) {
+            self.tally.readiness.get_or_insert(Readiness::Unknown);
             return Ok(ControlFlow::Continue(()));
         }
-        self.workers.iter_mut().for_each(|worker| worker.set_adapting(true));
-        let mut pace = Pace::new(0);
-        let mut flow = ControlFlow::Continue(());
-        while self.tally.warmed < planned && flow.is_continue() {
+        self.tally.readiness = None;
+        for worker in &mut self.workers {
+            worker.set_adapting(true);
+            fixed.iter().for_each(|steps| worker.plan(steps - self.tally.warmed));
+        }
+        let (mut pace, mut flow) = (Pace::new(0), ControlFlow::Continue(()));
+        while self.tally.readiness.is_none() && flow.is_continue() {
+            let planned = fixed.unwrap_or_else(|| Schedule::next_check(self.tally.warmed));
             let (spacing, started) = (pace.rows(planned - self.tally.warmed), Instant::now());
             let batch = Batch::run(&mut self.workers, Shape { rows: 1, spacing, width: None });
             pace.update(spacing, started.elapsed());
             batch.failure.map_or(Ok(()), Err)?;
             self.tally.warmed += spacing;
             self.tally.warm_up_steps += batch.steps;
+            if self.tally.warmed == planned {
+                self.tally.readiness = Some(self.readiness())
+                    .filter(|&own| fixed.is_some() || Schedule::is_over(planned, own));
+            }
             flow = self.observer.observe(&Progress {
                 stage: Stage::WarmUp,
                 completed: self.tally.warmed,
@@ -92,7 +151,7 @@ impl Driver<'_> {
                 new_draws: batch.rows.slice(ndarray::s![.., ..0, ..]),
             });
         }
-        if self.tally.warmed == planned {
+        if self.tally.readiness.is_some() {
             self.workers.iter_mut().for_each(|worker| worker.set_adapting(false));
         }
         Ok(flow)

@@ -10,7 +10,7 @@ mod until;
 mod worker;
 
 use std::fmt;
-use std::ops::ControlFlow;
+use std::ops::{ControlFlow, Deref, DerefMut};
 
 use driver::{Driver, Settings, Tally};
 pub use observer::{Cancellation, Deadline, Observer, Progress, Stage};
@@ -18,19 +18,43 @@ pub use record::{Everything, Record};
 pub use until::{Stop, Until};
 use worker::{Recorded, Worker};
 
-use crate::{Chain, Draws, Error, Kernel, Step, Stream};
+use crate::kernel::PartSteps;
+use crate::{Chain, Draws, Error, Kernel, Readiness, Step, Stream};
 
 /// Runs chains in parallel and keeps their draws.
 ///
 /// The draws depend on the seed and the settings only. Chains run on the current [rayon] thread
 /// pool; neither its size nor an interruption changes them. After a stop or an error the runner
 /// still holds the draws made so far.
-pub struct Runner<S, K, R = Everything> {
+pub struct Runner<S, K, R = Everything>(Run<S, K, R>);
+
+/// The inside of a [`Runner`].
+///
+/// `Runner::checkpoint` reads each state back, and so needs `Deserialize`. Where a state lacks that, the call falls
+/// through `Deref` to this type's `checkpoint`, which does not.
+#[doc(hidden)]
+pub struct Run<S, K, R> {
     chains: Vec<Chain<S, K>>,
     record: R,
     settings: Settings,
     tally: Tally,
     draws: Draws,
+}
+
+#[doc(hidden)]
+impl<S, K, R> Deref for Runner<S, K, R> {
+    type Target = Run<S, K, R>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+#[doc(hidden)]
+impl<S, K, R> DerefMut for Runner<S, K, R> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
 }
 
 impl<S, K> Runner<S, K> {
@@ -45,22 +69,25 @@ impl<S, K> Runner<S, K> {
 
     /// Takes chains that you have built, each with a kernel and a stream of its own.
     pub fn from_chains(chains: impl IntoIterator<Item = Chain<S, K>>) -> Self {
-        Self {
+        Self(Run {
             chains: chains.into_iter().collect(),
             record: Everything,
-            settings: Settings { warm_up: 1000, spacing: 1, keeps_draws: true, names: None },
+            settings: Settings { warm_up: None, spacing: 1, keeps_draws: true, names: None },
             tally: Tally::default(),
             draws: Draws::default(),
-        }
+        })
     }
 }
 
 impl<S, K, R> Runner<S, K, R> {
-    /// The steps that each chain takes, adapting, before its first draw. The default is 1000.
+    /// The steps that each chain takes, adapting, before its first draw.
+    ///
+    /// By default the warm-up goes on until every part that learns is [ready](Readiness), in all the chains. That is at
+    /// least 1,000 steps unless each vouches for less, as the gradient-based kernels do, and at most 2,000,000.
     #[doc(alias = "burn_in")]
     #[must_use]
     pub fn warm_up(mut self, steps: usize) -> Self {
-        self.settings.warm_up = steps;
+        self.settings.warm_up = Some(steps);
         self
     }
 
@@ -93,8 +120,8 @@ impl<S, K, R> Runner<S, K, R> {
 
     /// As [`record`](Self::record), for a [`Record`] that is not a closure.
     pub fn record_with<T: Record<S>>(self, record: T) -> Runner<S, K, T> {
-        let Self { chains, settings, tally, draws, .. } = self;
-        Runner { chains, record, settings, tally, draws }
+        let Run { chains, settings, tally, draws, .. } = self.0;
+        Runner(Run { chains, record, settings, tally, draws })
     }
 
     /// The draws so far.
@@ -113,13 +140,29 @@ impl<S, K, R> Runner<S, K, R> {
         self.tally.sampling_steps
     }
 
+    /// The same for each part of a composed kernel, as of the end of the last run.
+    pub fn part_steps(&self) -> &[PartSteps] {
+        &self.tally.parts
+    }
+
+    /// The steps of warm-up that each chain has taken.
+    pub fn warm_up_length(&self) -> usize {
+        self.tally.warmed
+    }
+
+    /// Whether the warm-up has ended, with no part still learning or having given up. If one was, the draws are
+    /// valid but may mix slowly.
+    pub fn has_settled(&self) -> bool {
+        self.tally.readiness.is_some_and(|own| own <= Readiness::Unknown)
+    }
+
     /// The chains and the draws.
     pub fn into_parts(self) -> (Vec<Chain<S, K>>, Draws) {
-        (self.chains, self.draws)
+        (self.0.chains, self.0.draws)
     }
 }
 
-impl<S, K, R: Record<S>> Runner<S, K, R> {
+impl<S, K, R: Record<S>> Run<S, K, R> {
     /// Checks the settings, and names the variables before the first draw.
     fn prepare(&mut self) -> Result<(), Error> {
         let first =
@@ -136,12 +179,18 @@ impl<S, K, R: Record<S>> Runner<S, K, R> {
     }
 }
 
-impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Runner<S, K, R> {
+// The bounds are on the methods, where the compiler explains which one fails.
+impl<S, K, R> Runner<S, K, R> {
     /// Warms up, if that is still to do, and samples until the goal.
     ///
     /// # Errors
     /// [`Error::Invalid`] for a bad setting; [`Error::InChain`] for the earliest step that fails.
-    pub fn run(&mut self, until: impl Into<Until>) -> Result<Stop, Error> {
+    pub fn run(&mut self, until: impl Into<Until>) -> Result<Stop, Error>
+    where
+        S: Send,
+        K: Kernel<S> + Send,
+        R: Record<S> + Sync,
+    {
         self.run_observed(until, &mut |_: &Progress<'_>| ControlFlow::Continue(()))
     }
 
@@ -153,21 +202,32 @@ impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Runner<S, K, R> {
         &mut self,
         until: impl Into<Until>,
         observer: &mut (impl Observer + ?Sized),
-    ) -> Result<Stop, Error> {
+    ) -> Result<Stop, Error>
+    where
+        S: Send,
+        K: Kernel<S> + Send,
+        R: Record<S> + Sync,
+    {
         let until = until.into();
         until.validate(self.settings.keeps_draws)?;
         self.prepare()?;
-        let mut workers: Vec<Box<dyn Worker>> = Vec::with_capacity(self.chains.len());
-        for chain in &mut self.chains {
-            workers.push(Box::new(Recorded { chain, record: &self.record }));
+        let Run { chains, record, settings, tally, draws } = &mut self.0;
+        let mut workers: Vec<Box<dyn Worker>> = Vec::with_capacity(chains.len());
+        for chain in chains {
+            workers.push(Box::new(Recorded { chain, record }));
         }
-        let Self { settings, tally, draws, .. } = self;
         let observer = &mut |progress: &Progress<'_>| observer.observe(progress);
         Driver { workers, settings, tally, draws, observer }.run(until)
     }
 }
 
 impl<S, K, R> fmt::Debug for Runner<S, K, R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl<S, K, R> fmt::Debug for Run<S, K, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Runner")
             .field("chains", &self.chains.len())

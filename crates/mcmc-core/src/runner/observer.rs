@@ -26,7 +26,7 @@ pub struct Progress<'a> {
     pub stage: Stage,
     /// The warm-up steps or the draws that each chain has completed.
     pub completed: usize,
-    /// The most that this stage will take.
+    /// The most that this stage will take. In a default warm-up, the steps at which it may next end.
     pub planned: usize,
     /// The reports of all steps of this stage, over all chains.
     pub steps: Step,

@@ -4,12 +4,17 @@ use ndarray::Array1;
 use num_traits::AsPrimitive;
 
 /// Turns a state into a row of numbers. Any `Fn(&S, &mut Vec<f64>)` is one.
+#[diagnostic::on_unimplemented(
+    message = "the runner cannot tell which numbers to keep of a `{S}`",
+    note = "say so with `.record(|state, row| row.push(…))`, before `.run`"
+)]
 pub trait Record<S> {
     /// Pushes the values to keep onto `row`: the same number for every state. What `row` already
     /// holds must stay as it is.
     fn record(&self, state: &S, row: &mut Vec<f64>);
 }
 
+#[diagnostic::do_not_recommend]
 impl<S, F: Fn(&S, &mut Vec<f64>)> Record<S> for F {
     #[inline]
     fn record(&self, state: &S, row: &mut Vec<f64>) {

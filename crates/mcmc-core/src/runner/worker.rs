@@ -2,7 +2,8 @@
 //! kernel. It costs one virtual call a batch.
 
 use super::record::Record;
-use crate::{Chain, Error, Kernel, Step};
+use crate::kernel::{PartSteps, part_steps};
+use crate::{Chain, Error, Kernel, Readiness, Step};
 
 /// The work of a batch: `rows` times, take `spacing` steps and record the state.
 #[derive(Clone, Copy)]
@@ -27,6 +28,12 @@ pub(super) trait Worker: Send {
 
     fn set_adapting(&mut self, adapting: bool);
 
+    fn plan(&mut self, steps: usize);
+
+    fn readiness(&mut self) -> Readiness;
+
+    fn part_steps(&mut self) -> Vec<PartSteps>;
+
     fn step_count(&self) -> u64;
 }
 
@@ -43,6 +50,18 @@ impl<S: Send, K: Kernel<S> + Send, R: Record<S> + Sync> Worker for Recorded<'_, 
 
     fn set_adapting(&mut self, adapting: bool) {
         self.chain.set_adapting(adapting);
+    }
+
+    fn plan(&mut self, steps: usize) {
+        self.chain.kernel.for_each_adaptive(&mut |part| part.plan(steps));
+    }
+
+    fn readiness(&mut self) -> Readiness {
+        Readiness::of(&mut self.chain.kernel)
+    }
+
+    fn part_steps(&mut self) -> Vec<PartSteps> {
+        part_steps(&mut self.chain.kernel)
     }
 
     fn step_count(&self) -> u64 {

@@ -104,6 +104,10 @@ impl<S: Clone, K: Kernel<S>, T: Target<S>> Kernel<Annealed<S>> for Annealing<K, 
     fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
         self.kernel.for_each_adaptive(visit);
     }
+
+    fn for_each_part(&mut self, visit: &mut dyn FnMut(&[usize], &mut Step)) {
+        self.kernel.for_each_part(visit);
+    }
 }
 
 opaque_debug!(Annealing<K, T>);

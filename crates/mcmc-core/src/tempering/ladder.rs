@@ -33,7 +33,8 @@ impl Ladder {
     /// That many rungs from 1 to `hottest`, at equal ratios.
     ///
     /// The hottest may be 0 only if a uniform distribution on the support exists, or the kernel
-    /// tempers a likelihood and keeps its prior. The rungs are then fourth powers of equal steps.
+    /// tempers a likelihood and keeps a proper prior. A run in which it does not ends with an error, once a kernel
+    /// that tunes its steps has shown it. The rungs are then fourth powers of equal steps.
     ///
     /// # Errors
     /// Unless there are 2 to 10,000 rungs and `hottest` is at least 0 and below 1.

@@ -1,13 +1,13 @@
 //! Tempering for kernels that know nothing of it.
 
 use crate::adaptive::{restore_all, save_all};
-use crate::kernel::check_inverse_temperature;
+use crate::kernel::{check_inverse_temperature, part_steps, set_part_steps};
 use crate::{Adaptive, Error, Kernel, Step, Stream};
 
 /// A kernel that is built anew for each inverse temperature, and keeps what it has learned.
 ///
-/// Use it for a [`Gibbs`](crate::kernel::Gibbs) kernel, or to temper a likelihood and not its prior.
-/// The ladder can then end at 0, and its log ratio of constants is the log marginal likelihood.
+/// Use it for a [`Gibbs`](crate::kernel::Gibbs) kernel. To temper a likelihood and not its prior, as below,
+/// [`ParallelTempering::bayesian`](super::ParallelTempering::bayesian) is safer.
 ///
 /// ```
 /// use mcmc_core::tempering::{Ladder, ParallelTempering, Rebuilt};
@@ -52,12 +52,20 @@ impl<S, K: Kernel<S>, F: FnMut(f64) -> Result<K, Error>> Kernel<S> for Rebuilt<K
     fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {
         let mut kernel = (self.build)(check_inverse_temperature(inverse_temperature)?)?;
         restore_all(&mut kernel, &save_all(&mut self.kernel))?;
+        set_part_steps(
+            &mut kernel,
+            &mut part_steps(&mut self.kernel).into_iter().map(|own| own.steps),
+        );
         self.kernel = kernel;
         Ok(())
     }
 
     fn for_each_adaptive(&mut self, visit: &mut dyn FnMut(&mut dyn Adaptive)) {
         self.kernel.for_each_adaptive(visit);
+    }
+
+    fn for_each_part(&mut self, visit: &mut dyn FnMut(&[usize], &mut Step)) {
+        self.kernel.for_each_part(visit);
     }
 }
 

@@ -1,8 +1,11 @@
 //! The swaps between replicas, and their statistics.
 
+use super::batches::Batches;
 use super::{Ladder, Replicas};
 use crate::adaptive::Saved;
+use crate::diagnostics::Estimate;
 use crate::kernel::accept;
+use crate::linear::log_add;
 use crate::{Adaptive, Error, Stream};
 
 /// How the swaps of one [`ParallelTempering`](super::ParallelTempering) kernel went after warm-up.
@@ -16,7 +19,8 @@ pub struct TemperingReport {
     /// How often a state went from the hottest rung to the coldest and back.
     pub round_trips: u64,
     /// `log Z(1) - log Z(hottest)`, where `Z` is the tempered density's normalizing constant, by
-    /// bridge sampling between neighbours. Its spread over chains shows its error.
+    /// bridge sampling between neighbours. [`Runner::log_normalizer_ratio`](crate::Runner::log_normalizer_ratio)
+    /// pools it over chains, with its error. It is NaN if a rung at 0 has nothing in common with the next.
     pub log_normalizer_ratio: f64,
 }
 
@@ -55,6 +59,7 @@ pub(super) struct Swaps {
     round_trips: u64,
     pairs: Vec<Pair>,
     journeys: Vec<Journey>,
+    batches: Batches,
 }
 
 impl Swaps {
@@ -62,6 +67,7 @@ impl Swaps {
         let (pairs, journeys) =
             (vec![NO_STEPS; ladder.rungs.len() - 1], vec![Journey::NotBegun; ladder.rungs.len()]);
         Self {
+            batches: Batches::new(2 * pairs.len()),
             ladder,
             has_moved: true,
             is_adapting: false,
@@ -88,6 +94,10 @@ impl Swaps {
             pair.acceptance += (at_hot - at_cold).min(0.0).exp();
             pair.from_cold = log_add(pair.from_cold, -at_cold / 2.0);
             pair.from_hot = log_add(pair.from_hot, at_hot / 2.0);
+            if !self.is_adapting {
+                self.batches.add(2 * cold, -at_cold / 2.0);
+                self.batches.add(2 * cold + 1, at_hot / 2.0);
+            }
             if (cold % 2 == 1) == self.is_odd && accept(at_hot - at_cold, rng)? {
                 replicas.swap_with_next(cold);
                 self.journeys.swap(cold, cold + 1);
@@ -99,6 +109,9 @@ impl Swaps {
             if *coldest == Journey::FromHottest {
                 *coldest = Journey::FromColdest;
             }
+        }
+        if !self.is_adapting {
+            self.batches.end_step();
         }
         self.is_odd ^= true;
         self.steps += 1;
@@ -115,6 +128,35 @@ impl Swaps {
     fn forget(&mut self) {
         (self.steps, self.round_trips) = (0, 0);
         self.pairs.fill(NO_STEPS);
+        self.batches.clear();
+    }
+
+    /// Whether a state of the target's prior, or of its support, is among the rungs.
+    pub(super) fn ends_at_zero(&self) -> bool {
+        self.ladder.rungs.last() == Some(&0.0)
+    }
+
+    fn log_ratio(&self) -> f64 {
+        self.pairs.iter().map(|pair| pair.from_hot - pair.from_cold).sum()
+    }
+
+    /// The log ratio of the constants at the two ends.
+    pub(super) fn estimate(&self) -> Result<Estimate, Error> {
+        /// With fewer, a bridge rests on single draws, and its error cannot be measured.
+        const LEAST_SWAPS: f64 = 20.0;
+        let variance = self
+            .batches
+            .variance(self.steps)
+            .ok_or_else(|| Error::invalid("run", "it has too few steps after warm-up"))?;
+        if let Some(cold) = self.pairs.iter().position(|pair| pair.acceptance < LEAST_SWAPS) {
+            let (a, b) = (self.ladder.rungs[cold], self.ladder.rungs[cold + 1]);
+            let cause = if b == 0.0 { ", unless the target at 0 is improper" } else { "" };
+            return Err(Error::invalid(
+                "ladder",
+                format!("its rungs at {a} and {b} hardly ever swap; add rungs or steps{cause}"),
+            ));
+        }
+        Ok(Estimate { value: self.log_ratio(), mcse: variance.sqrt() })
     }
 
     pub(super) fn report(&self) -> Option<TemperingReport> {
@@ -122,18 +164,14 @@ impl Swaps {
             inverse_temperatures: self.ladder.rungs.clone(),
             swap_rates: self.pairs.iter().map(|pair| pair.acceptance / self.steps as f64).collect(),
             round_trips: self.round_trips,
-            log_normalizer_ratio: self
-                .pairs
-                .iter()
-                .map(|pair| pair.from_hot - pair.from_cold)
-                .sum(),
+            log_normalizer_ratio: match self.pairs.last() {
+                Some(hottest) if self.ends_at_zero() && hottest.acceptance < f64::EPSILON => {
+                    f64::NAN
+                }
+                _ => self.log_ratio(),
+            },
         })
     }
-}
-
-/// `log(exp(a) + exp(b))`.
-fn log_add(a: f64, b: f64) -> f64 {
-    if a.min(b) == f64::NEG_INFINITY { a.max(b) } else { a.max(b) + (-(a - b).abs()).exp().ln_1p() }
 }
 
 impl Adaptive for Swaps {
@@ -156,6 +194,7 @@ impl Adaptive for Swaps {
             .chain(self.ladder.rungs.iter().copied())
             .chain(pairs)
             .chain(journeys)
+            .chain(self.batches.save())
             .collect()
     }
 
@@ -184,6 +223,11 @@ impl Adaptive for Swaps {
         for journey in &mut self.journeys {
             let all = [Journey::NotBegun, Journey::FromHottest, Journey::FromColdest];
             *journey = *all.get(saved.count()? as usize).ok_or_else(Saved::mismatch)?;
+        }
+        // Checkpoints of version 1 end here, and their error is measured from the later steps.
+        self.batches.clear();
+        if !saved.0.is_empty() {
+            self.batches.read(&mut saved)?;
         }
         saved.finish()
     }

@@ -3,8 +3,10 @@
 
 use std::ops::ControlFlow;
 
+use mcmc_core::gradient::AsTarget;
 use mcmc_core::kernel::{
-    Blockwise, BoxedKernel, Cycle, DifferentialEvolution, Estimated, PseudoMarginal,
+    Blockwise, BoxedKernel, Cycle, DifferentialEvolution, Estimated, Hmc, Mala, Metric, Nuts,
+    PseudoMarginal, Slice, Stretch,
 };
 use mcmc_core::ndarray::{Array1, array};
 use mcmc_core::proposal::{Adaptation, GammaWalk, LogScale, RandomWalk};
@@ -15,6 +17,8 @@ use mcmc_core::tempering::{Ladder, ParallelTempering};
 use mcmc_core::{Error, Gain, Kernel, MetropolisHastings, Runner, Stream};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+
+use crate::continuous::skewed;
 
 type Vector = Array1<f64>;
 
@@ -44,8 +48,16 @@ where
     K: Kernel<S> + Clone + Send,
     Everything: Record<S>,
 {
-    let build =
-        |seed| Runner::new(kernel.clone(), vec![start.clone(); 2], seed).warm_up(150).spacing(2);
+    let build = |seed| Runner::new(kernel.clone(), vec![start.clone(); 2], seed).spacing(2);
+    assert_resumes_as_built(|seed| build(seed).warm_up(150)).and(assert_resumes_as_built(build))
+}
+
+fn assert_resumes_as_built<S, K>(build: impl Fn(u64) -> Runner<S, K>) -> Result<(), Error>
+where
+    S: Clone + Send + Serialize + DeserializeOwned,
+    K: Kernel<S> + Clone + Send,
+    Everything: Record<S>,
+{
     let (mut straight, mut broken) = (build(1), build(1));
     straight.run(60)?;
     while broken.run_observed(60, &mut |_: &Progress<'_>| ControlFlow::Break(()))? == Stop::Observer
@@ -119,7 +131,11 @@ fn checkpoints_of_the_first_format_resume() -> Result<(), Error> {
     for (bytes, draws) in stored {
         let mut resumed = crate::stored::runner()?;
         resumed.resume(bytes)?;
-        assert_eq!((resumed.draws().len(), &resumed.checkpoint()?[..]), (draws, bytes));
+        assert_eq!(resumed.draws().len(), draws);
+        // Saved again, it is in the present format.
+        let migrated = resumed.checkpoint()?;
+        resumed = crate::stored::runner()?;
+        resumed.resume(&migrated)?;
         resumed.run(20)?;
         let gaps = &resumed.draws().view() - &straight.draws().view();
         assert!(gaps.iter().all(|gap| gap.abs() < 1e-9), "{gaps}");
@@ -128,16 +144,89 @@ fn checkpoints_of_the_first_format_resume() -> Result<(), Error> {
 }
 
 #[test]
+fn checkpoints_of_the_second_format_resume() -> Result<(), Error> {
+    let stored: [(&[u8], usize); 2] = [
+        (include_bytes!("../checkpoints/version-2-warming-up.ckpt"), 0),
+        (include_bytes!("../checkpoints/version-2-sampling.ckpt"), 10),
+    ];
+    for (bytes, draws) in stored {
+        let mut resumed = crate::stored::second_runner()?;
+        resumed.resume(bytes)?;
+        assert_eq!((resumed.draws().len(), &resumed.checkpoint()?[..]), (draws, bytes));
+        resumed.run(20)?;
+        assert!(resumed.has_settled() && resumed.draws().len() == 20);
+    }
+    Ok(())
+}
+
+#[test]
 fn a_wrong_number_under_a_right_checksum_is_no_panic() -> Result<(), Error> {
-    let stored = include_bytes!("../checkpoints/version-1-warming-up.ckpt");
+    assert_no_panic(
+        include_bytes!("../checkpoints/version-1-warming-up.ckpt"),
+        crate::stored::runner,
+        1,
+    )?;
+    assert_no_panic(
+        include_bytes!("../checkpoints/version-2-sampling.ckpt"),
+        crate::stored::second_runner,
+        7,
+    )
+}
+
+/// Spoils every byte, or those that far apart.
+fn assert_no_panic<S: Clone + Send + DeserializeOwned>(
+    stored: &[u8],
+    build: impl Fn() -> Result<Runner<S, BoxedKernel<'static, S>>, Error>,
+    spacing: usize,
+) -> Result<(), Error>
+where
+    Everything: Record<S>,
+{
     let mut refused = 0;
-    for (at, byte) in (0..stored.len() - 4).flat_map(|at| [(at, 0x41), (at, 0x7f), (at, 0xff)]) {
+    for (at, byte) in
+        (0..stored.len() - 4).step_by(spacing).flat_map(|at| [(at, 0x41), (at, 0x7f), (at, 0xff)])
+    {
         let mut bytes = stored[..stored.len() - 4].to_vec();
         bytes[at] = byte;
         bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
-        let mut runner = crate::stored::runner()?;
+        let mut runner = build()?;
         refused += usize::from(runner.resume(&bytes).and_then(|()| runner.run(2)).is_err());
     }
     assert!(refused > 0);
+    Ok(())
+}
+
+#[test]
+fn gradient_kernels_slices_and_stretches_resume() -> Result<(), Error> {
+    let plain = AsTarget::new(skewed);
+    let cycle = Cycle::new((
+        Nuts::new(skewed),
+        Hmc::new(skewed).metric(Metric::Dense),
+        Mala::new(skewed).block([1])?,
+        Slice::new(plain.clone()),
+    ));
+    assert_resumes(cycle.clone(), [1.0; 3])?;
+    let tempering =
+        ParallelTempering::new::<[f64; 3]>(cycle, plain.clone(), Ladder::geometric(3, 0.3)?)?;
+    assert_resumes(tempering.clone(), tempering.replicas([1.0; 3]))?;
+    assert_resumes(
+        Stretch::new(plain),
+        (0..8).map(f64::from).map(|at| [at.sin(), at.cos(), at / 8.0]).collect::<Vec<_>>(),
+    )
+}
+
+#[test]
+fn a_state_that_would_not_read_back_is_refused() -> Result<(), Error> {
+    #[derive(Clone, Serialize, serde::Deserialize)]
+    #[serde(untagged)]
+    enum Untagged {
+        Count(u32),
+    }
+    let stay = mcmc_core::kernel::Gibbs::new(1, |_: &mut Untagged, _, _: &mut Stream| Ok(()));
+    let mut runner = Runner::new(stay, [Untagged::Count(1)], 1)
+        .record(|Untagged::Count(own), row| row.push(f64::from(*own)));
+    runner.run(3)?;
+    assert!(matches!(runner.checkpoint(), Err(Error::Checkpoint(_))));
+    assert!(matches!(runner.verified_checkpoint_with(Clone::clone), Err(Error::Checkpoint(_))));
     Ok(())
 }

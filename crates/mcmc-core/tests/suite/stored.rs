@@ -1,6 +1,7 @@
-//! The run that the stored checkpoints come from. It must not change.
+//! The runs that the stored checkpoints come from. They must not change.
 
-use mcmc_core::kernel::{Blockwise, BoxedKernel, Cycle};
+use mcmc_core::gradient::AsTarget;
+use mcmc_core::kernel::{Blockwise, BoxedKernel, Cycle, Metric, Nuts, Slice};
 use mcmc_core::proposal::{GammaWalk, RandomWalk};
 use mcmc_core::samc::{FlatHistogram, Samc};
 use mcmc_core::tempering::{Ladder, ParallelTempering, Replicas};
@@ -36,4 +37,21 @@ pub(crate) fn runner() -> Result<Runner<State, BoxedKernel<'static, State>>, Err
     let samc =
         Samc::new(target, RandomWalk::default(), |x: &[f64; 2]| x[0].min(2.0) as usize, histogram);
     Ok(Runner::new(BoxedKernel::new(Cycle::new((tempering, Beside(samc)))), starts, 1).warm_up(200))
+}
+
+/// With the parts that the second format added, and the default warm-up.
+pub(crate) fn second_runner() -> Result<Runner<State, BoxedKernel<'static, State>>, Error> {
+    let normal = AsTarget::new(|x: &[f64], gradient: &mut [f64]| {
+        gradient.copy_from_slice(&[x[1] - 2.0 * x[0], x[0] - x[1]]);
+        (x[0] * gradient[0] + x[1] * gradient[1]) / 2.0
+    });
+    let walk = MetropolisHastings::new(normal.clone(), RandomWalk::default());
+    let cycle = Cycle::new((
+        Nuts::new(normal.clone()).metric(Metric::Dense),
+        Slice::new(normal.clone()),
+        walk,
+    ));
+    let tempering = ParallelTempering::new::<[f64; 2]>(cycle, normal, Ladder::geometric(2, 0.5)?)?;
+    let start = tempering.replicas([1.0, 2.0]);
+    Ok(Runner::new(BoxedKernel::new(tempering), [start], 1))
 }

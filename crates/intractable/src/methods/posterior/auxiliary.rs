@@ -26,7 +26,7 @@ pub(super) fn exchange(
     location: &Location,
     (chains, journal): Running<'_, '_>,
 ) -> Result<Sampled, Stop> {
-    let model = with_perfect_draws(task)?;
+    let model = FreeModel::new(task.problem);
     let step = ExchangeMove::perfect(
         &model,
         task.prior.clone(),
@@ -46,7 +46,7 @@ pub(super) fn moller(
     location: &Location,
     (chains, journal): Running<'_, '_>,
 ) -> Result<Sampled, Stop> {
-    let model = with_perfect_draws(task)?;
+    let model = FreeModel::new(task.problem);
     let estimate = annealed_estimate(
         &model,
         task.prior.clone(),
@@ -116,11 +116,6 @@ pub(super) fn mcmh(
     )?;
     let useful = draws * spacing.min(time.ceil() as usize);
     Ok(noting_sweeps(sampled, spacing, (useful, (tuning::MCMH_TIMES * time) as usize)))
-}
-
-fn with_perfect_draws<'a>(task: &Task<'a>) -> Result<FreeModel<'a>, Error> {
-    let lacking = Error::Unsupported("a perfect sampler that `as_perfect_sampler` does not return");
-    task.problem.abilities.has_perfect_draws.then(|| FreeModel::new(task.problem)).ok_or(lacking)
 }
 
 fn run<'a>(task: &Task<'a>, method: &'static str, sweeps_per_step: usize) -> Run<'a> {

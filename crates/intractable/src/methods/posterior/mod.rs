@@ -2,6 +2,7 @@
 
 mod annealed;
 mod annealing;
+mod any_method;
 mod automatic;
 mod auxiliary;
 mod bsamc;
@@ -29,8 +30,8 @@ mod surrogate;
 mod task;
 mod variant;
 
+pub use any_method::AnyMethod;
 pub use checkpoint::Checkpoint;
-
 pub use marginal::{LatentModel, Marginal};
 pub use method::{Automatic, Bsamc, DoubleMetropolis, Exchange, Mcmh, Moller, PosteriorMethod};
 pub use prior::Prior;

@@ -237,6 +237,18 @@ fn validate(task: &Task<'_>, method: &Choice) -> Result<(), Error> {
     if problem.family == Family::Expanded && matches!(method, Choice::Bsamc(_)) {
         return Err(Error::Unsupported("a family that `as_exponential_family` does not return"));
     }
+    if matches!(method, Choice::Exchange(_) | Choice::Moller(_))
+        && !problem.abilities.has_perfect_draws
+    {
+        return Err(Error::Unsupported(
+            "a perfect sampler that `as_perfect_sampler` does not return",
+        ));
+    }
+    if matches!(method, Choice::Bsamc(Bsamc { grid: None, .. }))
+        && problem.abilities.moves_per_sweep.is_none()
+    {
+        return Err(Error::Unsupported("BSAMC without the moves that `as_local_moves` returns"));
+    }
     task.prior.check_size(size)?;
     if let Some(covariance) = task.proposal_covariance {
         RandomWalk::with_covariance(covariance.view())?;

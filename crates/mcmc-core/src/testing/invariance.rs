@@ -1,4 +1,4 @@
-//! Tests for your own kernels, on a space small enough to list.
+//! A test for your own kernels, on a space small enough to list.
 
 use std::collections::HashMap;
 use std::hash::Hash;
@@ -38,9 +38,9 @@ use crate::{Error, Kernel, Stream, Target};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct InvarianceTest {
-    replicates: usize,
-    steps: usize,
-    seed: u64,
+    pub(super) replicates: usize,
+    pub(super) steps: usize,
+    pub(super) seed: u64,
 }
 
 /// The outcome of an [`InvarianceTest`].

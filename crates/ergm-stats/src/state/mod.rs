@@ -1,5 +1,8 @@
 //! A network as the state of a chain.
 
+mod ties;
+mod toggles;
+
 use std::fmt;
 use std::sync::Arc;
 
@@ -80,6 +83,11 @@ impl NetworkState {
         statistics
     }
 
+    /// The names of the [`statistics`](Self::statistics). A curved term has more of them than it has parameters.
+    pub fn statistic_names(&self) -> &[String] {
+        &self.layout().names
+    }
+
     /// Writes nothing but NaN into a slice of the wrong length.
     pub(crate) fn write_statistics(&self, statistics: &mut [f64]) {
         if statistics.len() != self.layout().names.len() {
@@ -110,6 +118,10 @@ impl NetworkState {
 
     /// The change statistics of a dyad: the statistics with its tie minus those without.
     ///
+    /// There is one for each of the [`statistic_names`](Self::statistic_names), and so **more than the parameters in a
+    /// curved model**. Weigh them by [`Ergm::coefficients`](crate::Ergm::coefficients), or call
+    /// [`Ergm::log_odds`](crate::Ergm::log_odds).
+    ///
     /// # Errors
     /// If the nodes cannot be tied.
     pub fn change(&self, i: usize, j: usize) -> Result<Vec<f64>, Error> {
@@ -139,8 +151,7 @@ impl NetworkState {
     /// The ties, on the observed network's nodes.
     pub fn to_network(&self) -> Network {
         let layout = self.layout();
-        let ties = self.chain.ties().into_iter().map(|(i, j)| layout.numbering.outer_dyad(i, j));
-        layout.nodes.with_valid_ties(ties.map(|(i, j)| (i as u32, j as u32)).collect())
+        layout.nodes.with_valid_ties(self.ties().map(|(i, j)| (i as u32, j as u32)).collect())
     }
 
     /// A state of the same model with these ties, whatever the constraints say.

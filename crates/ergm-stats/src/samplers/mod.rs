@@ -1,9 +1,12 @@
 //! The samplers of an ERGM, as parts for `mcmc_core`.
 
+mod dyad_moves;
+
 use std::fmt;
 use std::sync::Arc;
 
-use mcmc_core::model::Shift;
+pub use dyad_moves::DyadMoves;
+use mcmc_core::model::{Coefficients, Shift};
 use mcmc_core::{Candidate, Error, Kernel, LocalMove, Step, Stream};
 use rand::RngExt;
 
@@ -29,31 +32,54 @@ use crate::{Ergm, NetworkState};
 /// runner.run(500)?;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct GibbsSweep {
+    /// That of the last state, or of the model.
+    layout: Arc<Layout>,
     coefficients: Vec<f64>,
     tempered: Vec<f64>,
     tie_limit: u64,
 }
 
 impl GibbsSweep {
-    /// The sweep of `model` at `theta`.
+    /// The sweep of `model` at `theta`. A step refuses a state with other terms, nodes or constraints.
     ///
     /// # Errors
     /// If `theta` is not valid.
-    pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
-        let coefficients = model.coefficients(theta)?;
-        Ok(Self { tempered: coefficients.clone(), coefficients, tie_limit: model.tie_limit })
+    pub fn new<Form>(
+        model: &Ergm,
+        theta: &(impl Coefficients<Form> + ?Sized),
+    ) -> Result<Self, Error> {
+        let (layout, coefficients) =
+            (Arc::clone(model.observed().layout()), model.coefficients(&theta.to_slice())?);
+        Ok(Self {
+            layout,
+            tempered: coefficients.clone(),
+            coefficients,
+            tie_limit: model.tie_limit,
+        })
     }
 }
 
 impl Kernel<NetworkState> for GibbsSweep {
     fn step(&mut self, state: &mut NetworkState, rng: &mut Stream) -> Result<Step, Error> {
+        if !Arc::ptr_eq(&self.layout, state.layout()) && self.layout.is_alike(state.layout()) {
+            self.layout = Arc::clone(state.layout());
+        }
+        state.check_owner(&self.layout)?;
         state.sweep(&mut Scope::All, None, &self.tempered, self.tie_limit, rng)
     }
 
     fn set_inverse_temperature(&mut self, inverse_temperature: f64) -> Result<(), Error> {
         mcmc_core::model::temper(&self.coefficients, inverse_temperature, &mut self.tempered)
+    }
+}
+
+impl fmt::Debug for GibbsSweep {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("GibbsSweep")
+            .field("coefficients", &self.coefficients)
+            .finish_non_exhaustive()
     }
 }
 
@@ -77,7 +103,10 @@ impl TieNoTie {
     ///
     /// # Errors
     /// If `theta` is not valid, or the model fixes the number of ties or has a least degree.
-    pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
+    pub fn new<Form>(
+        model: &Ergm,
+        theta: &(impl Coefficients<Form> + ?Sized),
+    ) -> Result<Self, Error> {
         let layout = Arc::clone(model.observed().layout());
         if layout.space.needs_rewiring() {
             return Err(Error::Unsupported(
@@ -85,7 +114,7 @@ impl TieNoTie {
             ));
         }
         let mut weights = Weights::new(&layout);
-        weights.set(&layout, &model.coefficients(theta)?, false);
+        weights.set(&layout, &model.coefficients(&theta.to_slice())?, false);
         Ok(Self { layout, weights })
     }
 }

@@ -17,12 +17,14 @@ from common import BUILD, THREADS, header, row
 
 FORMULA = "edges + nodematch('group') + gwesp(0.25, fixed=TRUE)"
 
-# The nodes, the coefficient of edges, our precision, and whether ergmx runs too.
+# The nodes, the coefficients of edges and gwesp, our precision, and whether ergmx runs too.
 CASES = {
-    "10000 nodes": (10_000, -8.9, 0.025, True),
-    "100000 nodes": (100_000, -11.2, 0.025, False),
-    "million nodes, sparse": (1_000_000, -13.42, 0.1, False),
-    "million nodes, denser": (1_000_000, -11.81, 0.1, False),
+    "10000 nodes": (10_000, -8.9, 2.0, 0.025, True),
+    "100000 nodes": (100_000, -11.2, 2.0, 0.025, False),
+    "million nodes, sparse": (1_000_000, -13.42, 2.0, 0.1, False),
+    # At this degree, a higher gwesp gives the model a phase of hubs.
+    "50000 nodes, denser": (50_000, -8.81, 0.5, 0.1, False),
+    "million nodes, denser": (1_000_000, -11.81, 0.5, 0.1, False),
 }
 
 PEER = """
@@ -49,9 +51,9 @@ def measure(command: list) -> tuple[dict, float, float]:
 
 def compare(_data: Path, only: str) -> None:
     header("Large fits", "Case", "Mean degree", "Program", "Status", "Seconds", "MB", "Error")
-    for name, (nodes, edges, precision, has_peer) in (case for case in CASES.items() if only in case[0]):
+    for name, (nodes, edges, gwesp, precision, has_peer) in (case for case in CASES.items() if only in case[0]):
         with tempfile.TemporaryDirectory() as temporary:
-            folder, truth = Path(temporary), [edges, 1.5, 2.0]
+            folder, truth = Path(temporary), [edges, 1.5, gwesp]
             with open(folder / "nodes.csv", "w") as table:
                 table.write("id,group\n")
                 table.writelines(f"{node + 1},g{node % 10}\n" for node in range(nodes))

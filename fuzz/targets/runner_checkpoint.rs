@@ -5,8 +5,10 @@
 mod stored;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let mut runner = stored::runner().expect("it is valid");
-    if runner.resume(&intractable_fuzz::with_checksum(bytes)).is_ok() {
-        let _ = runner.run(runner.draws().len() + 5);
+    for build in [stored::runner, stored::second_runner] {
+        let mut runner = build().expect("it is valid");
+        if runner.resume(&intractable_fuzz::with_checksum(bytes)).is_ok() {
+            let _ = runner.run(runner.draws().len() + 5);
+        }
     }
 });

@@ -133,9 +133,10 @@ fn main() -> Result<(), Box<dyn Error>> {
             own.sort_by(f64::total_cmp);
             own[own.len() / 2]
         });
+        let shown = if low_rank.is_nan() { String::new() } else { format!("{low_rank:.0}") };
         let ratio = own / peer.max(low_rank);
         println!(
-            "| {} | {own:.0} | {diagonal:.0} | {peer:.0} | {low_rank:.0} | {ratio:.1} |",
+            "| {} | {own:.0} | {diagonal:.0} | {peer:.0} | {shown} | {ratio:.1} |",
             problem.name
         );
     }

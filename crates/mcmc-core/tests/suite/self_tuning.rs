@@ -58,6 +58,20 @@ fn the_default_warm_up_lasts_until_the_kernel_has_learned() -> Result<(), Error>
 }
 
 #[test]
+fn warm_up_outlasts_the_climb_from_a_distant_start() -> Result<(), Error> {
+    for distance in [1e2, 1e4, 1e6, 1e9] {
+        let walk = MetropolisHastings::new(|x: &f64| -x * x / 2.0, RandomWalk::default());
+        let mut runner = Runner::new(walk, [distance; 4], 1);
+        runner.run(5000)?;
+        assert!(
+            runner.has_settled() && least_effective_size(runner.draws()) > 1000.0,
+            "{distance}"
+        );
+    }
+    Ok(())
+}
+
+#[test]
 fn warm_up_ends_on_an_improper_target() -> Result<(), Error> {
     let mut runner =
         Runner::new(MetropolisHastings::new(|_: &f64| 0.0, RandomWalk::default()), [0.0], 1);

@@ -90,9 +90,9 @@ fn checkpoints_of_the_first_format_resume_with_nothing_lost() -> Outcome {
         assert_eq!(resumed.status, Status::Converged);
         assert_eq!(warns(&resumed.warnings, "second_phase"), name == "bridged", "{resumed}");
         // The stored runs had ended, so anything that is made anew was not found. The runner's checkpoint
-        // inside is saved in its second format, which has 7 bytes more for 4 chains, and 16 for each one's walk.
+        // inside is saved in its second format, which has 7 bytes more for 2 chains, and 16 for each one's walk.
         let growth = again.to_bytes()?.len().checked_sub(bytes.len());
-        assert!(matches!(growth, Some(7 | 71)), "{name}: {growth:?}");
+        assert!(matches!(growth, Some(7 | 39)), "{name}: {growth:?}");
         let straight = stored::run(name, None, NEVER)?.0;
         let gaps = (resumed.mean() - straight.mean())
             / (resumed.mcse().pow2() + straight.mcse().pow2()).sqrt();

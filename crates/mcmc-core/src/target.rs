@@ -26,9 +26,8 @@ impl<S: ?Sized, F: Fn(&S) -> f64> Target<S> for F {
 
 /// Every sized type. Written `S: ?Sized + OwnedState`, it replaces the compiler's complaint about `Sized` by advice.
 #[diagnostic::on_unimplemented(
-    message = "a chain cannot hold a `{Self}` as its state",
-    label = "this target takes a slice",
-    note = "write `OnSlice(function)`, which is a target for a `Vec`, an array or an `Array1`"
+    // The compiler drops a note here, in favour of its own advice to borrow.
+    message = "a chain cannot hold a `{Self}`: write `OnSlice(function)` to make this a target for a `Vec` or an array"
 )]
 pub trait OwnedState: Sized {}
 

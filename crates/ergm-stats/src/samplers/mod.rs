@@ -3,6 +3,7 @@
 mod dyad_moves;
 
 use std::fmt;
+use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 pub use dyad_moves::DyadMoves;
@@ -74,6 +75,10 @@ impl Kernel<NetworkState> for GibbsSweep {
         mcmc_core::model::temper(&self.coefficients, inverse_temperature, &mut self.tempered)
     }
 }
+
+// It only compares its layout, so a panic in a custom term there cannot leave it inconsistent.
+impl UnwindSafe for GibbsSweep {}
+impl RefUnwindSafe for GibbsSweep {}
 
 impl fmt::Debug for GibbsSweep {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -136,6 +136,22 @@ fn a_sweep_refuses_the_state_of_another_model() -> Result<(), mcmc_core::Error> 
 }
 
 #[test]
+fn coefficients_may_be_anything_that_dereferences_to_a_slice() -> Outcome {
+    struct Own(Vec<f64>);
+    impl std::ops::Deref for Own {
+        type Target = Vec<f64>;
+        fn deref(&self) -> &Vec<f64> {
+            &self.0
+        }
+    }
+    let model = Ergm::parse(&network(4, [])?, "edges")?;
+    let as_pointer: fn(&Ergm, &[f64]) -> _ = GibbsSweep::new;
+    let sweeps = [GibbsSweep::new(&model, &Own(vec![0.5]))?, as_pointer(&model, &[0.5])?];
+    assert_eq!(format!("{:?}", sweeps[0]), format!("{:?}", sweeps[1]));
+    Ok(())
+}
+
+#[test]
 fn the_log_odds_of_a_curved_model_take_its_parameters() -> Outcome {
     let model = Ergm::parse(&network(6, [(0, 1), (1, 2), (0, 3), (3, 2)])?, "edges + gwesp(0.5)")?;
     let (theta, state) = ([-1.0, 0.7, 0.4], model.observed());

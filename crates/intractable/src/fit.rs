@@ -117,6 +117,11 @@ impl LikelihoodRatio {
 }
 
 impl Fit {
+    /// The estimate as the samplers take it: `GibbsSweep::new(&model, &fit.coefficients())`.
+    pub fn coefficients(&self) -> Vec<f64> {
+        self.estimate.to_vec()
+    }
+
     /// The standard errors.
     pub fn se(&self) -> Array1<f64> {
         self.covariance.diag().iter().map(|variance| variance.sqrt()).collect()

@@ -142,12 +142,12 @@ impl Potts {
     ///
     /// # Errors
     /// Unless `theta` is one number.
-    pub fn sweep<Form>(
+    pub fn sweep(
         &self,
         sampler: Sampler,
-        theta: &(impl Coefficients<Form> + ?Sized),
+        theta: &[f64],
     ) -> Result<Sweep<Colours>, mcmc_core::Error> {
-        Sweep::new(self, Colours::step, sampler, &theta.to_slice())
+        Sweep::new(self, Colours::step, sampler, theta)
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use mcmc_core::kernel::accept;
-use mcmc_core::model::{Coefficients, dot, temper};
+use mcmc_core::model::{dot, temper};
 use mcmc_core::{Error, Kernel, Step, Stream};
 
 use crate::engine::{Layout, NetChange};
@@ -50,12 +50,8 @@ impl<F: FnMut(&NetworkState, &mut Vec<(usize, usize)>, &mut Stream) -> f64> Dyad
     ///
     /// # Errors
     /// If `theta` is not valid.
-    pub fn new<Form>(
-        model: &Ergm,
-        theta: &(impl Coefficients<Form> + ?Sized),
-        propose: F,
-    ) -> Result<Self, Error> {
-        let coefficients = model.coefficients(&theta.to_slice())?;
+    pub fn new(model: &Ergm, theta: &[f64], propose: F) -> Result<Self, Error> {
+        let coefficients = model.coefficients(theta)?;
         Ok(Self {
             propose,
             layout: Arc::clone(model.observed().layout()),

@@ -7,7 +7,7 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 use std::sync::Arc;
 
 pub use dyad_moves::DyadMoves;
-use mcmc_core::model::{Coefficients, Shift};
+use mcmc_core::model::Shift;
 use mcmc_core::{Candidate, Error, Kernel, LocalMove, Step, Stream};
 use rand::RngExt;
 
@@ -47,12 +47,9 @@ impl GibbsSweep {
     ///
     /// # Errors
     /// If `theta` is not valid.
-    pub fn new<Form>(
-        model: &Ergm,
-        theta: &(impl Coefficients<Form> + ?Sized),
-    ) -> Result<Self, Error> {
+    pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
         let (layout, coefficients) =
-            (Arc::clone(model.observed().layout()), model.coefficients(&theta.to_slice())?);
+            (Arc::clone(model.observed().layout()), model.coefficients(theta)?);
         Ok(Self {
             layout,
             tempered: coefficients.clone(),
@@ -108,10 +105,7 @@ impl TieNoTie {
     ///
     /// # Errors
     /// If `theta` is not valid, or the model fixes the number of ties or has a least degree.
-    pub fn new<Form>(
-        model: &Ergm,
-        theta: &(impl Coefficients<Form> + ?Sized),
-    ) -> Result<Self, Error> {
+    pub fn new(model: &Ergm, theta: &[f64]) -> Result<Self, Error> {
         let layout = Arc::clone(model.observed().layout());
         if layout.space.needs_rewiring() {
             return Err(Error::Unsupported(
@@ -119,7 +113,7 @@ impl TieNoTie {
             ));
         }
         let mut weights = Weights::new(&layout);
-        weights.set(&layout, &model.coefficients(&theta.to_slice())?, false);
+        weights.set(&layout, &model.coefficients(theta)?, false);
         Ok(Self { layout, weights })
     }
 }

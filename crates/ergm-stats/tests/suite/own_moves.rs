@@ -125,8 +125,7 @@ fn moves_of_several_dyads_keep_the_model_with_their_hastings_ratio_alone() -> Ou
 #[test]
 fn a_sweep_refuses_the_state_of_another_model() -> Result<(), mcmc_core::Error> {
     let model = |nodes, tie, formula| Ergm::parse(&network(nodes, [tie])?, formula);
-    let mut sweep =
-        GibbsSweep::new(&model(6, (0, 1), "edges + triangle")?, &ndarray::array![-1.0, 0.2])?;
+    let mut sweep = GibbsSweep::new(&model(6, (0, 1), "edges + triangle")?, &[-1.0, 0.2])?;
     let mut step = |other: Ergm| sweep.step(&mut other.observed().clone(), &mut Stream::new(1, 0));
     assert!(
         step(model(6, (0, 1), "edges + kstar(2)")?).is_err()
@@ -146,7 +145,10 @@ fn coefficients_may_be_anything_that_dereferences_to_a_slice() -> Outcome {
     }
     let model = Ergm::parse(&network(4, [])?, "edges")?;
     let as_pointer: fn(&Ergm, &[f64]) -> _ = GibbsSweep::new;
-    let sweeps = [GibbsSweep::new(&model, &Own(vec![0.5]))?, as_pointer(&model, &[0.5])?];
+    // A generic argument would make `as_ref` ambiguous.
+    let own = Own(vec![0.5]);
+    let sweeps = [GibbsSweep::new(&model, &own)?, as_pointer(&model, &[0.5])?];
+    assert!(GibbsSweep::new(&model, own.0.as_ref()).is_ok());
     assert_eq!(format!("{:?}", sweeps[0]), format!("{:?}", sweeps[1]));
     Ok(())
 }

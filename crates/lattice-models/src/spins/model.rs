@@ -173,8 +173,8 @@ macro_rules! spin_model {
             ///
             /// # Errors
             /// If `theta` has the wrong length or holds NaN.
-            pub fn sweep<Form>(&self, sampler: Sampler, theta: &(impl Coefficients<Form> + ?Sized)) -> Result<Sweep<Spins>, mcmc_core::Error> {
-                Sweep::new(self, Spins::step, sampler, &theta.to_slice())
+            pub fn sweep(&self, sampler: Sampler, theta: &[f64]) -> Result<Sweep<Spins>, mcmc_core::Error> {
+                Sweep::new(self, Spins::step, sampler, theta)
             }
         }
 

@@ -88,12 +88,7 @@ impl<'a, M: Model + ?Sized, P: Potential> BiasedKernel<'a, M, P> {
     ///
     /// # Errors
     /// As [`check_parameters`], and [`Error::Unsupported`] unless the model [can be biased](can_be_biased).
-    pub fn new<F>(
-        model: &'a M,
-        theta: &(impl super::Coefficients<F> + ?Sized),
-        potential: P,
-    ) -> Result<Self, Error> {
-        let theta = &*theta.to_slice();
+    pub fn new(model: &'a M, theta: &[f64], potential: P) -> Result<Self, Error> {
         check_parameters(model, theta)?;
         let family =
             model.as_exponential_family().filter(|_| can_be_biased(model)).ok_or(LACKING)?;

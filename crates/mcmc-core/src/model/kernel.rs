@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Coefficients, Model, check_parameters, temper};
+use super::{Model, check_parameters, temper};
 use crate::{Error, Kernel, Step, Stream};
 
 /// The kernel that calls [`Model::advance`] at one parameter.
@@ -19,8 +19,7 @@ impl<'a, M: Model + ?Sized> ModelKernel<'a, M> {
     ///
     /// # Errors
     /// As [`check_parameters`].
-    pub fn new<F>(model: &'a M, theta: &(impl Coefficients<F> + ?Sized)) -> Result<Self, Error> {
-        let theta = &*theta.to_slice();
+    pub fn new(model: &'a M, theta: &[f64]) -> Result<Self, Error> {
         check_parameters(model, theta)?;
         Ok(Self { model, theta: theta.to_vec(), tempered: theta.to_vec() })
     }

@@ -11,7 +11,6 @@
 
 mod abilities;
 mod biased;
-mod coefficients;
 mod declare;
 mod family;
 mod kernel;
@@ -24,7 +23,6 @@ pub use abilities::{
     BoxedMoves, ControlVariates, ExactNormalizer, LocalMoves, PartlyObserved, PerfectSampler, Shift,
 };
 pub use biased::{BiasedKernel, BiasedSampler, advance_biased, can_be_biased};
-pub use coefficients::Coefficients;
 #[doc(hidden)]
 pub use declare::{Lacking, Probe};
 pub use family::{Curve, ExponentialFamily, dot, temper};

@@ -6,7 +6,7 @@ mod sampled;
 
 use std::fmt::Display;
 
-use crate::model::{Coefficients, Model, with_offsets};
+use crate::model::{Model, with_offsets};
 use crate::{Error, Stream};
 
 /// Checks a model of your own: its statistics against its density, its sampler against that, and each of its
@@ -52,13 +52,8 @@ impl ModelCheck {
     ///
     /// # Errors
     /// [`Error::Invalid`] with the first thing that disagrees, or if chains mix too slowly to tell.
-    pub fn run<M: Model + ?Sized, F>(
-        &self,
-        model: &M,
-        theta: &(impl Coefficients<F> + ?Sized),
-    ) -> Result<Conformance, Error> {
-        let (theta, rng) =
-            (with_offsets(model, &theta.to_slice())?, &mut Stream::new(self.seed, 0));
+    pub fn run<M: Model + ?Sized>(&self, model: &M, theta: &[f64]) -> Result<Conformance, Error> {
+        let (theta, rng) = (with_offsets(model, theta)?, &mut Stream::new(self.seed, 0));
         exact::shapes(model, &theta)?;
         let survey = sampled::Survey::new(model, &theta, self.sweeps, rng)?;
         exact::family(model, &survey)?;
@@ -87,15 +82,15 @@ impl ModelCheck {
     ///
     /// # Errors
     /// As for `run`. This comparison fails a right model once in 10,000 times.
-    pub fn run_listed<M: Model + ?Sized, F>(
+    pub fn run_listed<M: Model + ?Sized>(
         &self,
         model: &M,
-        theta: &(impl Coefficients<F> + ?Sized),
+        theta: &[f64],
         states: impl IntoIterator<Item = M::State>,
     ) -> Result<Conformance, Error> {
         let conformance = self.run(model, theta)?;
         let (theta, states): (_, Vec<_>) =
-            (with_offsets(model, &theta.to_slice())?, states.into_iter().collect());
+            (with_offsets(model, theta)?, states.into_iter().collect());
         listed::check(model, &theta, &states, self.sweeps, &mut Stream::new(self.seed, 1))
             .map(|()| conformance)
     }

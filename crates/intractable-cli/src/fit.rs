@@ -6,11 +6,11 @@ use intractable::{
 use intractable_io::{Plot, SavedFit};
 use serde_json::{Value, json};
 
-use crate::Error;
 use crate::arguments::{self, FitMethod};
-use crate::data::Loaded;
+use crate::data::{Kind, Loaded};
 use crate::report::{Report, number, numbers, rows};
 use crate::watch::Watch;
+use crate::{Error, classes};
 
 /// Enough to show a drift, a second mode or a mean that misses the data.
 const DIAGNOSTIC_DRAWS: usize = 800;
@@ -22,6 +22,12 @@ pub(crate) fn run<S: Clone + Send + Sync>(
     report: &mut Report,
 ) -> Result<(), Error> {
     let model = loaded.model;
+    let hidden = if let Kind::Lattice { hidden, .. } = loaded.kind { hidden } else { None };
+    if options.labels_out.is_some() && hidden.is_none() {
+        return Err(Error::Usage(
+            "--labels-out applies to hidden-potts and hidden-ising only".into(),
+        ));
+    }
     macro_rules! fit_by {
         ($estimator:ty, $model:expr) => {
             with_options!(
@@ -40,14 +46,21 @@ pub(crate) fn run<S: Clone + Send + Sync>(
             }
             None => fit_by!(MaximumLikelihood, model),
         },
-        FitMethod::Mple => fit_by!(Mple, model),
+        FitMethod::Mple => match model.as_pseudo_likelihood() {
+            Some(model) => fit_by!(Mple, model),
+            None => {
+                return Err(Error::Usage(
+                    "this model has no pseudo-likelihood; use --method auto".into(),
+                ));
+            }
+        },
         FitMethod::Mcmle => fit_by!(Mcmle, model),
         FitMethod::Ssa => fit_by!(Ssa, model),
         FitMethod::Samcmc => fit_by!(Samcmc, model),
-        FitMethod::Exact => match model.as_exact_normalizer() {
-            Some(model) => fit_by!(Exact, model),
-            None if model.is_likelihood() => fit_by!(Mple, model),
-            None => {
+        FitMethod::Exact => match (model.as_exact_normalizer(), model.as_pseudo_likelihood()) {
+            (Some(model), _) => fit_by!(Exact, model),
+            (None, Some(model)) if model.is_likelihood() => fit_by!(Mple, model),
+            (None, _) => {
                 return Err(Error::Usage(
                     "this model has no exact likelihood; use --method auto".into(),
                 ));
@@ -65,7 +78,10 @@ pub(crate) fn run<S: Clone + Send + Sync>(
     }
     report.text(&fit).seed(watch.seed).status(fit.status, fit.message.as_deref());
     add_estimate(report, &fit)?;
-    report.plot(options.plot.as_deref(), || {
+    if let Some(hidden) = hidden {
+        classes::report(hidden, &fit, options, watch.seed, report);
+    }
+    report.plot(options.plot.as_deref().filter(|_| hidden.is_none()), || {
         let fail = |reason: String| intractable_io::Error::Plot(reason);
         match (&fit.trajectory, options.method) {
             (Some(trajectory), FitMethod::Ssa | FitMethod::Samcmc) => Plot::trajectory(trajectory),

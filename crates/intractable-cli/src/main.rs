@@ -4,6 +4,7 @@
 mod macros;
 
 mod arguments;
+mod classes;
 mod commands;
 mod compare;
 mod data;

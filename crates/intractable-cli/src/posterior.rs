@@ -10,13 +10,13 @@ use intractable_io::{Plot, replace_file};
 
 use crate::Error;
 use crate::arguments::{Posterior, PosteriorMethod as Method};
-use crate::data::Subject;
 use crate::diagnose::add_summary;
 use crate::report::{Report, numbers};
 use crate::watch::Watch;
+use mcmc_core::model::ExponentialFamily;
 
 pub(crate) fn run(
-    model: &(impl Subject + ?Sized),
+    model: &(impl ExponentialFamily + ?Sized),
     options: &Posterior,
     mut watch: Watch<'_>,
     report: &mut Report,

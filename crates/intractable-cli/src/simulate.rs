@@ -61,7 +61,7 @@ pub(crate) fn run<S: Clone + Send + Sync>(
             report.write(options.nodes_out.as_deref(), |out| write_node_table(&network(last), out));
             report.plot(plot, || Plot::simulated(&simulated));
         }
-        Kind::Lattice { write, image } => {
+        Kind::Lattice { write, image, .. } => {
             report.write(out, |out| write(last, out));
             report.plot(plot, || Plot::lattice(image(last).view()));
         }

@@ -65,6 +65,8 @@ pub(crate) mod runs {
 /// The divergence guard. A wrong guess costs time and not correctness, since it widens unless a second phase
 /// is found.
 pub(crate) mod guard {
+    /// Up to these log odds for the mirror image of the data, a ninth of the draws are still in the data's phase.
+    pub(crate) const MIRROR_LOG_ODDS: f64 = 2.0;
     /// Its least radius, in typical changes of one sweep. An autocorrelation time of 50 spreads the draws over a
     /// quarter of that.
     pub(crate) const NOISES: f64 = 20.0;

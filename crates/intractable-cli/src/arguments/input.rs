@@ -11,7 +11,7 @@ use super::number;
 pub(crate) struct Input {
     /// A network or lattice file, `-` for the standard input, or `example:karate`, `example:florentine` or `example:wheat`
     pub(crate) data: String,
-    /// A formula such as "edges + triangle", or ising, autologistic, autonormal or potts
+    /// A formula such as "edges + triangle", or ising, autologistic, autonormal, potts or hidden-potts(K)
     pub(crate) model: String,
     /// Whether the first row of DATA is a header, where that is unclear
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
@@ -136,6 +136,9 @@ pub(crate) struct LatticeOptions {
     /// The column of values in a row/col table
     #[arg(long, value_name = "COLUMN")]
     pub(crate) response: Option<String>,
+    /// The neighbours, as any network file; DATA is then a table with the sites' ids first
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["boundary", "neighbours"])]
+    pub(crate) graph: Option<PathBuf>,
     /// What lies past the grid's edge [default: free]
     #[arg(long, value_enum)]
     pub(crate) boundary: Option<Boundary>,
@@ -145,8 +148,9 @@ pub(crate) struct LatticeOptions {
 }
 
 impl LatticeOptions {
-    pub(crate) fn given(&self) -> [(&'static str, bool); 3] {
+    pub(crate) fn given(&self) -> [(&'static str, bool); 4] {
         [
+            ("graph", self.graph.is_some()),
             ("response", self.response.is_some()),
             ("boundary", self.boundary.is_some()),
             ("neighbours", self.neighbours.is_some()),

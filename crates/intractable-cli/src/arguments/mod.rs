@@ -7,7 +7,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
-pub(crate) use input::{Boundary, Format, Input, Neighbours};
+pub(crate) use input::{Boundary, Format, Input, Neighbours, NetworkOptions};
 pub(crate) use subcommands::{
     Compare, Diagnose, Fit, FitMethod, Gof, Posterior, PosteriorMethod, Predict, Simulate, Stats,
 };
@@ -84,12 +84,17 @@ impl Command {
             Self::Diagnose(options) => vec![&options.draws],
             _ => Vec::new(),
         };
-        if let Some(Input { data, network, .. }) = self.input() {
+        if let Some(Input { data, network, lattice, .. }) = self.input() {
             paths.extend(network.dyads.iter().map(|(_, path)| path.as_path()));
             paths.extend(
-                [Some(Path::new(data)), network.nodes.as_deref(), self.saved_fit()]
-                    .into_iter()
-                    .flatten(),
+                [
+                    Some(Path::new(data)),
+                    network.nodes.as_deref(),
+                    lattice.graph.as_deref(),
+                    self.saved_fit(),
+                ]
+                .into_iter()
+                .flatten(),
             );
         }
         paths
@@ -99,7 +104,7 @@ impl Command {
     pub(crate) fn outputs(&self) -> Vec<&Path> {
         let paths = match self {
             Self::Stats(options) => vec![&options.plot],
-            Self::Fit(options) => vec![&options.plot, &options.save],
+            Self::Fit(options) => vec![&options.plot, &options.save, &options.labels_out],
             Self::Posterior(options) => vec![&options.plot, &options.draws_out],
             Self::Simulate(options) => {
                 vec![

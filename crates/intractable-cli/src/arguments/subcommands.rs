@@ -42,7 +42,10 @@ pub(crate) struct Fit {
     /// Save the fit to this JSON file, for simulate, gof, predict and compare
     #[arg(long, value_name = "FILE", value_parser = outputs::saved_fit)]
     pub(crate) save: Option<PathBuf>,
-    /// Draw statistics simulated at the estimate, or the trajectory of samcmc or ssa, to this SVG file
+    /// Write each site's likeliest class in a hidden field, with its probability, to this CSV file
+    #[arg(long, value_name = "FILE", value_parser = outputs::table)]
+    pub(crate) labels_out: Option<PathBuf>,
+    /// Draw statistics simulated at the estimate, the trajectory of samcmc or ssa, or hidden classes, to this SVG file
     #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
     pub(crate) plot: Option<PathBuf>,
     #[command(flatten)]

@@ -4,29 +4,33 @@ use std::io::Write;
 
 use intractable_io::{Lattice, LatticeReader, examples};
 use lattice_models::{
-    Autologistic, Autonormal, Boundary, Colours, Field, Ising, Neighbourhood, Potts, Spins,
+    Autologistic, Autonormal, Boundary, Classes, Colours, Field, HiddenField, Ising, Neighbourhood,
+    NoisyLabels, Potts, Sites, Spins,
 };
+use mcmc_core::model::ExponentialFamily;
 use ndarray::{Array2, Zip};
 use serde_json::json;
 
-use super::{Kind, Loaded, ReadAs, Subject, Task, no_example, refuse_options};
+use super::{Hidden, Kind, Loaded, ReadAs, Task, network, no_example, refuse_options};
 use crate::arguments::{self, Input};
 use crate::{Error, streams};
 
-const NAMES: [&str; 4] = ["ising", "autologistic", "autonormal", "potts"];
+const NAMES: [&str; 6] =
+    ["ising", "autologistic", "autonormal", "potts", "hidden-ising", "hidden-potts"];
 
 pub(super) enum Choice {
     Ising,
     Autologistic(Vec<String>),
     Autonormal,
     Potts(Option<usize>),
+    Hidden(Classes),
 }
 
 impl Choice {
     /// `None` unless `model` starts with the name of a lattice model.
     pub(super) fn parse(model: &str) -> Result<Option<Self>, Error> {
         let (name, rest) = model.split_once('(').unwrap_or((model, ")"));
-        let name = name.trim().to_lowercase();
+        let name = name.trim().to_lowercase().replace(['_', '.', ' '], "-");
         let unquoted = |text: &str| text.trim().trim_matches(['\'', '"']).to_owned();
         let arguments: Option<Vec<String>> = rest
             .trim_end()
@@ -40,9 +44,12 @@ impl Choice {
             ("potts", Some([count])) if count.parse::<usize>().is_ok() => {
                 Self::Potts(count.parse().ok())
             }
+            ("hidden-ising", Some([])) => Self::Hidden(Classes::Ising),
+            ("hidden-potts", Some([count])) if count.parse::<usize>().is_ok() => {
+                Self::Hidden(Classes::Potts(count.parse().unwrap_or_default()))
+            }
             _ if NAMES.contains(&name.as_str()) => {
-                let forms =
-                    "ising, autologistic, autologistic(x, y), autonormal, potts and potts(3)";
+                let forms = "ising, autologistic, autologistic(x, y), autonormal, potts, potts(3), hidden-ising and hidden-potts(3)";
                 return Err(Error::Usage(format!(
                     "cannot read `{model}`: lattice models are written like {forms}"
                 )));
@@ -66,7 +73,12 @@ pub(super) fn suggest(error: ergm_stats::Error) -> Error {
 }
 
 pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T::Output, Error> {
-    refuse_options("a lattice model", &input.network.given())?;
+    let mut foreign = input.network.given();
+    if input.lattice.graph.is_some() {
+        foreign.retain(|(name, _)| !["format", "relation", "columns", "undirected"].contains(name));
+        refuse_options("sites on a graph", &[("header", input.header.is_some())])?;
+    }
+    refuse_options("a lattice model", &foreign)?;
     let (options, mut reader) = (
         &input.lattice,
         with_options!(
@@ -78,22 +90,30 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
     if let Choice::Autologistic(covariates) = &choice {
         reader = covariates.iter().fold(reader, LatticeReader::covariate);
     }
-    let lattice = match input.data.strip_prefix("example:") {
-        Some("wheat") => examples::wheat(),
-        Some(name) => return Err(no_example(name)),
-        None => reader.read(&streams::open(&input.data)?)?,
+    let lattice = match (input.data.strip_prefix("example:"), &options.graph) {
+        (Some(_), Some(_)) => {
+            return Err(Error::Usage("--graph does not apply to a built-in example".into()));
+        }
+        (Some("wheat"), None) => examples::wheat(),
+        (Some(name), None) => return Err(no_example(name)),
+        (None, Some(graph)) => reader.read_on_graph(
+            &streams::open(&input.data)?,
+            &streams::open(graph)?,
+            network::reader(&input.network),
+        )?,
+        (None, None) => reader.read(&streams::open(&input.data)?)?,
     };
     let is_periodic = options.boundary == Some(arguments::Boundary::Periodic);
     let is_eight = options.neighbours == Some(arguments::Neighbours::Eight);
-    let sites = (lattice.grid())
+    let grid = (lattice.grid())
         .boundary(if is_periodic { Boundary::Periodic } else { Boundary::Free })
-        .neighbourhood(if is_eight { Neighbourhood::Eight } else { Neighbourhood::Four })
-        .sites()?;
-    let frame = Frame { lattice: &lattice, size: sites.count() };
+        .neighbourhood(if is_eight { Neighbourhood::Eight } else { Neighbourhood::Four });
+    let sites = lattice.graph().cloned().map_or_else(|| grid.sites(), Ok)?;
+    let frame = Frame { lattice: &lattice, sites: &sites, hidden: None };
     match choice {
         Choice::Ising | Choice::Autologistic(_) => {
             let (spins, names) = lattice.spins()?;
-            let model: Box<dyn Subject<State = Spins>> =
+            let model: Box<dyn ExponentialFamily<State = Spins>> =
                 if let Choice::Ising = choice {
                     Box::new(Ising::new(&sites, spins.view())?)
                 } else {
@@ -113,6 +133,11 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
             }
             frame.run(task, &model, |state: &Colours| state.to_array().mapv(f64::from), &names)
         }
+        Choice::Hidden(classes) => {
+            let model = HiddenField::new(&sites, classes, lattice.values()?)?;
+            let values = |state: &NoisyLabels| image(&sites, state.values());
+            Frame { hidden: Some(&model), ..frame }.run(task, &model, values, &[])
+        }
         Choice::Autonormal => {
             refuse_options(
                 "the autonormal model, which has 8",
@@ -124,10 +149,16 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
     }
 }
 
+/// The rows and columns of the sites, with NaN outside the map.
+pub(crate) fn image(sites: &Sites, values: impl IntoIterator<Item = f64>) -> Array2<f64> {
+    sites.to_array(values, f64::NAN).into_shape_with_order(sites.shape()).unwrap_or_default()
+}
+
 /// What gives a state the look of the data.
 struct Frame<'a> {
     lattice: &'a Lattice,
-    size: usize,
+    sites: &'a Sites,
+    hidden: Option<&'a HiddenField>,
 }
 
 impl Frame<'_> {
@@ -135,7 +166,7 @@ impl Frame<'_> {
     fn run<T: Task, S: Clone + Send + Sync>(
         &self,
         task: T,
-        model: &dyn Subject<State = S>,
+        model: &dyn ExponentialFamily<State = S>,
         values: impl Fn(&S) -> Array2<f64>,
         names: &[String],
     ) -> Result<T::Output, Error> {
@@ -153,10 +184,11 @@ impl Frame<'_> {
             };
             Zip::from(&values(state)).and(&self.lattice.mask()).map_collect(shown)
         };
+        let hidden = self.hidden.map(|model| Hidden { model, lattice: self.lattice });
         task.run(Loaded {
             model,
-            kind: Kind::Lattice { write, image },
-            size: self.size,
+            kind: Kind::Lattice { write, image, hidden },
+            size: self.sites.count(),
             read_as: self.read_as(),
             warnings: self.lattice.warnings().into(),
         })
@@ -175,12 +207,14 @@ impl Frame<'_> {
         } else {
             format!(", from `{}`", used.join("`, `").escape_debug())
         };
-        ReadAs {
-            line: format!(
-                "a lattice ({format}) of {} sites in {rows} rows and {columns} columns{from}",
-                self.size
+        let (sites, pairs) = (self.sites.count(), self.sites.pair_count());
+        let line = match self.lattice.graph() {
+            Some(_) => format!("{sites} sites on a graph with {pairs} pairs of neighbours{from}"),
+            None => format!(
+                "a lattice ({format}) of {sites} sites in {rows} rows and {columns} columns{from}"
             ),
-            fields: json!({"format": format, "sites": self.size, "shape": [rows, columns], "columns": used}),
-        }
+        };
+        let fields = json!({"format": format, "sites": sites, "shape": [rows, columns], "pairs": pairs, "columns": used});
+        ReadAs { line, fields }
     }
 }

@@ -6,18 +6,15 @@ mod network;
 use std::io::{self, Write};
 
 use ergm_stats::{Ergm, Network};
-use intractable_io::{Fingerprint, Warning};
-use mcmc_core::model::{ExponentialFamily, LocalMoves, PseudoLikelihood};
+use intractable_io::{Fingerprint, Lattice, Warning};
+use lattice_models::HiddenField;
+use mcmc_core::model::ExponentialFamily;
 use ndarray::Array2;
 use serde_json::Value;
 
+pub(crate) use self::lattice::image;
 use crate::Error;
 use crate::arguments::Input;
-
-/// What every model of the command can do.
-pub(crate) trait Subject: ExponentialFamily + PseudoLikelihood + LocalMoves {}
-
-impl<M: ExponentialFamily + PseudoLikelihood + LocalMoves> Subject for M {}
 
 /// Writes a state in a form that can be read as DATA.
 type Writer<'a, S> = &'a dyn Fn(&S, &mut dyn Write) -> io::Result<()>;
@@ -32,7 +29,15 @@ pub(crate) enum Kind<'a, S> {
     Lattice {
         write: Writer<'a, S>,
         image: &'a dyn Fn(&S) -> Array2<f64>,
+        hidden: Option<Hidden<'a>>,
     },
+}
+
+/// A model with classes behind its data.
+#[derive(Clone, Copy)]
+pub(crate) struct Hidden<'a> {
+    pub(crate) model: &'a HiddenField,
+    pub(crate) lattice: &'a Lattice,
 }
 
 /// How DATA was read.
@@ -44,7 +49,7 @@ pub(crate) struct ReadAs {
 
 pub(crate) struct Loaded<'a, S> {
     /// As a trait object, so that the methods are compiled once for each kind of state.
-    pub(crate) model: &'a dyn Subject<State = S>,
+    pub(crate) model: &'a dyn ExponentialFamily<State = S>,
     pub(crate) kind: Kind<'a, S>,
     /// The nodes or the sites.
     pub(crate) size: usize,
@@ -56,6 +61,9 @@ impl<S: Clone + Send + Sync> Loaded<'_, S> {
     pub(crate) fn fingerprint(&self) -> Fingerprint {
         match &self.kind {
             Kind::Network { model, .. } => Fingerprint::of_network(model),
+            Kind::Lattice { hidden: Some(hidden), .. } => {
+                Fingerprint::of_hidden_field(hidden.model)
+            }
             Kind::Lattice { image, .. } => {
                 Fingerprint::of_values(self.model, image(self.model.observed()))
             }

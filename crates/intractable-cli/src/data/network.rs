@@ -7,7 +7,7 @@ use intractable_io::{DyadValuesReader, Format, NetworkReader, Warning, WarningCo
 use serde_json::json;
 
 use super::{Kind, Loaded, ReadAs, Task, lattice, no_example, refuse_options};
-use crate::arguments::{self, Input};
+use crate::arguments::{self, Input, NetworkOptions};
 use crate::{Error, streams};
 
 pub(super) fn load<T: Task>(
@@ -112,6 +112,22 @@ fn read(Input { data, header, network: options, .. }: &Input) -> Result<Read, Er
             warnings: Vec::new(),
         });
     }
+    let reader = with_options!(
+        reader(options),
+        nodes = options.nodes.as_ref().map(streams::open).transpose()?,
+        header = *header
+    );
+    let read = reader.read(&streams::open(data)?)?;
+    Ok(Read {
+        network: read.network,
+        format: read.read_as.format,
+        columns: read.read_as.columns,
+        warnings: read.warnings,
+    })
+}
+
+/// With the options that apply to any network file.
+pub(super) fn reader(options: &NetworkOptions) -> NetworkReader {
     let format = options.format.map(|format| match format {
         arguments::Format::EdgeList => Format::EdgeList,
         arguments::Format::Matrix => Format::Matrix,
@@ -131,20 +147,11 @@ fn read(Input { data, header, network: options, .. }: &Input) -> Result<Read, Er
         .directed(options.directed)
         .undirected(options.undirected)
         .by_order(options.by_order);
-    let reader = with_options!(
+    with_options!(
         reader
             .columns(options.columns.iter().map(|name| name.trim()))
             .missing(options.missing.iter().copied()),
-        nodes = options.nodes.as_ref().map(streams::open).transpose()?,
-        header = *header,
         format = format,
         relation = options.relation.as_ref()
-    );
-    let read = reader.read(&streams::open(data)?)?;
-    Ok(Read {
-        network: read.network,
-        format: read.read_as.format,
-        columns: read.read_as.columns,
-        warnings: read.warnings,
-    })
+    )
 }

@@ -3,8 +3,9 @@
 //! Saved fits hold these digests, so the way that they are computed can never change.
 
 use ergm_stats::Ergm;
+use lattice_models::{Classes, HiddenField};
 use mcmc_core::lossless;
-use mcmc_core::model::ExponentialFamily;
+use mcmc_core::model::{ExponentialFamily, Model};
 use serde::{Deserialize, Serialize};
 
 /// The data and the model that a fit belongs to, in a few numbers.
@@ -73,6 +74,20 @@ impl Fingerprint {
             constraints: model.constraint_totals(),
             targets: targets.map(Vec::from),
             ..Self::new(model, data)
+        }
+    }
+
+    /// That of a hidden field. Its statistics are those of a guess at the classes, so the kind of field and its number of
+    /// pairs take their place.
+    pub fn of_hidden_field(model: &HiddenField) -> Self {
+        let name = match model.classes() {
+            Classes::Ising => "hidden-ising".into(),
+            _ => format!("hidden-potts({})", model.class_count()),
+        };
+        let values = model.sites().to_array(model.observed().values(), f64::NAN);
+        Self {
+            statistics: vec![Observed { name, value: model.sites().pair_count() as f64 }],
+            ..Self::of_values(model, values)
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use lattice_models::Grid;
+use lattice_models::{Classification, Grid, Sites};
 use mcmc_core::ndarray::{Array2, ArrayView2};
 
 use crate::output::{exact, write_csv};
@@ -19,6 +19,8 @@ pub enum LatticeFormat {
     Table,
     /// ESRI's ASCII grid.
     EsriGrid,
+    /// A row for each site, and a network for their neighbours.
+    Graph,
 }
 
 impl LatticeFormat {
@@ -28,6 +30,7 @@ impl LatticeFormat {
             Self::Grid => "grid",
             Self::Table => "table",
             Self::EsriGrid => "esri-grid",
+            Self::Graph => "graph",
         }
     }
 }
@@ -44,6 +47,11 @@ pub(super) enum Layout {
     Esri {
         header: String,
         no_data: String,
+    },
+    Graph {
+        response: String,
+        ids: Vec<String>,
+        sites: Sites,
     },
 }
 
@@ -120,12 +128,21 @@ impl Lattice {
             Layout::Grid => LatticeFormat::Grid,
             Layout::Table { .. } => LatticeFormat::Table,
             Layout::Esri { .. } => LatticeFormat::EsriGrid,
+            Layout::Graph { .. } => LatticeFormat::Graph,
         }
     }
 
     /// The column of a table that held the values.
     pub fn response(&self) -> Option<&str> {
-        if let Layout::Table { response, .. } = &self.layout { Some(response) } else { None }
+        match &self.layout {
+            Layout::Table { response, .. } | Layout::Graph { response, .. } => Some(response),
+            _ => None,
+        }
+    }
+
+    /// The sites, if they were [read on a graph](crate::LatticeReader::read_on_graph). The arrays then have one row.
+    pub fn graph(&self) -> Option<&Sites> {
+        if let Layout::Graph { sites, .. } = &self.layout { Some(sites) } else { None }
     }
 
     /// What the reader left out or assumed.
@@ -226,6 +243,54 @@ impl Lattice {
         self.write_cells(&value, &mut out)
     }
 
+    /// Writes `row,col,class,probability`, with each site's likeliest class counted from 1. On a graph, `id` takes the
+    /// place of the row and the column.
+    ///
+    /// # Errors
+    /// If `out` fails, or the classification is of another number of sites.
+    pub fn write_classes(&self, classes: &Classification, mut out: impl Write) -> io::Result<()> {
+        let (likeliest, probabilities) = (classes.likeliest(), classes.probabilities());
+        if likeliest.len() != self.cells().count() {
+            return Err(io::Error::new(
+                io::ErrorKind::InvalidInput,
+                "the classes are those of another lattice",
+            ));
+        }
+        let header = self
+            .place_names()
+            .iter()
+            .chain(&["class", "probability"])
+            .map(|&name| name.into())
+            .collect();
+        let sites = self.cells().zip(likeliest).enumerate().map(|(site, (cell, class))| {
+            let class = usize::from(class);
+            [
+                self.place(cell),
+                vec![(class + 1).to_string(), exact(probabilities[(site, class)].min(1.0))],
+            ]
+            .concat()
+        });
+        write_csv(&mut [header].into_iter().chain(sites), &mut out)
+    }
+
+    fn cells(&self) -> impl Iterator<Item = (usize, usize)> {
+        self.values.indexed_iter().filter(|(_, value)| value.is_finite()).map(|(cell, _)| cell)
+    }
+
+    fn place_names(&self) -> &'static [&'static str] {
+        if self.graph().is_some() { &["id"] } else { &["row", "col"] }
+    }
+
+    /// How the file names a cell.
+    fn place(&self, (row, column): (usize, usize)) -> Vec<String> {
+        let first = match &self.layout {
+            Layout::Graph { ids, .. } => return vec![ids[column].clone()],
+            Layout::Table { first, .. } => *first,
+            _ => [1.0; 2],
+        };
+        vec![exact(first[0] + row as f64), exact(first[1] + column as f64)]
+    }
+
     fn write_cells(
         &self,
         value: &dyn Fn((usize, usize)) -> String,
@@ -243,20 +308,12 @@ impl Lattice {
                 writeln!(out, "{header}")?;
                 (0..rows).try_for_each(|at| writeln!(out, "{}", row(at, no_data).join(" ")))
             }
-            Layout::Table { response, first } => {
-                let names = ["row", "col", response]
-                    .into_iter()
-                    .chain(self.covariates().map(|(name, _)| name));
-                let sites = self.values.indexed_iter().filter(|(_, value)| value.is_finite());
-                let sites = sites.map(|(cell, _)| {
-                    let own = [
-                        exact(first[0] + cell.0 as f64),
-                        exact(first[1] + cell.1 as f64),
-                        value(cell),
-                    ];
-                    own.into_iter()
-                        .chain(self.covariates().map(|(_, values)| exact(values[cell])))
-                        .collect()
+            Layout::Table { response, .. } | Layout::Graph { response, .. } => {
+                let own = self.place_names().iter().copied().chain([response.as_str()]);
+                let names = own.chain(self.covariates().map(|(name, _)| name));
+                let sites = self.cells().map(|cell| {
+                    let covariates = self.covariates().map(|(_, values)| exact(values[cell]));
+                    self.place(cell).into_iter().chain([value(cell)]).chain(covariates).collect()
                 });
                 write_csv(&mut [names.map(Into::into).collect()].into_iter().chain(sites), out)
             }

@@ -1,7 +1,9 @@
 //! Lattices in files.
 
+mod columns;
 mod data;
 mod esri;
+mod graph;
 mod grid;
 mod reader;
 mod sites;

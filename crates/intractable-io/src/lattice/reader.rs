@@ -1,9 +1,9 @@
 //! The reader's settings, and the choice among the layouts of a lattice file.
 
 use super::data::Lattice;
-use super::{esri, grid, sites};
+use super::{esri, graph, grid, sites};
 use crate::table::Table;
-use crate::{Error, Source};
+use crate::{Error, NetworkReader, Source};
 
 /// Reads a grid of values, a table with the columns `row` and `col`, or an ESRI ASCII grid.
 ///
@@ -57,5 +57,20 @@ impl LatticeReader {
         };
         lattice.warnings.extend(table.warnings);
         Ok(lattice)
+    }
+
+    /// Reads a table with the sites' ids first, whose neighbours are the ties of the network that `networks` reads from
+    /// `graph`. A tie in either direction makes two sites neighbours, and a site without ties has none.
+    ///
+    /// # Errors
+    /// If either file is malformed, the graph names sites that the table lacks, or a value is missing.
+    pub fn read_on_graph(
+        &self,
+        table: &Source,
+        graph: &Source,
+        networks: NetworkReader,
+    ) -> Result<Lattice, Error> {
+        let read = networks.undirected(true).nodes(table.clone()).read(graph)?;
+        graph::read((table, graph), read, self.response.as_deref(), &self.covariates)
     }
 }

@@ -2,9 +2,9 @@
 
 use mcmc_core::ndarray::Array2;
 
+use super::columns::Columns;
 use super::data::{Lattice, Layout};
 use crate::table::{Row, TOP_ROWS, Table, word};
-use crate::warning::ignored;
 use crate::{Error, limits};
 
 /// The row that names the columns `row` and `col`, and those two.
@@ -25,34 +25,13 @@ pub(super) fn read(
 ) -> Result<Lattice, Error> {
     let (header, source, shift) =
         (table.row(top), table.source, usize::from(table.header_is_short(top)));
-    let others = || {
-        header
-            .cells()
-            .enumerate()
-            .filter(|(column, name)| !places.contains(column) && !name.is_empty())
-    };
-    let list = || others().map(|(_, name)| name).collect::<Vec<_>>().join(", ");
-    let find = |name: &str| {
-        let found = others()
-            .find(|&(_, own)| own == name)
-            .or_else(|| others().find(|&(_, own)| word(own) == word(name)));
-        found.map(|(column, _)| column).ok_or_else(|| {
-            source.fail(header.line, format!("there is no column `{name}` among {}", list()))
-        })
-    };
-    let covariates: Vec<usize> = names.iter().map(|name| find(name)).collect::<Result<_, _>>()?;
-    let left: Vec<usize> =
-        others().map(|(column, _)| column).filter(|column| !covariates.contains(column)).collect();
-    let response = match (response, &left[..]) {
-        (Some(name), _) => find(name)?,
-        (None, &[only]) => only,
-        (None, _) => {
-            return Err(source.fail(
-                header.line,
-                format!("name the column of values with --response: {}", list()),
-            ));
-        }
-    };
+    let others: Vec<_> = header
+        .cells()
+        .enumerate()
+        .filter(|(column, name)| !places.contains(column) && !name.is_empty())
+        .collect();
+    let Columns { response, covariates, warning } =
+        Columns::find((source, Some(header.line)), &others, response, names)?;
     let marks: Vec<_> = (0..header.len()).map(|column| table.mark_of(column + shift)).collect();
     let number = |row: Row<'_>, column: usize, is_whole: bool| {
         let (cell, kind) =
@@ -91,11 +70,6 @@ pub(super) fn read(
         lattice.covariates.push((name.clone(), values));
     }
     lattice.layout = Layout::Table { response: header.cell(response).into(), first };
-    let unused: Vec<&str> = left
-        .iter()
-        .filter(|&&column| column != response)
-        .map(|&column| header.cell(column))
-        .collect();
-    lattice.warnings.extend(table.skipped_above(top).chain(ignored(source, &unused, "")));
+    lattice.warnings.extend(table.skipped_above(top).chain(warning));
     Ok(lattice)
 }

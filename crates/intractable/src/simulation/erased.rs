@@ -28,6 +28,7 @@ pub(crate) struct Abilities {
     pub(crate) is_partly_observed: bool,
     pub(crate) can_be_biased: bool,
     pub(crate) knows_phases: bool,
+    pub(crate) has_mirror_phases: bool,
     /// The nanoseconds that an exact constant takes.
     pub(crate) exact_cost: Option<f64>,
     pub(crate) moves_per_sweep: Option<usize>,
@@ -152,6 +153,7 @@ impl<M: Model + ?Sized> AnyModel for Erased<'_, M> {
             is_partly_observed: self.0.as_partly_observed().is_some(),
             can_be_biased: can_be_biased(self.0),
             knows_phases: self.0.as_phases().is_some(),
+            has_mirror_phases: self.0.has_mirror_phases(),
             exact_cost: self.0.as_exact_normalizer().map(|exact| exact.cost()),
             moves_per_sweep: self.0.as_local_moves().map(|moves| moves.moves_per_sweep().max(1)),
             control_count: self.0.as_control_variates().map_or(0, |model| model.control_count()),

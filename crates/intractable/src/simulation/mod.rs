@@ -10,6 +10,7 @@ pub(crate) mod erased;
 pub(crate) mod flat_histogram;
 pub(crate) mod guard;
 pub(crate) mod hold;
+pub(crate) mod mirror;
 pub(crate) mod multicanonical;
 pub(crate) mod plan;
 pub(crate) mod point;

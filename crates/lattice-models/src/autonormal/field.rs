@@ -80,6 +80,21 @@ impl Field {
         self.geometry.sites.arrange(self.values.iter().copied(), f64::NAN)
     }
 
+    /// The value of one site: `None` if there is no such site.
+    pub fn get(&self, site: usize) -> Option<f64> {
+        self.values[..self.geometry.sites.count()].get(site).copied()
+    }
+
+    /// Sets the value of one site.
+    ///
+    /// # Errors
+    /// If there is no such site, or the value is not a number below 1e100 in size.
+    pub fn set(&mut self, site: usize, value: f64) -> Result<(), crate::Error> {
+        self.geometry.sites.check("the value", site, value, super::ALLOWED)?;
+        self.replace(site, value, self.surroundings(site));
+        Ok(())
+    }
+
     pub(super) fn values_and_scratch(&mut self) -> (&mut [f64], &mut Vec<f64>) {
         (&mut self.values[..self.geometry.neighbours.len()], &mut self.scratch)
     }

@@ -17,7 +17,11 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 
 use crate::sites::foreign_state;
-use crate::{Error, Neighbourhood, Sites, abilities};
+use crate::{Error, Neighbourhood, Sites};
+
+/// The values whose squares can be summed.
+pub(crate) const ALLOWED: (&str, fn(f64) -> bool) =
+    ("a number below 1e100 in size", |value| value.abs() < 1e100);
 
 /// A Gaussian field on a grid. Given the rest, a value is normal with variance `sigma2`, around
 /// `beta_h`, `beta_v` and `beta_d` times the sums of its horizontal, vertical and diagonal neighbours.
@@ -72,7 +76,7 @@ impl Autonormal {
     /// The model of these values less their mean. It has 8 neighbours, whatever the grid says.
     ///
     /// # Errors
-    /// Unless the sites are a grid, the array fits them, and every value is finite.
+    /// Unless the sites are a plane grid without couplings, the array fits them, and every value is finite.
     pub fn new(sites: &Sites, values: ArrayView<'_, f64, impl Dimension>) -> Result<Self, Error> {
         Self::with_mean(sites, values, None)
     }
@@ -93,8 +97,12 @@ impl Autonormal {
         values: ArrayView<'_, f64, impl Dimension>,
         mean: Option<f64>,
     ) -> Result<Self, Error> {
-        let grid =
-            sites.grid().ok_or_else(|| Error::Model("the autonormal model needs a grid".into()))?;
+        let plane = sites.grid().filter(|grid| grid.shape.len() <= 2 && !sites.has_couplings());
+        let grid = plane.ok_or_else(|| {
+            Error::Model(
+                "the autonormal model needs a grid of two dimensions, without couplings".into(),
+            )
+        })?;
         let geometry = Arc::new(Geometry::new(grid.clone().neighbourhood(Neighbourhood::Eight))?);
         let values = Self::gather(sites, values)?;
         let mean = mean.unwrap_or_else(|| values.iter().sum::<f64>() / values.len() as f64);
@@ -111,11 +119,7 @@ impl Autonormal {
         sites: &Sites,
         values: ArrayView<'_, f64, impl Dimension>,
     ) -> Result<Vec<f64>, Error> {
-        sites.gather(
-            "the value",
-            values,
-            ("a number below 1e100 in size", |value: f64| value.abs() < 1e100),
-        )
+        sites.gather("the value", values, ALLOWED)
     }
 
     /// The mean that was taken from the data.
@@ -215,14 +219,7 @@ impl Model for Autonormal {
         }
     }
 
-    abilities!(
-        as_exponential_family: ExponentialFamily,
-        as_pseudo_likelihood: PseudoLikelihood,
-        as_perfect_sampler: PerfectSampler,
-        as_exact_normalizer: ExactNormalizer,
-        as_biased_sampler: BiasedSampler,
-        as_local_moves: LocalMoves
-    );
+    mcmc_core::abilities!();
 }
 
 impl ExponentialFamily for Autonormal {

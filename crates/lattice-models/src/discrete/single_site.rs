@@ -1,46 +1,38 @@
-//! Updates of one site at a time.
+//! Updates of one site at a time, or of two neighbours.
 
 use mcmc_core::kernel::accept;
 use mcmc_core::model::{self, Potential, Shift};
 use mcmc_core::{Candidate, Error, LocalMove, Step, Stream};
 use rand::{Rng, RngExt};
 
-use super::{Colouring, Energy};
+use super::heat_bath::{HeatBath, choose};
+use super::{Colouring, Energy, HasColouring};
 use crate::Sites;
 use crate::sites::foreign_state;
 
-/// A Gibbs update of each site, whose changes are put to the test of any bias `potential`.
-pub(super) fn gibbs(
+/// A Gibbs update of each site, whose changes are put to the test of a bias potential.
+pub(super) fn biased_gibbs(
     state: &mut impl Colouring,
-    mut potential: Option<&mut dyn Potential>,
-    energy: &Energy,
-    weights: &mut Vec<f64>,
-    powers: &mut Vec<f64>,
+    potential: &mut dyn Potential,
+    (heat_bath, energy): (&HeatBath, &Energy),
     rng: &mut impl Rng,
 ) -> Step {
-    let sites = state.sites().clone();
-    let (neighbours, colours) = (sites.adjacency(), state.colour_count());
-    powers.clear();
-    powers.extend((0..=neighbours.most).map(|fewer| (-energy.coupling.abs() * fewer as f64).exp()));
-    weights.resize(colours, 0.0);
+    let (sites, mut weights) = (state.sites().clone(), vec![0.0; state.colour_count()]);
     let (mut changed, mut rises) = (0, Vec::new());
     for site in 0..sites.count() {
-        let own = state.colour(site);
-        let (colour, gained) = if colours == 2 {
-            let gained = state.gain(site, 1 - own);
-            let log_odds = energy.coupling * gained as f64 + energy.field_gain(site, own, 1 - own);
-            (own ^ u8::from(rng.random::<f64>() * (1.0 + (-log_odds).exp()) < 1.0), gained)
-        } else {
-            weights.fill(0.0);
-            neighbours.of(site).for_each(|other| weights[usize::from(state.colour(other))] += 1.0);
-            let colour = choose(weights, powers, energy.coupling, rng);
-            (colour, (weights[usize::from(colour)] - weights[usize::from(own)]) as i64)
-        };
-        let mut admits = |potential: &mut &mut dyn Potential| {
-            let order = state.list_change(site, colour, gained, &mut rises);
-            potential.admits(model::Change::new(&rises, order), rng.random())
-        };
-        if colour != own && potential.as_mut().is_none_or(&mut admits) {
+        heat_bath.weigh(
+            (sites.adjacency(), energy),
+            site,
+            |other| state.colour(other),
+            &mut weights,
+        );
+        let colour = choose(&weights, rng);
+        if colour == state.colour(site) {
+            continue;
+        }
+        let gained = state.gain(site, colour);
+        let order = state.list_change(site, colour, gained, &mut rises);
+        if potential.admits(model::Change::new(&rises, order), rng.random()) {
             state.recolour(site, colour, gained);
             changed += 1;
         }
@@ -48,20 +40,32 @@ pub(super) fn gibbs(
     Step::new(sites.count() as u64, changed)
 }
 
-/// Draws a colour from how many neighbours have each. Weights are relative to the likeliest colour's.
-fn choose(counts: &[f64], powers: &[f64], coupling: f64, rng: &mut impl Rng) -> u8 {
-    let best = counts
-        .iter()
-        .copied()
-        .reduce(if coupling >= 0.0 { f64::max } else { f64::min })
-        .unwrap_or(0.0);
-    let weights = counts.iter().map(|count| powers[(count - best).abs() as usize]);
-    let mut rest = rng.random::<f64>() * weights.clone().sum::<f64>();
-    let passed = weights.take(counts.len() - 1).filter(|weight| {
-        rest -= weight;
-        rest >= 0.0
-    });
-    passed.count() as u8
+/// A pair is proposed with a probability that does not depend on the state, so the proposal is symmetric.
+pub(super) fn kawasaki(
+    state: &mut impl Colouring,
+    energy: &Energy,
+    rng: &mut impl Rng,
+) -> Result<Step, Error> {
+    let (sites, mut total) = (state.sites().clone(), Step::default());
+    for _ in 0..sites.count() + usize::from(rng.random::<bool>()) {
+        total.proposed += 1;
+        let a = rng.random_range(0..sites.count());
+        let which = rng.random_range(0..sites.adjacency().of(a).len().max(1));
+        let Some((b, coupling)) = sites.adjacency().coupled(a).nth(which) else { continue };
+        let (of_a, of_b) = (state.colour(a), state.colour(b));
+        if of_a == of_b {
+            continue;
+        }
+        // Either alone would come to agree with the other.
+        let (first, second) = (state.gain(a, of_b), state.gain(b, of_a) - 2.0 * coupling);
+        let fields = energy.field_gain(a, of_a, of_b) + energy.field_gain(b, of_b, of_a);
+        if accept(energy.coupling * (first + second) + fields, rng)? {
+            state.recolour(a, of_b, first);
+            state.recolour(b, of_a, second);
+            total.accepted += 1;
+        }
+    }
+    Ok(total)
 }
 
 pub(super) fn metropolis(
@@ -87,7 +91,7 @@ pub(super) fn metropolis(
 struct Change {
     site: usize,
     colour: u8,
-    gained: i64,
+    gained: f64,
 }
 
 impl Change {
@@ -98,7 +102,7 @@ impl Change {
         let gained = state.gain(site, colour);
         (
             Self { site, colour, gained },
-            energy.coupling * gained as f64 + energy.field_gain(site, own, colour),
+            energy.coupling * gained + energy.field_gain(site, own, colour),
         )
     }
 }
@@ -128,11 +132,13 @@ impl SiteMoves {
     }
 }
 
-impl<S: Colouring> LocalMove<S> for SiteMoves {
+impl<S: HasColouring> LocalMove<S> for SiteMoves {
     type Change = Shift;
 
     fn propose(&mut self, state: &S, rng: &mut Stream) -> Result<Candidate<Shift>, Error> {
-        if *state.sites() != self.sites {
+        let state = state.colouring();
+        if *state.sites() != self.sites || ![0, state.colour_count()].contains(&self.energy.colours)
+        {
             return Err(foreign_state());
         }
         let (change, log_ratio) = Change::draw(state, &self.energy, rng);
@@ -140,14 +146,14 @@ impl<S: Colouring> LocalMove<S> for SiteMoves {
         let order = if self.counts_ones {
             2.0 * f64::from(change.colour) - 1.0
         } else {
-            change.gained as f64 / 2.0
+            self.sites.order_of(change.gained)
         };
         Ok(Candidate::new(Shift::new(order), log_ratio))
     }
 
     fn commit(&mut self, state: &mut S, _: Shift) {
         if let Some(Change { site, colour, gained }) = self.pending.take() {
-            state.recolour(site, colour, gained);
+            state.colouring_mut().recolour(site, colour, gained);
         }
     }
 }

@@ -15,10 +15,10 @@ const MOST_ENTRIES: usize = 1 << 22;
 struct Addition {
     site: usize,
     digit: usize,
-    /// Whether that digit is a neighbour's, rather than unused.
-    replaces: bool,
-    /// The digits of its other neighbours so far.
-    neighbours: Vec<usize>,
+    /// If that digit is a neighbour's, rather than unused: the coupling to it.
+    replaces: Option<f64>,
+    /// The digits of its other neighbours so far, with their couplings.
+    neighbours: Vec<(usize, f64)>,
     /// The digits to sum out afterwards.
     completed: Vec<usize>,
 }
@@ -32,15 +32,20 @@ pub(super) fn log_relative_sum(
     let (additions, digits) = plan(sites, MOST_ENTRIES.ilog(colours) as usize)?;
     let mut table = vec![0.0; colours.pow(digits as u32)];
     table[0] = 1.0;
-    let pair = [-energy.coupling, energy.coupling].map(|log| log.min(0.0).exp());
-    let (mut total, mut sum) = (0.0, 1.0);
+    let pair =
+        |coupling: f64| [-1.0, 1.0].map(|sign| (sign * coupling * energy.coupling).min(0.0).exp());
+    let (mut total, mut sum, mut own) = (0.0, 1.0, Vec::new());
     for addition in additions {
-        let field = energy.field(addition.site);
-        let own = [-field, field].map(|log| log.min(0.0).exp() / sum);
-        sum = if colours == 2 {
-            add_spin(&mut table, &addition, pair, own)
-        } else {
-            add_colour(&mut table, colours, &addition, pair, own[0])
+        let (site, highest) = (addition.site, energy.highest_field(addition.site));
+        own.clear();
+        own.extend(
+            (0..colours).map(|colour| (energy.field(site, colour as u8) - highest).exp() / sum),
+        );
+        sum = match own[..] {
+            [down, up] if !sites.has_couplings() => {
+                add_spin(&mut table, &addition, pair(1.0), [down, up])
+            }
+            _ => add_colour(&mut table, &addition, &pair, &own),
         };
         if !sum.is_normal() {
             return Err(Error::Limit("the coefficients are too large for the exact method".into()));
@@ -61,7 +66,7 @@ pub(super) fn log_relative_sum(
 
 /// Roughly in nanoseconds.
 pub(crate) fn cost(sites: &Sites, colours: usize) -> f64 {
-    let per_entry = if colours == 2 { 1.5 } else { 6.0 };
+    let per_entry = if colours == 2 && !sites.has_couplings() { 1.5 } else { 6.0 };
     let is_listable = sites.count() <= MOST_ENTRIES;
     let digits =
         is_listable.then(|| plan(sites, MOST_ENTRIES.ilog(colours) as usize).ok()).flatten();
@@ -80,12 +85,11 @@ fn plan(sites: &Sites, most_digits: usize) -> Result<(Vec<Addition>, usize), Err
     let mut additions = Vec::with_capacity(sites.count());
     for site in lines.iter().filter(|&&site| site != u32::MAX).map(|&site| site as usize) {
         let (mut known, mut completed) = (Vec::new(), Vec::new());
-        for (other, digit) in
-            neighbours.of(site).filter_map(|other| Some((other, digit_of[other]?)))
-        {
+        for (other, coupling) in neighbours.coupled(site) {
+            let Some(digit) = digit_of[other] else { continue };
             waiting[site] -= 1;
             waiting[other] -= 1;
-            known.push(digit);
+            known.push((digit, coupling));
             completed.extend((waiting[other] == 0).then_some(digit));
         }
         let replaced = completed.pop();
@@ -98,25 +102,20 @@ fn plan(sites: &Sites, most_digits: usize) -> Result<(Vec<Addition>, usize), Err
             )));
         }
         digit_of[site] = Some(digit);
-        known.retain(|&other| other != digit);
+        let replaces =
+            known.iter().position(|&(other, _)| other == digit).map(|at| known.remove(at).1);
         completed.extend((waiting[site] == 0).then_some(digit));
         unused.extend(&completed);
-        additions.push(Addition {
-            site,
-            digit,
-            replaces: replaced.is_some(),
-            neighbours: known,
-            completed,
-        });
+        additions.push(Addition { site, digit, replaces, neighbours: known, completed });
     }
     Ok((additions, digits))
 }
 
 /// `pair` weighs a pair that differs and one that agrees, and `own` each spin. Returns the new sum.
 fn add_spin(table: &mut [f64], addition: &Addition, pair: [f64; 2], own: [f64; 2]) -> f64 {
-    let [differs, agrees] = if addition.replaces { pair } else { [1.0; 2] };
+    let [differs, agrees] = if addition.replaces.is_some() { pair } else { [1.0; 2] };
     let (stride, others) = (1 << addition.digit, addition.neighbours.len() as i32);
-    let mask: usize = addition.neighbours.iter().map(|digit| 1 << digit).sum();
+    let mask: usize = addition.neighbours.iter().map(|(digit, _)| 1 << digit).sum();
     let weigh = |ups: i32| {
         [
             own[0] * pair[0].powi(ups) * pair[1].powi(others - ups),
@@ -144,17 +143,20 @@ fn add_spin(table: &mut [f64], addition: &Addition, pair: [f64; 2], own: [f64; 2
     sum
 }
 
+/// The same for any colours and couplings.
 fn add_colour(
     table: &mut [f64],
-    colours: usize,
     addition: &Addition,
-    pair: [f64; 2],
-    scale: f64,
+    pair: &dyn Fn(f64) -> [f64; 2],
+    own: &[f64],
 ) -> f64 {
-    let [differs, agrees] = if addition.replaces { pair } else { [1.0; 2] };
+    let ([differs, agrees], colours) = (addition.replaces.map_or([1.0; 2], pair), own.len());
     let stride = colours.pow(addition.digit as u32);
-    let others: Vec<usize> =
-        addition.neighbours.iter().map(|&digit| colours.pow(digit as u32)).collect();
+    let (others, pairs): (Vec<usize>, Vec<[f64; 2]>) = addition
+        .neighbours
+        .iter()
+        .map(|&(digit, coupling)| (colours.pow(digit as u32), pair(coupling)))
+        .unzip();
     let (mut sum, mut theirs) = (0.0, vec![0; others.len()]);
     for base in (0..table.len()).step_by(stride * colours).flat_map(|start| start..start + stride) {
         theirs
@@ -164,9 +166,13 @@ fn add_colour(
         let before: f64 = (0..colours).map(|colour| table[base + colour * stride]).sum();
         for colour in 0..colours {
             let weight = &mut table[base + colour * stride];
-            let rest: f64 =
-                theirs.iter().map(|&other| pair[usize::from(other == colour)]).product();
-            *weight = scale * rest * (agrees * *weight + differs * (before - *weight).max(0.0));
+            let rest: f64 = theirs
+                .iter()
+                .zip(&pairs)
+                .map(|(&other, pair)| pair[usize::from(other == colour)])
+                .product();
+            *weight =
+                own[colour] * rest * (agrees * *weight + differs * (before - *weight).max(0.0));
             sum += *weight;
         }
     }

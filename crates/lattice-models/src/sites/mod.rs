@@ -1,12 +1,16 @@
 //! Where a model's values lie, and which of them are neighbours.
 
+mod arrays;
 mod grid;
+mod neighbours;
+mod schedule;
 
 use std::sync::{Arc, OnceLock};
 
+pub(crate) use grid::FORWARD;
 pub use grid::{Boundary, Grid, Neighbourhood};
-pub(crate) use grid::{Cell, FORWARD};
-use ndarray::{Array2, ArrayView, Dimension};
+pub(crate) use neighbours::Neighbours;
+pub(crate) use schedule::Schedule;
 
 use crate::Error;
 
@@ -22,38 +26,16 @@ struct Inner {
     grid: Option<Grid>,
     count: usize,
     pairs: u64,
-    /// Built when first needed: the bit-packed sweep of a huge grid never needs it.
+    /// If pairs have couplings of their own: the sum of those, and of their sizes.
+    couplings: Option<(f64, f64)>,
+    /// These are built when first needed: the bit-packed sweep of a huge grid needs none.
     neighbours: OnceLock<Neighbours>,
+    schedule: OnceLock<Schedule>,
+    places: OnceLock<Vec<u32>>,
 }
 
-/// Each site's neighbours, end to end.
-#[derive(Debug, PartialEq)]
-pub(crate) struct Neighbours {
-    starts: Vec<usize>,
-    sites: Vec<u32>,
-    pub(crate) most: usize,
-}
-
-impl Neighbours {
-    fn new(count: usize, pairs: impl Iterator<Item = (usize, usize)> + Clone) -> Self {
-        let ends = pairs.flat_map(|(a, b)| [(a, b), (b, a)]);
-        let mut starts = vec![0; count + 1];
-        ends.clone().for_each(|(site, _)| starts[site + 1] += 1);
-        let most = starts.iter().copied().max().unwrap_or(0);
-        (0..count).for_each(|site| starts[site + 1] += starts[site]);
-        let (mut sites, mut next) = (vec![0; starts[count]], starts.clone());
-        for (site, other) in ends {
-            sites[next[site]] = other as u32;
-            next[site] += 1;
-        }
-        Self { starts, sites, most }
-    }
-
-    #[inline]
-    pub(crate) fn of(&self, site: usize) -> impl ExactSizeIterator<Item = usize> + Clone {
-        self.sites[self.starts[site]..self.starts[site + 1]].iter().map(|&other| other as usize)
-    }
-}
+/// A site then has 728 neighbours.
+const MOST_AXES_WITH_CORNERS: usize = 6;
 
 impl Sites {
     /// The most cells that a grid, or sites that a graph, can have.
@@ -76,15 +58,83 @@ impl Sites {
         }
         pairs.sort_unstable();
         pairs.dedup();
-        let neighbours = Neighbours::new(count, pairs.iter().copied()).into();
-        Ok(Self(Arc::new(Inner { grid: None, count, pairs: pairs.len() as u64, neighbours })))
+        let neighbours =
+            Neighbours::new(count, &|visit| pairs.iter().for_each(|&(a, b)| visit(a, b)));
+        Ok(Self::new(None, (count, pairs.len() as u64), Some(neighbours)))
     }
 
     fn of_grid(grid: Grid) -> Result<Self, Error> {
         check_count(grid.rows.checked_mul(grid.columns))?;
-        let (count, pairs) = (grid.cells().count(), grid.pairs().count() as u64);
+        let count = grid.places().count();
         check_count(Some(count))?;
-        Ok(Self(Arc::new(Inner { grid: Some(grid), count, pairs, neighbours: OnceLock::new() })))
+        if grid.neighbourhood == Neighbourhood::Eight
+            && grid.long_sides().len() > MOST_AXES_WITH_CORNERS
+        {
+            return Err(Error::Sites(format!(
+                "corners count in at most {MOST_AXES_WITH_CORNERS} dimensions"
+            )));
+        }
+        let pairs = grid.pair_count();
+        Ok(Self::new(Some(grid), (count, pairs), None))
+    }
+
+    fn new(
+        grid: Option<Grid>,
+        (count, pairs): (usize, u64),
+        neighbours: Option<Neighbours>,
+    ) -> Self {
+        Self(Arc::new(Inner {
+            grid,
+            count,
+            pairs,
+            couplings: neighbours.as_ref().and_then(Neighbours::coupling_sums),
+            neighbours: neighbours.map_or_else(OnceLock::new, OnceLock::from),
+            schedule: OnceLock::new(),
+            places: OnceLock::new(),
+        }))
+    }
+
+    /// The same sites with a coupling for each pair, by which every model multiplies that pair's `beta`. Random signs
+    /// make a spin glass.
+    ///
+    /// `coupling` is called once for each pair, with the lower site first. So that a state's energy does not depend on
+    /// how a chain came to it, the values are rounded to about 16 digits below the sum of their sizes.
+    ///
+    /// # Errors
+    /// Unless every coupling is a number below 1e30 in size.
+    pub fn with_couplings(
+        &self,
+        mut coupling: impl FnMut(usize, usize) -> f64,
+    ) -> Result<Self, Error> {
+        let neighbours = self.adjacency().with_couplings(&mut coupling)?;
+        Ok(Self::new(self.0.grid.clone(), (self.count(), self.pair_count()), Some(neighbours)))
+    }
+
+    /// The same with a coupling for each axis of the grid: an anisotropic model.
+    ///
+    /// # Errors
+    /// Unless the sites are a grid whose neighbours share a side, with that many axes, and as
+    /// [`with_couplings`](Self::with_couplings).
+    pub fn with_axis_couplings(&self, couplings: &[f64]) -> Result<Self, Error> {
+        let suits = |grid: &Grid| {
+            grid.neighbourhood == Neighbourhood::Four && grid.shape.len() == couplings.len()
+        };
+        if !self.grid().is_some_and(suits) {
+            let axes = couplings.len();
+            return Err(Error::Sites(format!(
+                "{axes} couplings need a grid of {axes} axes whose neighbours share a side"
+            )));
+        }
+        self.with_couplings(|a, b| {
+            let [a, b] = [a, b].map(|site| self.coordinates(site).unwrap_or_default());
+            (0..a.len()).find(|&axis| a[axis] != b[axis]).map_or(0.0, |axis| couplings[axis])
+        })
+    }
+
+    /// The coupling of two sites: 1 unless they were given another, and `None` unless they are neighbours.
+    pub fn coupling(&self, a: usize, b: usize) -> Option<f64> {
+        let around = (a < self.count()).then(|| self.adjacency().coupled(a));
+        around?.find_map(|(other, coupling)| (other == b).then_some(coupling))
     }
 
     /// The number of sites.
@@ -98,7 +148,7 @@ impl Sites {
         self.0.pairs
     }
 
-    /// The rows and the columns.
+    /// The rows and the columns. In more dimensions the rows are those of all the planes, one after the other.
     pub fn shape(&self) -> (usize, usize) {
         self.grid().map_or((1, self.count()), |grid| (grid.rows, grid.columns))
     }
@@ -112,82 +162,55 @@ impl Sites {
         self.0.grid.as_ref()
     }
 
-    /// Each site's cell.
-    pub(crate) fn cells(&self) -> impl Iterator<Item = Cell> {
-        let of_graph =
-            (0..if self.grid().is_none() { self.count() } else { 0 }).map(|site| (0, site));
-        self.grid().into_iter().flat_map(Grid::cells).chain(of_graph)
+    pub(crate) fn has_couplings(&self) -> bool {
+        self.0.couplings.is_some()
     }
 
-    /// The site in each cell that has one.
-    pub(crate) fn numbers(&self) -> Array2<u32> {
-        self.arrange(0.., u32::MAX)
+    /// The sum of all pairs' couplings.
+    pub(crate) fn total_coupling(&self) -> f64 {
+        self.0.couplings.map_or(self.pair_count() as f64, |(sum, _)| sum)
+    }
+
+    /// The sum of their sizes.
+    pub(crate) fn total_strength(&self) -> f64 {
+        self.0.couplings.map_or(self.pair_count() as f64, |(_, sizes)| sizes)
+    }
+
+    /// The mean of their sizes, or 1 if that is not positive.
+    pub(crate) fn mean_strength(&self) -> f64 {
+        let sizes = self.0.couplings.map(|(_, sizes)| sizes).filter(|&sizes| sizes > 0.0);
+        sizes.map_or(1.0, |sizes| sizes / self.pair_count() as f64)
+    }
+
+    /// The order that goes with an agreement: half of it, in units of the mean coupling.
+    pub(crate) fn order_of(&self, agreement: f64) -> f64 {
+        agreement / (2.0 * self.mean_strength())
+    }
+
+    /// How many further neighbours the far end of a random pair has. On a full grid the mean degree stands in for it.
+    pub(crate) fn branching(&self) -> f64 {
+        match self.grid() {
+            Some(grid) if grid.mask.is_none() => {
+                2.0 * self.pair_count() as f64 / self.count() as f64 - 1.0
+            }
+            _ => self.adjacency().branching,
+        }
     }
 
     #[inline]
     pub(crate) fn adjacency(&self) -> &Neighbours {
         self.0.neighbours.get_or_init(|| {
-            let numbers = self.numbers();
-            let pairs = self.grid().into_iter().flat_map(Grid::pairs);
-            Neighbours::new(
-                self.count(),
-                pairs.map(|(a, b, _)| (numbers[a] as usize, numbers[b] as usize)),
-            )
+            let numbers = self.spread(0_u32.., u32::MAX);
+            Neighbours::new(self.count(), &|visit| {
+                let mut numbered =
+                    |a: usize, b: usize| visit(numbers[a] as usize, numbers[b] as usize);
+                self.grid().into_iter().for_each(|grid| grid.for_each_pair(&mut numbered));
+            })
         })
     }
 
-    /// An array of the grid's shape, from a value for each site.
-    pub(crate) fn arrange<T: Clone>(
-        &self,
-        values: impl IntoIterator<Item = T>,
-        outside: T,
-    ) -> Array2<T> {
-        let mut array = Array2::from_elem(self.shape(), outside);
-        self.cells().zip(values).for_each(|(cell, value)| array[cell] = value);
-        array
-    }
-
-    /// A value for each site, from an array in either form, each of which must be `allowed`.
-    pub(crate) fn gather<T: Copy + Into<f64>, D: Dimension>(
-        &self,
-        name: &str,
-        array: ArrayView<'_, T, D>,
-        (allowed, is_allowed): (&str, impl Fn(T) -> bool),
-    ) -> Result<Vec<T>, Error> {
-        let (rows, columns) = self.shape();
-        let values: Vec<T> = match *array.shape() {
-            [length] if length == self.count() => array.iter().copied().collect(),
-            [a, b] if (a, b) == (rows, columns) => {
-                let is_site = |at: usize| {
-                    self.grid().is_none_or(|grid| grid.holds((at / columns, at % columns)))
-                };
-                array
-                    .iter()
-                    .enumerate()
-                    .filter(|&(at, _)| is_site(at))
-                    .map(|(_, &value)| value)
-                    .collect()
-            }
-            _ => {
-                let expected =
-                    if array.ndim() == 1 { vec![self.count()] } else { vec![rows, columns] };
-                return Err(Error::Shape {
-                    name: name.into(),
-                    expected,
-                    found: array.shape().into(),
-                });
-            }
-        };
-        let Some(((row, column), &value)) =
-            self.cells().zip(&values).find(|&(_, &value)| !is_allowed(value))
-        else {
-            return Ok(values);
-        };
-        let place = match self.grid() {
-            Some(_) => format!("row {}, column {}", row + 1, column + 1),
-            None => format!("site {}", column + 1),
-        };
-        Err(Error::Value { name: name.into(), place, value: value.into(), allowed: allowed.into() })
+    pub(crate) fn schedule(&self) -> &Schedule {
+        self.0.schedule.get_or_init(|| Schedule::new(self.adjacency()))
     }
 }
 
@@ -195,7 +218,8 @@ impl PartialEq for Sites {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.0, &other.0)
             || (self.grid() == other.grid()
-                && (self.grid().is_some() || self.adjacency() == other.adjacency()))
+                && ((self.grid().is_some() && !self.has_couplings() && !other.has_couplings())
+                    || self.adjacency() == other.adjacency()))
     }
 }
 

@@ -7,12 +7,13 @@ use mcmc_core::model::*;
 use mcmc_core::{Step, Stream};
 use ndarray::{ArrayView, Dimension};
 
-use super::covariate::Covariate;
-use super::state::{Spins, Terms};
-use crate::discrete::{Colouring, Energy, SiteMoves};
-use crate::{Error, Sampler, Sites, Sweep, abilities, exact};
+use super::state::Spins;
+use super::terms::Terms;
+use crate::discrete::{Colouring, Covariate, Energy, SiteMoves};
+use crate::{Error, Sampler, Sites, Sweep, exact};
 
-/// The Ising model without a field: `log g = beta Σ s(i) s(j)`, over pairs of neighbours.
+/// The Ising model without a field: `log g = beta Σ s(i) s(j)`, over pairs of neighbours. Each may have a
+/// [coupling](Sites::with_couplings) of its own.
 ///
 /// Its default prior is uniform on [0, 1].
 #[derive(Clone, Debug)]
@@ -43,8 +44,7 @@ struct Observed {
 impl Observed {
     fn new(terms: Arc<Terms>, is_up: &mut dyn FnMut() -> bool) -> Self {
         // About a minute's work.
-        let updates =
-            if terms.packing.is_some() && terms.covariates.is_empty() { 1 << 34 } else { 1 << 30 };
+        let updates = if terms.packing.is_some() { 1 << 34 } else { 1 << 30 };
         let effort = (updates / terms.sites.count() as u64).clamp(256, 1 << 22);
         Self { spins: Spins::new(terms, is_up), design: OnceLock::new(), effort }
     }
@@ -53,15 +53,12 @@ impl Observed {
         terms: Arc<Terms>,
         spins: ArrayView<'_, i8, impl Dimension>,
     ) -> Result<Self, Error> {
-        let mut spins = terms
-            .sites
-            .gather("the spin", spins, ("-1 or 1", |spin| spin == -1 || spin == 1))?
-            .into_iter();
+        let mut spins = terms.sites.gather("the spin", spins, super::ALLOWED)?.into_iter();
         Ok(Self::new(terms, &mut || spins.next() == Some(1)))
     }
 
     fn terms(&self) -> &Arc<Terms> {
-        &self.spins.bits.terms
+        &self.spins.store.terms
     }
 
     fn energy(&self, theta: &[f64]) -> Result<Energy, mcmc_core::Error> {
@@ -84,14 +81,14 @@ impl Observed {
         if let Some(design) = self.design.get() {
             return Ok(design);
         }
-        let (terms, spins) = (self.terms(), &self.spins);
+        let (terms, spins) = (self.terms(), &self.spins.store);
         let (mut design, mut row) = (LogisticDesign::builder(terms.dimension()), Vec::new());
         for site in 0..terms.sites.count() {
             let sum: f64 = terms
                 .sites
                 .adjacency()
-                .of(site)
-                .map(|other| 2.0 * f64::from(spins.colour(other)) - 1.0)
+                .coupled(site)
+                .map(|(other, coupling)| coupling * (2.0 * f64::from(spins.colour(other)) - 1.0))
                 .sum();
             let covariates = terms.covariates.iter().map(|covariate| covariate.values[site]);
             row.clear();
@@ -144,7 +141,10 @@ macro_rules! spin_model {
             ///
             /// # Errors
             /// If the array does not fit the sites, or a site's value is not -1 or 1.
-            pub fn new(sites: &Sites, spins: ArrayView<'_, i8, impl Dimension>) -> Result<Self, Error> {
+            pub fn new(
+                sites: &Sites,
+                spins: ArrayView<'_, i8, impl Dimension>,
+            ) -> Result<Self, Error> {
                 Observed::of_values(Terms::new(sites, $has_alpha, Vec::new()), spins).map(Self)
             }
 
@@ -173,7 +173,11 @@ macro_rules! spin_model {
             ///
             /// # Errors
             /// If `theta` has the wrong length or holds NaN.
-            pub fn sweep(&self, sampler: Sampler, theta: &[f64]) -> Result<Sweep<Spins>, mcmc_core::Error> {
+            pub fn sweep(
+                &self,
+                sampler: Sampler,
+                theta: &[f64],
+            ) -> Result<Sweep<Spins>, mcmc_core::Error> {
                 Sweep::new(self, Spins::step, sampler, theta)
             }
         }
@@ -182,8 +186,15 @@ macro_rules! spin_model {
             type State = Spins;
 
             fn parameter_names(&self) -> Vec<String> {
-                let covariates = self.0.terms().covariates.iter().map(|covariate| covariate.name.as_str());
-                $has_alpha.then_some("alpha").into_iter().chain(covariates).chain(["beta"]).map(Into::into).collect()
+                let covariates =
+                    self.0.terms().covariates.iter().map(|covariate| covariate.name.as_str());
+                $has_alpha
+                    .then_some("alpha")
+                    .into_iter()
+                    .chain(covariates)
+                    .chain(["beta"])
+                    .map(Into::into)
+                    .collect()
             }
 
             fn observed(&self) -> &Spins {
@@ -194,14 +205,20 @@ macro_rules! spin_model {
                 state.log_density(theta)
             }
 
-            fn advance(&self, state: &mut Spins, theta: &[f64], rng: &mut Stream) -> Result<Step, mcmc_core::Error> {
+            fn advance(
+                &self,
+                state: &mut Spins,
+                theta: &[f64],
+                rng: &mut Stream,
+            ) -> Result<Step, mcmc_core::Error> {
                 state.step(Sampler::Automatic, theta, rng)
             }
 
             fn safe_parameters(&self) -> Vec<f64> {
-                let (bits, mut theta) = (&self.0.spins.bits, vec![0.0; self.0.terms().dimension()]);
+                let (store, mut theta) =
+                    (&self.0.spins.store, vec![0.0; self.0.terms().dimension()]);
                 if $has_alpha {
-                    let (ups, all) = (bits.ups as f64, bits.sites().count() as f64);
+                    let (ups, all) = (store.ups as f64, store.sites().count() as f64);
                     theta[0] = ((ups + 0.5) / (all - ups + 0.5)).ln() / 2.0;
                 }
                 theta
@@ -224,46 +241,67 @@ macro_rules! spin_model {
             fn log_prior(&self, theta: &[f64]) -> f64 {
                 match *theta {
                     [beta] => f64::from((0.0..=1.0).contains(&beta)).ln(),
-                    [alpha, beta] => f64::from(alpha.abs() <= 1.0 && (0.0..=1.0).contains(&beta)).ln(),
+                    [alpha, beta] => {
+                        f64::from(alpha.abs() <= 1.0 && (0.0..=1.0).contains(&beta)).ln()
+                    }
                     _ => -dot(theta, theta) / 200.0,
                 }
             }
 
             fn extreme_states(&self) -> Vec<(String, Spins)> {
-                let uniform = |(words, is_up): (&str, bool)| (words.into(), Spins::new(Arc::clone(self.0.terms()), &mut || is_up));
+                let uniform = |(words, is_up): (&str, bool)| {
+                    (words.into(), Spins::new(Arc::clone(self.0.terms()), &mut || is_up))
+                };
                 [("all spins -1", false), ("all spins +1", true)].map(uniform).into()
             }
 
             fn complement(&self, state: &Spins) -> Option<Spins> {
-                let mut spins = state.values().into_iter();
-                Some(Spins::new(Arc::clone(&state.bits.terms), &mut || spins.next() == Some(-1)))
+                let mut opposite = state.clone();
+                opposite.store.mirror();
+                Some(opposite)
             }
 
-            abilities!(
-                as_exponential_family: ExponentialFamily,
-                as_pseudo_likelihood: PseudoLikelihood,
-                as_perfect_sampler: PerfectSampler,
-                as_exact_normalizer: ExactNormalizer,
-                as_biased_sampler: BiasedSampler,
-                as_local_moves: LocalMoves
-            );
+            fn has_mirror_phases(&self) -> bool {
+                $has_alpha
+            }
+
+            fn check_domain(&self, theta: &[f64]) -> Result<(), mcmc_core::Error> {
+                self.0.terms().sites.check_coupling(theta.last().copied().unwrap_or(0.0))
+            }
+
+            mcmc_core::abilities!();
         }
 
         impl ExponentialFamily for $model {
             fn statistics(&self, state: &Spins, statistics: &mut [f64]) {
-                statistics.iter_mut().zip(state.statistics()).for_each(|(slot, value)| *slot = value);
+                statistics
+                    .iter_mut()
+                    .zip(state.statistics())
+                    .for_each(|(slot, value)| *slot = value);
             }
 
             fn bounds(&self) -> Vec<RangeInclusive<f64>> {
                 let Terms { sites, covariates, .. } = &**self.0.terms();
                 let covariates = covariates.iter().map(Covariate::largest);
-                let sizes = $has_alpha.then(|| sites.count() as f64).into_iter().chain(covariates).chain([sites.pair_count() as f64]);
+                let most_interaction =
+                    if sites.has_couplings() { f64::INFINITY } else { sites.pair_count() as f64 };
+                let sizes = $has_alpha
+                    .then(|| sites.count() as f64)
+                    .into_iter()
+                    .chain(covariates)
+                    .chain([most_interaction]);
                 sizes.map(|size| -size..=size).collect()
             }
         }
 
         impl BiasedSampler for $model {
-            fn sweep_biased(&self, state: &mut Spins, theta: &[f64], potential: &mut dyn Potential, rng: &mut Stream) -> Result<Step, mcmc_core::Error> {
+            fn sweep_biased(
+                &self,
+                state: &mut Spins,
+                theta: &[f64],
+                potential: &mut dyn Potential,
+                rng: &mut Stream,
+            ) -> Result<Step, mcmc_core::Error> {
                 state.biased_step(theta, potential, rng)
             }
         }
@@ -275,7 +313,12 @@ macro_rules! spin_model {
         }
 
         impl PerfectSampler for $model {
-            fn draw(&self, state: &mut Spins, theta: &[f64], rng: &mut Stream) -> Result<Step, mcmc_core::Error> {
+            fn draw(
+                &self,
+                state: &mut Spins,
+                theta: &[f64],
+                rng: &mut Stream,
+            ) -> Result<Step, mcmc_core::Error> {
                 state.draw(theta, self.0.effort, rng)
             }
         }
@@ -292,8 +335,15 @@ macro_rules! spin_model {
         }
 
         impl LocalMoves for $model {
-            fn local_moves(&self, theta: &[f64]) -> Result<BoxedMoves<'_, Spins>, mcmc_core::Error> {
-                Ok(Box::new(SiteMoves::new(&self.0.terms().sites, self.0.energy(theta)?, $has_alpha)))
+            fn local_moves(
+                &self,
+                theta: &[f64],
+            ) -> Result<BoxedMoves<'_, Spins>, mcmc_core::Error> {
+                Ok(Box::new(SiteMoves::new(
+                    &self.0.terms().sites,
+                    self.0.energy(theta)?,
+                    $has_alpha,
+                )))
             }
 
             fn moves_per_sweep(&self) -> usize {
@@ -302,7 +352,11 @@ macro_rules! spin_model {
 
             /// In a field, the spins that are up. Without, half the pairs that agree.
             fn order(&self, state: &Spins) -> f64 {
-                if $has_alpha { state.bits.ups as f64 } else { state.bits.agreements as f64 / 2.0 }
+                if $has_alpha {
+                    state.store.ups as f64
+                } else {
+                    state.store.sites().order_of(state.store.agreement)
+                }
             }
         }
     };

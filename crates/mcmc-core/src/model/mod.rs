@@ -117,6 +117,14 @@ pub trait Model: Sync {
         None
     }
 
+    /// Whether the [complement](Self::complement) is a symmetry of a linear family, which only changes the signs of some
+    /// statistics, and [`advance`](Self::advance) chooses between a state and its complement.
+    ///
+    /// Estimators then take the mirror image of the data's phase for part of the model, and not for a second phase.
+    fn has_mirror_phases(&self) -> bool {
+        false
+    }
+
     /// A sentence on how to change the model if it turns out to be degenerate.
     fn advice(&self) -> Option<String> {
         None

@@ -19,6 +19,7 @@ use crate::methods::stages::rounds::Rounds;
 use crate::simulation::batch::Options;
 use crate::simulation::chains::Chains;
 use crate::simulation::hold::Hold;
+use crate::simulation::mirror::Mirror;
 use crate::stop::{Limit, Stop};
 use crate::stopping::release::Shape;
 use crate::tuning::budget::SIDE_SHARE;
@@ -137,10 +138,12 @@ impl<'a> Fitting<'_, 'a> {
         Ok(Local::if_outweighed(survey, best).map(|local| Local { is_at_home: true, ..local }))
     }
 
-    /// Rounds without a hold, which stop at the first hint that it is needed.
+    /// Rounds without a hold, which stop at the first hint that it is needed. Mirror phases give the same hints, and
+    /// a hold would only hide one of them.
     fn free(&mut self, theta: &[f64]) -> Staged<Estimate> {
-        let mut rounds =
-            Rounds::new(self.chains.problem, theta, self.task.goal, &self.pilot.clone().wary());
+        let problem = self.chains.problem;
+        let mut rounds = Rounds::new(problem, theta, self.task.goal, self.pilot)
+            .wary(Mirror::of(problem).is_none());
         highest_maximum(&mut rounds, self.chains, theta, self.log)
     }
 

@@ -36,6 +36,8 @@ impl Side {
         // The squares of the two shares add up to 1.
         let free = measure(chains, Self::Free, 0.8 * tolerance)?;
         chains.return_to_data();
+        // The free side may have used up the budget, and is of no use alone.
+        chains.budget.renew();
         Ok(free - measure(chains, Self::Conditional, 0.6 * tolerance)?)
     }
 

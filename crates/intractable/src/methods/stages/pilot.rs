@@ -10,6 +10,7 @@ use crate::numeric::newton::{End, Local};
 use crate::numeric::values::worst;
 use crate::simulation::chains::Chains;
 use crate::simulation::guard::Guard;
+use crate::simulation::mirror::Mirror;
 use crate::simulation::plan::Plan;
 use crate::simulation::problem::Problem;
 use crate::simulation::scores::Scores;
@@ -25,7 +26,6 @@ pub(crate) struct Pilot {
     pub(crate) guard: Guard,
     /// Whether rounds stop at the first hint of a second phase. A small model's may lie within the guard.
     pub(crate) is_wary: bool,
-
     /// The length beyond which a score is shortened before a step is taken on it.
     pub(super) longest_score: f64,
 }
@@ -52,11 +52,12 @@ impl Pilot {
         let draws = matrix::transposed(&scores.values);
         let scale = worst(matrix::rows(&draws).map(|score| metric.score_length(score)));
         let noise = (size as f64).sqrt() + 2.0;
+        let to_mirror = Mirror::of(problem).map_or(0.0, |mirror| mirror.distance(&metric));
+        let radius = (guard::NOISES * noise).max(guard::SCALES * scale.max(to_mirror));
         Ok(Self {
             start: problem.towards(&start, 1.0),
-            guard: Guard { metric, radius: (guard::NOISES * noise).max(guard::SCALES * scale) },
+            guard: Guard { metric, radius },
             is_wary: false,
-
             longest_score: (pilot::LONGEST_NOISES * noise).max(pilot::LONGEST_SCALES * scale),
         })
     }

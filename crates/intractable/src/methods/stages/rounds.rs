@@ -22,6 +22,7 @@ use crate::simulation::batch::{self, Options};
 use crate::simulation::chains::Chains;
 use crate::simulation::guard::Guard;
 use crate::simulation::hold::Hold;
+use crate::simulation::mirror::Mirror;
 use crate::simulation::problem::{Family, Problem};
 use crate::stop::Stop;
 use crate::stopping::goal::Goal;
@@ -324,7 +325,13 @@ impl<'a> Refinement<'a> for Rounds<'a> {
     ) -> Staged<Estimate> {
         let (mut at, mut planned) = (Position::new(self.problem, start), self.goal.pilot);
         let mut first_strain = None;
+        let mirror = Mirror::of(self.problem).filter(|_| self.hold.is_none());
         loop {
+            if let Some(theta) =
+                mirror.as_ref().and_then(|own| own.retreat(&at.estimate.theta, &self.guard.metric))
+            {
+                at = Position { estimate: Estimate::bare(theta), solution: None, ..at };
+            }
             let fresh = self.draw(chains, &at, planned).or_best(&at.estimate)?;
             // Each round should bring held chains nearer. Where they break loose, its steps mean nothing.
             if let Some(strain) = self.strain(&fresh)

@@ -2,46 +2,28 @@
 //!
 //! A site goes up if its uniform number is below its threshold. The two are compared bit by bit,
 //! most significant first, with fresh random bits, until every site of the block is decided. That
-//! takes about 10 rounds, and is exact to the threshold's 64 bits.
+//! takes about 11 rounds, and is exact to the threshold's 64 bits.
 
 use std::ops::Range;
 
-use multiversion::multiversion;
-use rand::Rng;
+use fearless_simd::prelude::*;
+use mcmc_core::Stream;
+use rand::RngExt;
 
-use super::lanes::{Counter, LANES, Lanes, RandomBits, Xoshiro};
+use super::lanes::{LANES, Lanes, load, load_bits, store};
 use super::layout::{Packing, get, set};
-use crate::discrete::Energy;
+use super::random::{Fresh, RandomBits, Repeatable, Seed};
+use super::thresholds::Thresholds;
+use crate::instructions::Vectorized;
 
-/// The probability that a site goes up, for each *level*: the sum of its neighbours' spins plus 4.
-#[derive(Clone, Debug)]
-pub(crate) struct Thresholds {
-    values: [u64; 9],
-    /// For each bit from the top, that bit of each value, spread over a word.
-    bits: [[u64; 9]; 64],
-    is_repulsive: bool,
-}
-
-impl Thresholds {
-    pub(crate) fn new(energy: &Energy) -> Self {
-        let values: [u64; 9] = std::array::from_fn(|level| {
-            let log_odds = energy.field + energy.coupling * (level as f64 - 4.0);
-            // Taken from the nearer end, both tails keep their precision.
-            let tail = (2.0_f64.powi(64) / (1.0 + log_odds.abs().exp())) as u64;
-            if log_odds > 0.0 { !tail } else { tail }
-        });
-        let bits =
-            std::array::from_fn(|round| values.map(|value| ((value << round) as i64 >> 63) as u64));
-        Self { values, bits, is_repulsive: energy.coupling < 0.0 }
-    }
-}
-
-/// What a sweep changed.
+/// What a sweep did.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Changes {
-    pub(crate) raised: i64,
-    pub(crate) lowered: i64,
-    pub(crate) agreements: i64,
+    pub(crate) flipped: i64,
+    /// The rise in the number of sites that are up.
+    pub(crate) ups: i64,
+    /// The sum over pairs of the product of their spins, afterwards.
+    pub(crate) interaction: i64,
 }
 
 /// A Gibbs update of every site of these colours of the checkerboard, and then of those on its seam.
@@ -49,226 +31,231 @@ pub(crate) fn sweep(
     packing: &Packing,
     thresholds: &Thresholds,
     colours: Range<usize>,
-    words: &mut [u64],
-    rng: &mut impl Rng,
+    (words, pairs): (&mut [u64], i64),
+    rng: &mut Stream,
 ) -> Changes {
-    vector_sweep(packing, thresholds, colours, words, Xoshiro::new(rng))
-}
-
-#[multiversion(targets(
-    "x86_64+avx512f+avx512dq+avx512vl+avx512vpopcntdq+bmi2",
-    "x86_64+avx2+popcnt+bmi2"
-))]
-fn vector_sweep(
-    packing: &Packing,
-    thresholds: &Thresholds,
-    colours: Range<usize>,
-    words: &mut [u64],
-    random: Xoshiro,
-) -> Changes {
-    portable_sweep(packing, thresholds, colours, [words], random)
+    let changes = Pass { packing, thresholds, colours }.run([words], Fresh(rng.random()));
+    match packing.has_seam() {
+        true => Changes { interaction: pairs - 2 * packing.tally(words).1, ..changes },
+        false => changes,
+    }
 }
 
 /// The same update of a lower and an upper bound on all states.
-#[multiversion(targets(
-    "x86_64+avx512f+avx512dq+avx512vl+avx512vpopcntdq+bmi2",
-    "x86_64+avx2+popcnt+bmi2"
-))]
 pub(crate) fn coupled_sweep(
     packing: &Packing,
     thresholds: &Thresholds,
     bounds: [&mut [u64]; 2],
-    random: Counter,
+    key: u64,
 ) {
-    portable_sweep(packing, thresholds, 0..2, bounds, random);
+    Pass { packing, thresholds, colours: 0..2 }.run(bounds, Repeatable(key));
 }
 
-#[inline(always)]
-fn portable_sweep<const N: usize>(
-    packing: &Packing,
-    thresholds: &Thresholds,
+struct Pass<'a> {
+    packing: &'a Packing,
+    thresholds: &'a Thresholds,
     colours: Range<usize>,
-    mut chains: [&mut [u64]; N],
-    mut random: impl RandomBits,
-) -> Changes {
-    // With a negative coupling, each bound follows the other's neighbours.
-    let guide = |chain: usize| if thresholds.is_repulsive { N - 1 - chain } else { chain };
-    let mut changes = match &packing.present {
-        None => sweep_blocks::<N, true>(
-            packing,
-            &[],
-            thresholds,
-            colours,
-            &mut chains,
-            guide,
-            &mut random,
-        ),
-        Some(present) => sweep_blocks::<N, false>(
-            packing,
-            present,
-            thresholds,
-            colours,
-            &mut chains,
-            guide,
-            &mut random,
-        ),
-    };
-    for (index, (bit, neighbours)) in packing.seam.iter().enumerate() {
-        random.begin(2 * packing.blocks + index);
-        let uniform = random.next().0[0];
-        for chain in 0..N {
-            let sum: i64 = neighbours
-                .iter()
-                .map(|&other| 2 * i64::from(get(chains[guide(chain)], other)) - 1)
-                .sum();
-            let is_up = uniform < thresholds.values[(sum + 4) as usize];
-            let step = i64::from(is_up) - i64::from(get(chains[chain], *bit));
-            set(chains[chain], *bit, is_up);
-            changes = Changes {
-                raised: changes.raised + step.max(0),
-                lowered: changes.lowered - step.min(0),
-                agreements: changes.agreements + step * sum,
-            };
+}
+
+/// For each group of two steps, the four sums of their planes.
+type Sums<S, const DEGREE: usize> = [[Lanes<S>; 4]; DEGREE];
+
+impl Pass<'_> {
+    fn run<const N: usize>(&self, chains: [&mut [u64]; N], seed: impl Seed) -> Changes {
+        match (self.packing.degree(), self.packing.present.is_none()) {
+            (4, true) => self.run_as::<N, 4, true>(chains, seed),
+            (4, false) => self.run_as::<N, 4, false>(chains, seed),
+            (6, true) => self.run_as::<N, 6, true>(chains, seed),
+            (6, false) => self.run_as::<N, 6, false>(chains, seed),
+            (_, true) => self.run_as::<N, 8, true>(chains, seed),
+            (_, false) => self.run_as::<N, 8, false>(chains, seed),
         }
     }
-    changes
+
+    fn run_as<const N: usize, const DEGREE: usize, const FULL: bool>(
+        &self,
+        mut chains: [&mut [u64]; N],
+        seed: impl Seed,
+    ) -> Changes {
+        let mut changes =
+            Blocks::<_, N, DEGREE, FULL> { pass: self, chains: &mut chains, seed }.run();
+        self.update_seam(&mut chains, seed, &mut changes);
+        changes
+    }
+
+    /// With a negative coupling, each bound follows the other's neighbours.
+    #[inline(always)]
+    fn guide<const N: usize>(&self, chain: usize) -> usize {
+        if self.thresholds.is_repulsive { N - 1 - chain } else { chain }
+    }
+
+    fn update_seam<const N: usize>(
+        &self,
+        chains: &mut [&mut [u64]; N],
+        seed: impl Seed,
+        changes: &mut Changes,
+    ) {
+        for (index, (bit, neighbours)) in self.packing.seam.iter().enumerate() {
+            let uniform = seed.word(2 * self.packing.blocks + index);
+            for chain in 0..N {
+                let ups = neighbours
+                    .iter()
+                    .filter(|&&other| get(chains[self.guide::<N>(chain)], other))
+                    .count();
+                let is_up = uniform
+                    < self.thresholds.values[2 * ups + self.packing.degree() - neighbours.len()];
+                let rise = i64::from(is_up) - i64::from(get(chains[chain], *bit));
+                set(chains[chain], *bit, is_up);
+                (changes.flipped, changes.ups) = (changes.flipped + rise.abs(), changes.ups + rise);
+            }
+        }
+    }
 }
 
-/// `FULL` says that every site has four neighbours, so that all levels are even.
-#[inline(always)]
-fn sweep_blocks<const N: usize, const FULL: bool>(
-    packing: &Packing,
-    present: &[u64],
-    thresholds: &Thresholds,
-    colours: Range<usize>,
-    chains: &mut [&mut [u64]; N],
-    guide: impl Fn(usize) -> usize,
-    random: &mut impl RandomBits,
-) -> Changes {
-    let (mut raised, mut flipped, mut weighted) = (Lanes::ZERO, Lanes::ZERO, Lanes::ZERO);
-    for colour in colours {
-        for words in chains.iter_mut() {
-            packing.mirror(words, 1 - colour);
-        }
-        for block in 0..packing.blocks {
-            let (at, around) = (packing.start(colour, block), packing.around(colour, block));
-            let absent = if FULL {
-                [Lanes::ZERO; 3]
-            } else {
-                count(present, around, Lanes::splat(u64::MAX))
-            };
-            let mut levels = [[Lanes::ZERO; 4]; N];
-            for (chain, level) in levels.iter_mut().enumerate() {
-                *level = level_of(count(chains[guide(chain)], around, Lanes::ZERO), absent);
+/// The update of all that is not on the seam. `FULL` says that no site lacks a neighbour.
+struct Blocks<'a, 'w, R, const N: usize, const DEGREE: usize, const FULL: bool> {
+    pass: &'a Pass<'a>,
+    chains: &'a mut [&'w mut [u64]; N],
+    seed: R,
+}
+
+impl<R: Seed, const N: usize, const DEGREE: usize, const FULL: bool> Vectorized
+    for Blocks<'_, '_, R, N, DEGREE, FULL>
+{
+    type Output = Changes;
+
+    /// Each pair has one site of the last colour, so the interaction is counted there.
+    #[inline(always)]
+    fn run_with<S: Simd>(self, simd: S) -> Changes {
+        let (Self { pass, chains, seed }, zero) = (self, Lanes::splat(simd, 0));
+        let mut random = seed.bits(simd);
+        let (packing, present) =
+            (pass.packing, pass.packing.present.as_deref().unwrap_or_default());
+        let (mut raised, mut flipped, mut interaction) = (zero, zero, zero);
+        let mut sums: [Sums<S, DEGREE>; N] = [[[zero; 4]; DEGREE]; N];
+        for colour in pass.colours.clone() {
+            for words in chains.iter_mut() {
+                packing.mirror(simd, words, 1 - colour);
             }
-            let active = Lanes::load(&packing.active, at);
-            random.begin(colour * packing.blocks + block);
-            let ups = decide::<N, FULL>(thresholds, &levels, active, random);
-            for (words, up) in chains.iter_mut().zip(ups) {
-                let old = Lanes::load(words, at);
-                let flips = (old ^ up) & active;
-                words[at..at + LANES].copy_from_slice(&(old ^ flips).0);
-                if N == 1 {
-                    // A site that rises adds its level, and one that falls the level's complement.
-                    for (power, &plane) in levels[0].iter().enumerate() {
-                        weighted =
-                            weighted.plus((flips & (plane ^ old)).ones().map(|ones| ones << power));
+            let mut around = [0; DEGREE];
+            for (direction, bit) in around.iter_mut().enumerate() {
+                *bit = packing.neighbour(colour, direction);
+            }
+            for block in 0..packing.blocks {
+                let mut odd = zero;
+                for (chain, sums) in sums.iter_mut().enumerate() {
+                    let words = &*chains[pass.guide::<N>(chain)];
+                    odd = write_sums::<S, DEGREE, FULL>(
+                        simd,
+                        (words, present),
+                        (&around, block),
+                        sums,
+                    );
+                }
+                let at = packing.start(colour, block);
+                let active = load(simd, &packing.active, at);
+                random.begin(colour * packing.blocks + block);
+                let groups = if FULL { DEGREE / 2 } else { DEGREE };
+                let ups = decide(simd, pass.thresholds, (&sums, groups), active, &mut random);
+                for (words, up) in chains.iter_mut().zip(ups) {
+                    let old = load(simd, words, at);
+                    let flips = (old ^ up) & active;
+                    store(old ^ flips, words, at);
+                    if N == 1 {
+                        (raised, flipped) =
+                            (raised + (flips & up).count_ones(), flipped + flips.count_ones());
                     }
-                    (raised, flipped) =
-                        (raised.plus((flips & up).ones()), flipped.plus(flips.ones()));
+                }
+                if N == 1 && colour + 1 == pass.colours.end {
+                    interaction +=
+                        products::<S, DEGREE, FULL>(&sums[0], odd & active, ups[0], active);
                 }
             }
         }
+        let [raised, flipped, interaction] =
+            [raised.reduce_sum(), flipped.reduce_sum(), interaction.reduce_sum()]
+                .map(|sum| sum as i64);
+        Changes { flipped, ups: 2 * raised - flipped, interaction }
     }
-    let (raised, lowered) = (raised.total(), flipped.total() - raised.total());
-    Changes { raised, lowered, agreements: weighted.total() - 4 * raised - 11 * lowered }
 }
 
-/// The binary digits, lowest first, of how many of four shifted loads differ from `invert`.
+/// Writes the sums of the planes of a block, and returns the sites that lack an odd number of neighbours. Of two
+/// absent neighbours, one counts as up and the other as down.
 #[inline(always)]
-fn count(words: &[u64], from: [usize; 4], invert: Lanes) -> [Lanes; 3] {
-    let (a, b) =
-        (Lanes::load_bits(words, from[0]) ^ invert, Lanes::load_bits(words, from[1]) ^ invert);
-    let (c, d) =
-        (Lanes::load_bits(words, from[2]) ^ invert, Lanes::load_bits(words, from[3]) ^ invert);
-    [a ^ b ^ c ^ d, (a & b) ^ (c & d) ^ ((a ^ b) & (c ^ d)), a & b & c & d]
-}
-
-/// The binary digits of twice the neighbours that are up, plus those that are absent.
-#[inline(always)]
-fn level_of(up: [Lanes; 3], absent: [Lanes; 3]) -> [Lanes; 4] {
-    let carry = up[0] & absent[1];
-    [absent[0], up[0] ^ absent[1], up[1] ^ absent[2] ^ carry, up[2] | (up[1] & carry)]
-}
-
-#[inline(always)]
-fn decide<const N: usize, const FULL: bool>(
-    thresholds: &Thresholds,
-    levels: &[[Lanes; 4]; N],
-    active: Lanes,
-    random: &mut impl RandomBits,
-) -> [Lanes; N] {
-    /// Hardly any block is decided sooner, so earlier checks would be wasted.
-    const UNCHECKED: usize = 8;
-    let (mut open, mut ups) = ([active; N], [Lanes::ZERO; N]);
-    for (round, bits) in thresholds.bits.iter().enumerate() {
-        let uniform = random.next();
-        let mut any_open = Lanes::ZERO;
-        for chain in 0..N {
-            let [ones, twos, fours, eights] = levels[chain];
-            let pair = |level: usize| {
-                let even = Lanes::splat(bits[level]);
-                if FULL { even } else { ones.select(Lanes::splat(bits[level + 1]), even) }
-            };
-            let below_eight =
-                fours.select(twos.select(pair(6), pair(4)), twos.select(pair(2), pair(0)));
-            let threshold = eights.select(Lanes::splat(bits[8]), below_eight);
-            ups[chain] = ups[chain] | (open[chain] & threshold & !uniform);
-            open[chain] = open[chain] & !(threshold ^ uniform);
-            any_open = any_open | open[chain];
+fn write_sums<S: Simd, const DEGREE: usize, const FULL: bool>(
+    simd: S,
+    (words, present): (&[u64], &[u64]),
+    (around, block): (&[usize; DEGREE], usize),
+    sums: &mut Sums<S, DEGREE>,
+) -> Lanes<S> {
+    // The sites with more than 0, 1, 2 and so on neighbours that are up.
+    let (mut more_than, mut odd) = ([Lanes::splat(simd, 0); DEGREE], Lanes::splat(simd, 0));
+    for (seen, &bit) in around.iter().enumerate() {
+        let mut up = load_bits(simd, words, block * LANES, bit);
+        if !FULL {
+            let absent = !load_bits(simd, present, block * LANES, bit);
+            (up, odd) = (up | (absent & odd), odd ^ absent);
         }
-        if round >= UNCHECKED && !any_open.any() {
+        for count in (1..DEGREE).rev() {
+            if count <= seen {
+                more_than[count] = more_than[count] | (more_than[count - 1] & up);
+            }
+        }
+        more_than[0] = more_than[0] | up;
+    }
+    for (group, sums) in sums.iter_mut().enumerate().take(if FULL { DEGREE / 2 } else { DEGREE }) {
+        let (first, second) = match group {
+            _ if FULL => (more_than[2 * group], more_than[2 * group + 1]),
+            0 => (more_than[0] | odd, more_than[0]),
+            _ => (more_than[group] | (more_than[group - 1] & odd), more_than[group]),
+        };
+        (sums[1], sums[2], sums[3]) = (first, second, first ^ second);
+    }
+    odd
+}
+
+/// For each lane, the sum over its sites of their spin times the sum of their neighbours'.
+#[inline(always)]
+fn products<S: Simd, const DEGREE: usize, const FULL: bool>(
+    sums: &Sums<S, DEGREE>,
+    odd: Lanes<S>,
+    up: Lanes<S>,
+    active: Lanes<S>,
+) -> Lanes<S> {
+    let mut sum = active.count_ones() * (DEGREE as u64 / 2);
+    for count in 0..DEGREE {
+        let more_than = if FULL { sums[count / 2][1 + count % 2] } else { sums[count][2] };
+        sum -= ((more_than ^ up) & active).count_ones();
+    }
+    if FULL { sum + sum } else { sum + sum + (odd & up).count_ones() - (odd & !up).count_ones() }
+}
+
+#[inline(always)]
+fn decide<S: Simd, const N: usize, const DEGREE: usize>(
+    simd: S,
+    thresholds: &Thresholds,
+    (sums, groups): (&[Sums<S, DEGREE>; N], usize),
+    active: Lanes<S>,
+    random: &mut impl RandomBits<S>,
+) -> [Lanes<S>; N] {
+    /// Three blocks in four are decided by then. An earlier test would often be mispredicted.
+    const UNCHECKED: usize = 11;
+    let zero = Lanes::splat(simd, 0);
+    let (mut open, mut ups) = ([active; N], [zero; N]);
+    for (round, digit) in thresholds.digits.iter().enumerate() {
+        let (uniform, mut any_open) = (random.next(), zero);
+        for chain in 0..N {
+            let mut threshold = Lanes::splat(simd, digit.lowest);
+            for (sums, &changes) in sums[chain][..groups].iter().zip(&digit.changes) {
+                threshold ^= sums[usize::from(changes % 4)];
+            }
+            let decided = open[chain] & (threshold ^ uniform);
+            (ups[chain], open[chain]) = (ups[chain] | (decided & threshold), open[chain] ^ decided);
+            any_open |= open[chain];
+        }
+        if round + 1 >= UNCHECKED && any_open.simd_eq(zero).all_true() {
             break;
         }
     }
     ups
-}
-
-#[cfg(test)]
-mod tests {
-    use mcmc_core::Stream;
-
-    use super::*;
-    use crate::{Boundary, Grid};
-
-    #[test]
-    fn the_vector_and_the_portable_sweep_give_identical_draws() {
-        for (boundary, rows, columns) in
-            [(Boundary::Free, 70, 131), (Boundary::Periodic, 64, 64), (Boundary::Periodic, 33, 47)]
-        {
-            let packing = Packing::new(&Grid::new(rows, columns).boundary(boundary));
-            let thresholds =
-                Thresholds::new(&Energy { coupling: 0.7, field: -0.2, fields: Vec::new() });
-            let [mut vector, mut portable, mut upper, mut also_upper] =
-                [0; 4].map(|_| vec![0; packing.words()]);
-            for seed in 0..20 {
-                let random = || Xoshiro::new(&mut Stream::new(seed, 0));
-                let changes = vector_sweep(&packing, &thresholds, 0..2, &mut vector, random());
-                assert_eq!(
-                    changes,
-                    portable_sweep(&packing, &thresholds, 0..2, [&mut portable], random())
-                );
-                assert!(changes.raised > 0);
-                coupled_sweep(&packing, &thresholds, [&mut vector, &mut upper], Counter::new(seed));
-                portable_sweep(
-                    &packing,
-                    &thresholds,
-                    0..2,
-                    [&mut portable, &mut also_upper],
-                    Counter::new(seed),
-                );
-                assert_eq!((&vector, &upper), (&portable, &also_upper));
-            }
-        }
-    }
 }

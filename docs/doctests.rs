@@ -46,6 +46,9 @@ mod from_file_to_table {}
 #[doc = include_str!("networks.md")]
 mod networks {}
 
+#[doc = include_str!("lattices.md")]
+mod lattices {}
+
 #[doc = include_str!("files.md")]
 mod files {}
 

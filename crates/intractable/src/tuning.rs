@@ -673,6 +673,10 @@ pub(crate) mod posterior {
 
 /// The independence sampler.
 pub(crate) mod independence {
+    /// The factor in a variance from one sketch to the next that is no longer noise.
+    pub(crate) const SKETCH_GROWTH: f64 = 2.0;
+    /// Enough for a picture that was a hundred times too narrow.
+    pub(crate) const MOST_SKETCHES: usize = 12;
 
     /// One step in these is a random walk's.
     pub(crate) const STEPS_PER_WALK: u32 = 5;

@@ -8,6 +8,7 @@ use super::node_table::NodeTable;
 use super::roster::id;
 use super::ties::Nodes;
 use crate::table::Table;
+use crate::warning::quoted;
 use crate::{Error, Source};
 
 /// The table's nodes, and the index among them of each of the file's. No indices mean the same order.
@@ -55,9 +56,20 @@ pub(super) fn by_name(
             } else {
                 ""
             };
+            let own = keys
+                .iter()
+                .find(|keys| keys[node] == key)
+                .map_or(&[][..], |keys| &keys[node + 1..]);
+            let more: Vec<&String> =
+                own.iter().filter(|key| !positions.contains_key(id(key))).collect();
+            let others = match more.len() {
+                0 => String::new(),
+                1 => format!(", nor is {}", quoted(&more)),
+                _ => format!(", nor are {}", quoted(&more)),
+            };
             source.fail(
                 graph.lines.as_ref().map(|lines| lines[node]),
-                format!("the node `{key}` is not in {table}{advice}"),
+                format!("the node `{key}` is not in {table}{others}{advice}"),
             )
         }
         None => source.fail(None, "two nodes have one id"),

@@ -8,6 +8,7 @@ mod degeneracy;
 mod estimators;
 mod fields;
 mod hard;
+mod hidden;
 mod likelihood;
 mod marginal;
 mod networks;

@@ -25,6 +25,15 @@ pub enum Classes {
     Potts(usize),
 }
 
+impl Classes {
+    fn count(self) -> usize {
+        match self {
+            Self::Ising => 2,
+            Self::Potts(count) => count,
+        }
+    }
+}
+
 /// A field of classes that is seen through noise. The values are independent given the classes.
 ///
 /// Its parameters are `beta` and then those of the noise. Its likelihood sums over the classes, so a fit gives
@@ -73,6 +82,18 @@ impl HiddenField {
         values: ArrayView<'_, f64, impl Dimension>,
     ) -> Result<Self, Error> {
         let values = gather(sites, values.into_dyn())?;
+        let (count, mut seen) = (classes.count(), Vec::new());
+        // The likelihood would rise without end as the noise vanished.
+        let has_noise = values.iter().any(|value| {
+            seen.extend((!seen.contains(value)).then_some(*value));
+            seen.len() > count.min(255)
+        });
+        if !has_noise {
+            let found = seen.len();
+            return Err(Error::Model(format!(
+                "{count} hidden classes need more than {count} different values, and there are {found}; without noise, use the Potts or the Ising model"
+            )));
+        }
         let noise = Box::new(Normal::around(&values));
         Self::of(sites, classes, values, noise)
     }
@@ -96,18 +117,13 @@ impl HiddenField {
         values: Vec<f64>,
         noise: Box<dyn AnyNoise>,
     ) -> Result<Self, Error> {
-        let (count, scale) = match classes {
-            Classes::Ising => (2, 2.0),
-            Classes::Potts(count) => (count, 1.0),
-        };
+        let (count, scale) = (classes.count(), if classes == Classes::Ising { 2.0 } else { 1.0 });
         let terms = Terms::new(sites, count, Vec::new())?;
         let dimension = 1 + noise.parameter_names(count).len();
         let width = noise.as_family().map_or(0, |family| 1 + family.statistic_names().len());
         let channel = Arc::new(Channel { noise, scale, dimension, width });
         let Start { theta, state } = Start::find(&channel, &terms, values).map_err(|cause| {
-            Error::Model(format!(
-                "the values do not look like {count} classes with noise, as when they take too few different values ({cause})"
-            ))
+            Error::Model(format!("no first guess puts the values into {count} classes ({cause})"))
         })?;
         let is_impossible = |&site: &usize| {
             !channel

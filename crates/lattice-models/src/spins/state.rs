@@ -14,9 +14,6 @@ use super::terms::Terms;
 use crate::Sampler;
 use crate::discrete::{Colouring, Covariate, HasColouring, Workspace};
 
-/// A Swendsen-Wang step takes about as long as this many checkerboard sweeps.
-const PACKED_SWEEPS_PER_CLUSTER_STEP: u32 = 256;
-
 /// A spin at each site, with the statistics of its model.
 #[derive(Clone)]
 pub struct Spins {
@@ -148,7 +145,11 @@ impl Spins {
             (Sampler::Checkerboard, Some(own)) => store.checkerboard(own, 0..2, rng),
             (Sampler::Automatic, Some(own)) => {
                 store.checkerboard(own, 0..2, rng)
-                    + workspace.clusters_now_and_then(store, PACKED_SWEEPS_PER_CLUSTER_STEP, rng)?
+                    + workspace.clusters_now_and_then(
+                        store,
+                        store.terms.sweeps_per_cluster_step(),
+                        rng,
+                    )?
             }
             _ => workspace.step(sampler, store, rng)?,
         };

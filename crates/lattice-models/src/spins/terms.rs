@@ -36,6 +36,14 @@ impl Terms {
         usize::from(self.has_alpha) + self.covariates.len() + 1
     }
 
+    /// How many checkerboard sweeps take as long as a Swendsen-Wang step. A block of the one, however few sites it has,
+    /// costs about two sites of the other.
+    pub(super) fn sweeps_per_cluster_step(&self) -> u32 {
+        self.packing
+            .as_ref()
+            .map_or(1, |packing| self.sites.count().div_ceil(4 * packing.blocks) as u32)
+    }
+
     /// Each site's bit, without storing them.
     pub(super) fn each_bit(&self) -> impl Iterator<Item = usize> {
         self.packing.iter().flat_map(|packing| self.sites.places().map(|place| packing.bit(place)))

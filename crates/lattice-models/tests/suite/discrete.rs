@@ -10,11 +10,11 @@ use mcmc_core::testing::{InvarianceTest, chi_square_p_value};
 use mcmc_core::{Kernel, MetropolisHastings, Stream};
 use ndarray::{Array1, Array2, array};
 
-type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+pub(crate) type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
 
 /// Some 300 tests are made, so each has this level.
-const LEVEL: f64 = 1e-6;
-const SAMPLERS: [Sampler; 5] = [
+pub(crate) const LEVEL: f64 = 1e-6;
+pub(crate) const SAMPLERS: [Sampler; 5] = [
     Sampler::Automatic,
     Sampler::Gibbs,
     Sampler::Metropolis,
@@ -22,7 +22,7 @@ const SAMPLERS: [Sampler; 5] = [
     Sampler::Wolff,
 ];
 
-/// Small sites with their numbers of pairs. The first seven are 4-neighbour grids.
+/// Small sites with their numbers of pairs.
 fn small_sites() -> Result<Vec<(Sites, u64)>, Error> {
     let torus = |rows, columns| Grid::new(rows, columns).boundary(Boundary::Periodic);
     let ring = array![[true, true, true], [true, false, true], [false, true, true]];
@@ -39,22 +39,22 @@ fn small_sites() -> Result<Vec<(Sites, u64)>, Error> {
     ])
 }
 
-fn digits(sites: &Sites, colours: usize) -> impl Iterator<Item = Array1<u8>> {
+pub(crate) fn digits(sites: &Sites, colours: usize) -> impl Iterator<Item = Array1<u8>> {
     let count = sites.count() as u32;
     (0..colours.pow(count)).map(move |code| {
         (0..count).map(|site| (code / colours.pow(site) % colours) as u8).collect()
     })
 }
 
-fn spins(digits: Array1<u8>) -> Array1<i8> {
+pub(crate) fn spins(digits: Array1<u8>) -> Array1<i8> {
     digits.mapv(|digit| 2 * digit as i8 - 1)
 }
 
-fn code(spins: &Spins) -> usize {
+pub(crate) fn code(spins: &Spins) -> usize {
     spins.values().iter().rev().fold(0, |code, &spin| 2 * code + usize::from(spin > 0))
 }
 
-fn over_pairs(sites: &Sites, value: impl Fn(usize, usize) -> f64) -> f64 {
+pub(crate) fn over_pairs(sites: &Sites, value: impl Fn(usize, usize) -> f64) -> f64 {
     (0..sites.count())
         .flat_map(|a| sites.neighbours(a).map(move |b| (a, b)))
         .map(|(a, b)| value(a, b) / 2.0)
@@ -99,9 +99,7 @@ fn every_spin_sampler_keeps_the_exact_distribution_and_its_statistics() -> Outco
             .map(|values| model.state(spins(values).view()))
             .collect::<Result<_, _>>()?;
         let target = |state: &Spins| log_density(&sites, state, &theta);
-        let samplers = SAMPLERS
-            .into_iter()
-            .chain((index < 7 && theta.len() == 2).then_some(Sampler::Checkerboard));
+        let samplers = SAMPLERS.into_iter().chain([Sampler::Checkerboard]);
         let mut kernels: Vec<Box<dyn Kernel<Spins>>> =
             vec![Box::new(MetropolisHastings::local(model.local_moves(&theta)?))];
         for sampler in samplers {
@@ -259,7 +257,7 @@ fn the_pfaffian_agrees_with_the_transfer_matrix_on_any_shape() -> Outcome {
 }
 
 /// The mean of a statistic over sweeps, with its Monte Carlo error.
-fn mean_interaction(
+pub(crate) fn mean_interaction(
     model: &impl Model<State = Spins>,
     mut kernel: impl Kernel<Spins>,
     sweeps: usize,

@@ -47,7 +47,7 @@ impl Growing<'_> {
         loop {
             let target =
                 Target { task: self.task, log_likelihood: &|theta| likelihood.at(theta).value };
-            picture = target.sketch(&picture, &mut chains.rng)?;
+            picture = target.sketch_widely(&picture, &mut chains.rng)?;
             let mut assessment = Assessment::new(&likelihood, &picture, self.task);
             let label = format!("{} on {} draws", self.method, likelihood.free().len());
             let is_ready = match journal.has_chains(&label) {

@@ -6,7 +6,7 @@ use rand::RngExt;
 
 use super::chains::{AnyChain, Run, spread_over};
 use super::checkpoint::Journal;
-use super::task::{Sampled, Task};
+use super::task::{Sampled, Task, moments};
 use crate::numeric::matrix::{self, Matrix};
 use crate::numeric::student::Student;
 use crate::simulation::chains::Chains;
@@ -50,6 +50,21 @@ impl<'a> Target<'a> {
     pub(super) fn sketch(self, picture: &Matrix, rng: &mut Stream) -> Result<Matrix, Stop> {
         let draws = tuning::SKETCH_DRAWS + tuning::SKETCH_DRAWS_PER_PARAMETER * picture.ncols();
         self.draw(picture, draws, rng)
+    }
+
+    /// The same again for as long as the picture grows, since its proposals reach only a few times as far as itself. The
+    /// curvature at one point can be far above that of the whole posterior, as where two phases meet.
+    pub(super) fn sketch_widely(self, picture: &Matrix, rng: &mut Stream) -> Result<Matrix, Stop> {
+        let variances = |picture: &Matrix| matrix::diagonal(&moments(picture).covariance);
+        let (mut before, mut picture) = (variances(picture), self.sketch(picture, rng)?);
+        for _ in 0..tuning::MOST_SKETCHES {
+            let now = variances(&picture);
+            if now.iter().zip(&before).all(|(now, before)| *now <= tuning::SKETCH_GROWTH * before) {
+                break;
+            }
+            (before, picture) = (now, self.sketch(&picture, rng)?);
+        }
+        Ok(picture)
     }
 
     /// A picture whose covariance is precise, from runs of growing length. Returns its autocorrelation time too.

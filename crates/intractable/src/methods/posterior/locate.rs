@@ -20,6 +20,7 @@ use crate::numeric::moments::Moments;
 use crate::simulation::batch::{self, Options};
 use crate::simulation::chains::Chains;
 use crate::simulation::guard::Guard;
+use crate::simulation::mirror::Mirror;
 use crate::stop::Stop;
 use crate::tuning::locate as tuning;
 
@@ -37,9 +38,15 @@ struct Safeguards<'a> {
     /// The fixed metric of a trust region.
     scale: Option<Metric>,
     ceiling: Option<Ceiling<'a>>,
+    mirror: Option<Mirror>,
 }
 
 impl Safeguards<'_> {
+    fn on_own_side(&self, theta: Vec<f64>) -> Vec<f64> {
+        let mirror = self.mirror.as_ref().zip(self.scale.as_ref());
+        mirror.and_then(|(mirror, scale)| mirror.retreat(&theta, scale)).unwrap_or(theta)
+    }
+
     fn reach(&self, step: &[f64]) -> f64 {
         self.scale.as_ref().map_or(0.0, |scale| scale.step_length(step))
     }
@@ -92,7 +99,11 @@ pub(super) fn by_simulation(
     };
     let (mut guard, mut departures) = (pilot.guard, 0);
     let size = tuning::DRAWS + tuning::DRAWS_PER_PARAMETER * problem.dimension() as f64;
-    let safeguards = Safeguards { scale: Some(guard.metric.clone()), ceiling: Ceiling::of(chains) };
+    let safeguards = Safeguards {
+        scale: Some(guard.metric.clone()),
+        ceiling: Ceiling::of(chains),
+        mirror: Mirror::of(problem),
+    };
     let location = newton(task, chains, start, &safeguards, &mut |chains, theta| {
         let stored = match batch::draw(
             chains,
@@ -143,6 +154,7 @@ fn newton<'a>(
     let (mut last_sound, mut nearest) = (problem.safe.clone(), None::<(f64, Location)>);
     let mut radius = tuning::FIRST_RADIUS;
     for _ in 0..tuning::MOST_STEPS {
+        theta = safeguards.on_own_side(theta);
         let Some(Gaussian { gradient, information, is_measured }) = expand(chains, &theta)? else {
             theta = matrix::between(&theta, &last_sound, 0.5);
             continue;

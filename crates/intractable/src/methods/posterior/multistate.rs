@@ -18,6 +18,7 @@ use crate::progress::Stage;
 use crate::simulation::batch::{self, Batch, Component, Options};
 use crate::simulation::chains::Chains;
 use crate::simulation::guard::Guard;
+use crate::simulation::mirror::Mirror;
 use crate::simulation::plan::Plan;
 use crate::simulation::point::Chain;
 use crate::simulation::problem::{Family, Problem};
@@ -166,13 +167,15 @@ pub(super) fn centres(
     (0..count).map(centre).collect()
 }
 
-/// About that many effective draws of the statistics at `theta`.
+/// About that many effective draws of the statistics at `theta`. Those of a mirror phase alone would overlap no others, so
+/// they are drawn where the data's phase shows too.
 pub(super) fn draw_at(
     chains: &mut Chains<'_>,
     guard: &Guard,
     theta: &[f64],
     effective_draws: f64,
 ) -> Result<Batch, Stop> {
+    let nearer = Mirror::of(chains.problem).and_then(|mirror| mirror.retreat(theta, &guard.metric));
     let time = chains.autocorrelation_time;
     let spacing = (time / tuning::DRAWS_PER_TIME).round().max(1.0);
     let draws = ((effective_draws * time / spacing) as usize)
@@ -183,5 +186,5 @@ pub(super) fn draw_at(
         draws,
         spacing: spacing as usize,
     };
-    batch::draw(chains, theta, plan, Options::guarded(guard))
+    batch::draw(chains, nearer.as_deref().unwrap_or(theta), plan, Options::guarded(guard))
 }

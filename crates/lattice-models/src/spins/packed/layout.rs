@@ -31,7 +31,8 @@ pub(crate) struct Packing {
     margin: usize,
     /// The words of a string with its margins.
     length: usize,
-    pub(super) blocks: usize,
+    /// Those of each string.
+    pub(crate) blocks: usize,
     /// The sites that blocks update.
     pub(super) active: Vec<u64>,
     /// The cells, frame included, that count as neighbours. `None` if no site lacks any.

@@ -198,10 +198,10 @@ fn write_sums<S: Simd, const DEGREE: usize, const FULL: bool>(
         }
         for count in (1..DEGREE).rev() {
             if count <= seen {
-                more_than[count] = more_than[count] | (more_than[count - 1] & up);
+                more_than[count] |= more_than[count - 1] & up;
             }
         }
-        more_than[0] = more_than[0] | up;
+        more_than[0] |= up;
     }
     for (group, sums) in sums.iter_mut().enumerate().take(if FULL { DEGREE / 2 } else { DEGREE }) {
         let (first, second) = match group {

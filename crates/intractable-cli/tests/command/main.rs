@@ -1,5 +1,7 @@
 //! The command as a user runs it.
 
+mod lattices;
+
 use std::process::{Command, Output};
 
 use serde_json::{Value, json};

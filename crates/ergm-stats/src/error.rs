@@ -110,6 +110,17 @@ pub enum Error {
     /// Target statistics that cannot be fitted, and why.
     #[error("target statistics: {0}")]
     TargetStatistics(String),
+    /// Several networks that do not go together, and why.
+    #[error("the networks: {0}")]
+    Networks(String),
+    /// A count that a valued network or its reference does not allow.
+    #[error("the count {dyad} {problem}")]
+    Count {
+        /// Its dyad in words, or its value.
+        dyad: String,
+        /// What is wrong.
+        problem: String,
+    },
 }
 
 impl Error {

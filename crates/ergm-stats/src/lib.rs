@@ -9,6 +9,7 @@ mod expression;
 mod formula;
 pub mod gof;
 mod model;
+pub mod multi;
 mod network;
 mod numbering;
 mod parameters;
@@ -18,6 +19,7 @@ mod state;
 pub mod terms;
 pub mod testing;
 mod text;
+pub mod valued;
 mod warning;
 
 pub use constraints::Constraints;

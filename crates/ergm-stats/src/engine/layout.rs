@@ -135,6 +135,11 @@ impl Layout {
         self.partner_censuses + earlier(DEGREE) + earlier(OUT_DEGREE)
     }
 
+    /// Whether a term computes its own change statistics.
+    pub(crate) fn has_custom_terms(&self) -> bool {
+        self.forms.has(CUSTOM)
+    }
+
     /// Whether no tie affects the odds of another.
     pub(crate) fn is_dyad_independent(&self) -> bool {
         !self.forms.has(DEPENDENT) && !self.space.couples()

@@ -6,8 +6,10 @@ mod catalog;
 mod constraints;
 mod conversions;
 mod manual;
+mod operators;
 mod parser;
 mod signature;
+mod valued;
 
 use std::str::FromStr;
 use std::sync::Arc;

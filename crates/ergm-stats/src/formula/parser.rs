@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::arguments::TermArguments;
 use super::builders::{Built, built};
 use super::signature::Signature;
-use super::{Formula, catalog};
+use super::{Formula, catalog, operators, valued};
 use crate::derived::Derived;
 use crate::expression::{Call, Expression, Value, Variables, parse_sum};
 use crate::terms::{Definition, Interaction, Offset, Term};
@@ -14,6 +14,7 @@ use crate::text::nearest;
 use crate::{Constraints, Error, FormulaWarning, FormulaWarningCode, Network};
 
 type Build = dyn Fn(&TermArguments<'_>) -> Built + Send + Sync;
+type BuildValued = dyn Fn(&TermArguments<'_>) -> valued::Built + Send + Sync;
 
 /// Reads formulas and constraints that use variables, or terms of your own. Without those, `str::parse` does.
 ///
@@ -44,9 +45,10 @@ type Build = dyn Fn(&TermArguments<'_>) -> Built + Send + Sync;
 #[derive(Clone, Default)]
 #[must_use]
 pub struct FormulaParser {
-    variables: Arc<Variables>,
+    pub(super) variables: Arc<Variables>,
     /// Each with its name and its signature.
     own: Vec<(String, String, Arc<Build>)>,
+    pub(super) own_valued: Vec<(String, String, Arc<BuildValued>)>,
 }
 
 impl FormulaParser {
@@ -105,8 +107,21 @@ impl FormulaParser {
         super::constraints::parse(text, &self.variables)
     }
 
+    /// The other parser, with this one's terms where it has none of their names.
+    pub(super) fn under(self, other: &Self) -> Self {
+        Self { own: [self.own, other.own.clone()].concat(), ..other.clone() }
+    }
+
+    pub(super) fn has_own(&self, term: &str) -> bool {
+        self.own.iter().any(|own| own.0 == term)
+    }
+
     /// The terms that the operators of a formula make of its calls.
-    fn expand(&self, expression: &Expression, columns: &mut Vec<(String, String)>) -> Built {
+    pub(super) fn expand(
+        &self,
+        expression: &Expression,
+        columns: &mut Vec<(String, String)>,
+    ) -> Built {
         let mut expand = |operand: &Expression| self.expand(operand, columns);
         let (operator, operands) = expression.as_operation().unwrap_or_default();
         Ok(match (operator, &operands[..]) {
@@ -185,6 +200,15 @@ impl FormulaParser {
     }
 
     fn unknown(&self, name: &str) -> Error {
+        if operators::names().any(|own| own == name) {
+            return Error::term(
+                name,
+                "it needs several networks (--by or --time), and an operator cannot stand inside another term",
+            );
+        }
+        if valued::names().any(|own| own == name) {
+            return Error::term(name, "it needs a valued network (--response)");
+        }
         let known = catalog::entries()
             .map(|own| own.0)
             .chain(["offset"])

@@ -1,13 +1,13 @@
 //! What goodness of fit counts in a network.
 
 use mcmc_core::Stream;
-use mcmc_core::model::Model;
 use ndarray::{Array2, Axis};
 
 use super::assessment::Comparison;
 use super::statistic::Statistic;
+use super::subject::Seen;
 use crate::terms::{Levels, TriadCensus};
-use crate::{Ergm, Error, Formula, Mode, Network, NetworkState};
+use crate::{Ergm, Error, Formula, Mode, Network};
 
 /// The nodes and ties that the searches for distances may visit in one network.
 const SEARCH_BUDGET: usize = 20_000_000;
@@ -16,24 +16,38 @@ const FEWEST_SOURCES: usize = 16;
 /// The counts of one network, for each statistic.
 pub(super) type Tallies = Vec<Vec<f64>>;
 
-pub(super) struct Counter<'a> {
-    model: &'a Ergm,
+/// Counts in one network of a model.
+pub(super) struct Counter {
     statistics: Vec<Statistic>,
+    nodes: usize,
     /// The nodes from which distances are measured, the same in every network.
     sources: Vec<usize>,
     /// The model that counts the triads, if they are wanted.
     triads: Option<Ergm>,
 }
 
-impl<'a> Counter<'a> {
+/// Adds those of another network.
+pub(super) fn pool(mut sums: Tallies, more: Tallies) -> Tallies {
+    for (sums, more) in sums.iter_mut().zip(more) {
+        sums.resize(sums.len().max(more.len()), 0.0);
+        sums.iter_mut().zip(more).for_each(|(sum, count)| *sum += count);
+    }
+    sums
+}
+
+impl Counter {
     pub(super) fn new(
-        model: &'a Ergm,
+        data: &Seen,
         chosen: Option<&[Statistic]>,
         mut rng: Stream,
     ) -> Result<Self, Error> {
-        let (network, mut statistics) = (&model.layout().nodes, Vec::new());
-        for statistic in chosen.map_or_else(|| Statistic::defaults(network), Vec::from) {
+        let (network, is_valued, mut statistics) =
+            (&data.network, data.counts.is_some(), Vec::new());
+        for statistic in chosen.map_or_else(|| Statistic::defaults(network, is_valued), Vec::from) {
             statistic.check(network)?;
+            if statistic == Statistic::Counts && !is_valued {
+                return Err(Error::term("counts", "it needs a valued network"));
+            }
             statistics.extend((!statistics.contains(&statistic)).then_some(statistic));
         }
         if statistics.is_empty() {
@@ -42,27 +56,26 @@ impl<'a> Counter<'a> {
         let census = Formula::new().with(TriadCensus::default().levels(Levels::All));
         let triads = statistics
             .contains(&Statistic::TriadCensus)
-            .then(|| Ergm::new(network, &census))
+            .then(|| Ergm::new(&network.with_valid_ties(Vec::new()), &census))
             .transpose()?;
         let nodes = network.node_count();
-        let affordable = SEARCH_BUDGET / (1 + nodes + 2 * model.observed().tie_count());
+        let affordable = SEARCH_BUDGET / (1 + nodes + 2 * network.tie_count());
         let count = affordable.max(FEWEST_SOURCES).min(nodes);
         let mut sources: Vec<usize> = (0..nodes).collect();
         for at in 0..count {
             sources.swap(at, rand::RngExt::random_range(&mut rng, at..nodes));
         }
         sources.truncate(count);
-        Ok(Self { model, statistics, sources, triads })
+        Ok(Self { statistics, nodes, sources, triads })
     }
 
     pub(super) fn sampled_sources(&self) -> Option<usize> {
-        let is_sample = self.sources.len() < self.model.layout().node_count();
+        let is_sample = self.sources.len() < self.nodes;
         (is_sample && self.statistics.contains(&Statistic::Distance)).then_some(self.sources.len())
     }
 
-    pub(super) fn tally(&self, state: &NetworkState) -> Tallies {
-        let network = state.to_network();
-        let (out, into) = (neighbours(&network, false), neighbours(&network, true));
+    pub(super) fn tally(&self, Seen { network, statistics, counts }: &Seen) -> Tallies {
+        let (out, into) = (neighbours(network, false), neighbours(network, true));
         let degrees = |lists: &[Vec<u32>], mode| {
             histogram(network.members(mode).map(|node| lists[node].len()))
         };
@@ -86,22 +99,33 @@ impl<'a> Counter<'a> {
             Statistic::TriadCensus => self
                 .triads
                 .iter()
-                .flat_map(|own| own.observed().with_network(&network).statistics())
+                .flat_map(|own| own.observed().with_network(network).statistics())
                 .collect(),
-            Statistic::Model => state.statistics(),
+            Statistic::Model => statistics.clone(),
+            Statistic::Counts => {
+                let mut dyads = histogram(counts.iter().flatten().map(|&count| count as usize));
+                dyads.resize(dyads.len().max(1), 0.0);
+                dyads[0] = network.dyad_count() as f64 - network.tie_count() as f64;
+                dyads
+            }
         };
         self.statistics.iter().map(tally).collect()
     }
 
-    /// There is one `observed` tally, or with missing dyads one for each simulated network.
-    pub(super) fn compare(&self, observed: &[Tallies], simulated: &[Tallies]) -> Vec<Comparison> {
+    /// There is one `observed` tally, or if that `is_imputed` one for each simulated network. The `names` are those of the
+    /// model's statistics.
+    pub(super) fn compare(
+        &self,
+        names: &[String],
+        (observed, is_imputed): (&[Tallies], bool),
+        simulated: &[Tallies],
+    ) -> Vec<Comparison> {
         let compare = |(group, &statistic): (usize, &Statistic)| {
             let count =
                 |tallies: &Tallies, at: usize| tallies[group].get(at).copied().unwrap_or(0.0);
             let all = || observed.iter().chain(simulated);
             let mut places: Vec<usize> =
                 (0..all().map(|tallies| tallies[group].len()).max().unwrap_or(0)).collect();
-            let names = &self.model.layout().names;
             match statistic {
                 Statistic::Distance => places.rotate_left(1),
                 // A curved term has a statistic for every count that is possible.
@@ -129,7 +153,7 @@ impl<'a> Counter<'a> {
                 labels: places.iter().map(label).collect(),
                 observed: data.mean_axis(Axis(0)).unwrap_or_default(),
                 simulated: table(simulated),
-                imputed: self.model.as_partly_observed().map(|_| data),
+                imputed: is_imputed.then_some(data),
             }
         };
         self.statistics.iter().enumerate().map(compare).collect()

@@ -14,22 +14,26 @@
 mod assessment;
 mod distributions;
 mod statistic;
+mod subject;
 
 use std::borrow::Borrow;
 use std::ops::ControlFlow::{Break, Continue};
 use std::time::Duration;
 
 pub use assessment::{Assessment, Comparison};
-use distributions::{Counter, Tallies};
+use distributions::{Counter, Tallies, pool};
 use mcmc_core::diagnostics::settled_autocorrelation_time;
-use mcmc_core::model::{Model, PartlyObserved, QuadraticPotential, advance_biased};
+use mcmc_core::model::{QuadraticPotential, advance_biased, with_offsets};
 use mcmc_core::runner::{Cancellation, Deadline, Progress};
 use mcmc_core::{Chain, Draws, Error, Kernel, Runner, Step, Stream};
-use ndarray::{ArrayView2, Axis, aview1};
+use ndarray::{Array2, Axis, aview1};
 pub use statistic::Statistic;
+pub use subject::NetworkModel;
+use subject::Subject;
 
+use crate::Ergm;
+use crate::multi::MultiErgm;
 use crate::parameters::to_vec;
-use crate::{Ergm, NetworkState};
 
 const CHAINS: usize = 4;
 /// Chains that have not settled after this many sweeps are used as they are, and the result says so.
@@ -104,7 +108,7 @@ impl GoodnessOfFit {
         model: &Ergm,
         theta: impl IntoIterator<Item: Borrow<f64>>,
     ) -> Result<Assessment, Error> {
-        self.assess(model, aview1(&to_vec(theta)).insert_axis(Axis(0)))
+        self.of(model, theta)
     }
 
     /// Over a posterior: each network comes from one of the `draws`, evenly spread among them. Their
@@ -113,40 +117,101 @@ impl GoodnessOfFit {
     /// # Errors
     /// As for [`at`](Self::at), or if there are no draws or they lack a parameter.
     pub fn over(&self, model: &Ergm, draws: &Draws) -> Result<Assessment, Error> {
-        let parameters = model.parameter_names().into_iter().zip(model.offsets());
-        let find = |(name, _): (String, _)| {
-            let place = draws.names().iter().position(|known| *known == name);
-            place.ok_or_else(|| Error::invalid("draws", format!("they have no variable `{name}`")))
-        };
-        let free = parameters.filter(|(_, offset)| offset.is_none());
-        let places = free.map(find).collect::<Result<Vec<_>, _>>()?;
-        self.assess(model, draws.pooled().select(Axis(1), &places).view())
+        self.of_posterior(model, draws)
     }
 
-    fn assess(&self, model: &Ergm, draws: ArrayView2<'_, f64>) -> Result<Assessment, Error> {
+    /// As [`at`](Self::at), for any kind of model. The counts of several networks are pooled, and each wave is drawn given
+    /// the observed ones before it. In a valued network, a tie is a count that is not 0.
+    ///
+    /// # Errors
+    /// As for [`at`](Self::at).
+    pub fn of<'m>(
+        &self,
+        model: impl Into<NetworkModel<'m>>,
+        theta: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<Assessment, Error> {
+        self.pooled(model.into(), Parameters::Estimate(&to_vec(theta)))
+    }
+
+    /// As [`over`](Self::over), for any kind of model.
+    ///
+    /// # Errors
+    /// As for [`over`](Self::over).
+    pub fn of_posterior<'m>(
+        &self,
+        model: impl Into<NetworkModel<'m>>,
+        draws: &Draws,
+    ) -> Result<Assessment, Error> {
+        self.pooled(model.into(), Parameters::Posterior(draws))
+    }
+
+    /// As [`of`](Self::of), with an assessment for each of the [networks that are modelled](MultiErgm::network_names).
+    ///
+    /// # Errors
+    /// As for [`at`](Self::at).
+    pub fn of_each(
+        &self,
+        model: &MultiErgm,
+        theta: impl IntoIterator<Item: Borrow<f64>>,
+    ) -> Result<Vec<Assessment>, Error> {
+        self.each(model, &to_vec(theta))
+    }
+
+    fn each(&self, model: &MultiErgm, theta: &[f64]) -> Result<Vec<Assessment>, Error> {
+        self.assess(model, Parameters::Estimate(theta), false)
+    }
+
+    fn pooled(
+        &self,
+        model: NetworkModel<'_>,
+        parameters: Parameters<'_>,
+    ) -> Result<Assessment, Error> {
+        let mut only = match model {
+            NetworkModel::Binary(model) => self.assess(model, parameters, true),
+            NetworkModel::Multi(model) => self.assess(model, parameters, true),
+            NetworkModel::Valued(model) => self.assess(model, parameters, true),
+        }?;
+        Ok(only.swap_remove(0))
+    }
+
+    fn assess<M: Subject>(
+        &self,
+        model: &M,
+        parameters: Parameters<'_>,
+        is_pooled: bool,
+    ) -> Result<Vec<Assessment>, Error> {
+        let draws = parameters.rows(model)?;
         let count = self.networks;
         if !(1..=1_000_000).contains(&count) || draws.nrows() == 0 {
             return Err(Error::invalid("draws", "it takes from 1 to 1,000,000, and a parameter"));
         }
         let row = |turn: usize| {
-            model.complete(&draws.row((2 * turn + 1) * draws.nrows() / (2 * count)).to_vec())
+            with_offsets(model, &draws.row((2 * turn + 1) * draws.nrows() / (2 * count)).to_vec())
         };
         let thetas = (0..count).map(row).collect::<Result<Vec<_>, _>>()?;
-        let counter =
-            Counter::new(model, self.statistics.as_deref(), Stream::new(self.seed, CHAINS as u64))
-                .map_err(|error| Error::invalid("statistics", error.to_string()))?;
+        let counter = |data| {
+            Counter::new(data, self.statistics.as_deref(), Stream::new(self.seed, CHAINS as u64))
+        };
+        let counters =
+            model.see(model.observed())?.iter().map(counter).collect::<Result<Vec<_>, _>>();
+        let counters = counters.map_err(|error| Error::invalid("statistics", error.to_string()))?;
+        let tally = |state: &M::State| -> Result<Vec<Tallies>, Error> {
+            let each =
+                counters.iter().zip(model.see(state)?).map(|(counter, seen)| counter.tally(&seen));
+            Ok(if is_pooled { each.reduce(pool).into_iter().collect() } else { each.collect() })
+        };
         let deadline = self.time_limit.map(Deadline::after);
         let must_stop =
             || self.cancellation.is_cancelled() || deadline.is_some_and(|limit| limit.has_passed());
         let centre = draws.mean_axis(Axis(0)).unwrap_or_default().to_vec();
         let potential = self.taper.map(|r| QuadraticPotential::taper(model, r)).transpose()?;
-        let sampler = Sampler { model, theta: model.complete(&centre)?, potential };
+        let sampler = Sampler { model, theta: with_offsets(model, &centre)?, potential };
         let (chains, warm_up, autocorrelation_time) = self.settle(&sampler, must_stop)?;
         // After a change of parameter a chain must forget the last one, and not just the last network.
         let times = if draws.nrows() == 1 { 1.5 } else { 5.0 };
         let spacing = (times * autocorrelation_time.unwrap_or(100.0)).ceil() as usize;
 
-        let follow = |(chain, mut state): (usize, NetworkState)| {
+        let follow = |(chain, mut state): (usize, M::State)| {
             let mut rng = Stream::new(self.seed, (CHAINS + 1 + chain) as u64);
             let (mut completion, mut pairs) = (model.observed().clone(), Vec::new());
             for theta in thetas.iter().skip(chain).step_by(CHAINS) {
@@ -155,14 +220,14 @@ impl GoodnessOfFit {
                     .take_while(|_| !pairs.is_empty() || !must_stop())
                     .try_for_each(|_| sampler.step(&mut state, &mut rng).map(drop))?;
                 let mut completed = None;
-                if model.as_partly_observed().is_some() {
+                if let Some(model) = model.as_partly_observed() {
                     let sweeps = if pairs.is_empty() { warm_up } else { spacing };
                     (0..sweeps).try_for_each(|_| {
                         model.advance_unobserved(&mut completion, theta, &mut rng).map(drop)
                     })?;
-                    completed = Some(counter.tally(&completion));
+                    completed = Some(tally(&completion)?);
                 }
-                pairs.push((counter.tally(&state), completed));
+                pairs.push((tally(&state)?, completed));
                 if must_stop() {
                     break;
                 }
@@ -175,32 +240,38 @@ impl GoodnessOfFit {
                 scope.spawn(|_| *outcome = follow(chain));
             }
         });
-        let (mut simulated, mut observed): (Vec<Tallies>, _) = (Vec::new(), Vec::new());
+        let (mut simulated, mut observed): (Vec<Vec<Tallies>>, _) = (Vec::new(), Vec::new());
         for outcome in outcomes {
             for (tallies, completed) in outcome? {
                 simulated.push(tallies);
                 observed.extend(completed);
             }
         }
-        if observed.is_empty() {
-            observed.push(counter.tally(model.observed()));
+        let (is_imputed, names) = (!observed.is_empty(), model.statistic_names());
+        if !is_imputed {
+            observed.push(tally(model.observed())?);
         }
-        Ok(Assessment {
-            is_complete: autocorrelation_time.is_some() && simulated.len() == count,
-            comparisons: counter.compare(&observed, &simulated),
-            sampled_sources: counter.sampled_sources(),
-            warm_up,
-            spacing,
-        })
+        let assess = |at: usize| {
+            let [observed, simulated] = [&observed, &simulated]
+                .map(|all| all.iter().map(|own| own[at].clone()).collect::<Vec<_>>());
+            let own = if is_pooled { &counters[..] } else { &counters[at..=at] };
+            Assessment {
+                is_complete: autocorrelation_time.is_some() && simulated.len() == count,
+                comparisons: own[0].compare(&names, (&observed, is_imputed), &simulated),
+                sampled_sources: own.iter().filter_map(Counter::sampled_sources).min(),
+                warm_up,
+                spacing,
+            }
+        };
+        Ok((0..observed[0].len()).map(assess).collect())
     }
 
-    /// Doubles the warm-up until its second half is stationary. Returns the chains, their sweeps and
-    /// their autocorrelation time.
-    fn settle(
+    /// Doubles the warm-up until its second half is stationary.
+    fn settle<M: Subject>(
         &self,
-        sampler: &Sampler<'_>,
+        sampler: &Sampler<'_, M>,
         must_stop: impl Fn() -> bool,
-    ) -> Result<(Vec<NetworkState>, usize, Option<f64>), Error> {
+    ) -> Result<Settled<M::State>, Error> {
         let chain = |index| {
             Chain::new(
                 sampler.clone(),
@@ -209,9 +280,14 @@ impl GoodnessOfFit {
             )
         };
         let mut chains: Vec<_> = (0..CHAINS as u64).map(chain).collect();
-        let (mut warm_up, mut autocorrelation_time) = (0, None);
+        let (width, mut warm_up, mut autocorrelation_time) =
+            (sampler.model.statistic_names().len(), 0, None);
         while autocorrelation_time.is_none() && warm_up < LONGEST_WARM_UP && !must_stop() {
-            let record = |state: &NetworkState, row: &mut Vec<f64>| row.extend(state.statistics());
+            let record = |state: &M::State, row: &mut Vec<f64>| {
+                let first = row.len();
+                row.resize(first + width, 0.0);
+                sampler.model.statistics(state, &mut row[first..]);
+            };
             let mut runner = Runner::from_chains(chains).warm_up(0).record(record);
             let mut observer =
                 |_: &Progress<'_>| if must_stop() { Break(()) } else { Continue(()) };
@@ -229,16 +305,50 @@ impl GoodnessOfFit {
     }
 }
 
+/// The chains, their sweeps and their autocorrelation time.
+type Settled<S> = (Vec<S>, usize, Option<f64>);
+
+#[derive(Clone, Copy)]
+enum Parameters<'a> {
+    Estimate(&'a [f64]),
+    Posterior(&'a Draws),
+}
+
+impl Parameters<'_> {
+    /// A row for each.
+    fn rows(self, model: &impl Subject) -> Result<Array2<f64>, Error> {
+        let draws = match self {
+            Self::Estimate(theta) => return Ok(aview1(theta).insert_axis(Axis(0)).to_owned()),
+            Self::Posterior(draws) => draws,
+        };
+        let find = |(name, _): (String, _)| {
+            let place = draws.names().iter().position(|known| *known == name);
+            place.ok_or_else(|| Error::invalid("draws", format!("they have no variable `{name}`")))
+        };
+        let free = model
+            .parameter_names()
+            .into_iter()
+            .zip(model.offsets())
+            .filter(|(_, offset)| offset.is_none());
+        Ok(draws.pooled().select(Axis(1), &free.map(find).collect::<Result<Vec<_>, _>>()?))
+    }
+}
+
 /// The model's own sampler at one parameter, tapered or not.
-#[derive(Clone)]
-struct Sampler<'a> {
-    model: &'a Ergm,
+struct Sampler<'a, M> {
+    model: &'a M,
     theta: Vec<f64>,
     potential: Option<QuadraticPotential>,
 }
 
-impl Kernel<NetworkState> for Sampler<'_> {
-    fn step(&mut self, state: &mut NetworkState, rng: &mut Stream) -> Result<Step, Error> {
+impl<M> Clone for Sampler<'_, M> {
+    fn clone(&self) -> Self {
+        Self { model: self.model, theta: self.theta.clone(), potential: self.potential.clone() }
+    }
+}
+
+impl<M: Subject> Kernel<M::State> for Sampler<'_, M> {
+    fn step(&mut self, state: &mut M::State, rng: &mut Stream) -> Result<Step, Error> {
         let Some(potential) = &mut self.potential else {
             return self.model.advance(state, &self.theta, rng);
         };

@@ -31,9 +31,11 @@ pub enum Statistic {
     TriadCensus,
     /// `model`: the model's own statistics.
     Model,
+    /// `counts`: the dyads of a valued network by their count.
+    Counts,
 }
 
-const ALL: [(Statistic, &str, Needs); 10] = [
+const ALL: [(Statistic, &str, Needs); 11] = [
     (Statistic::Degree, "degree", Needs::NoDirection),
     (Statistic::InDegree, "idegree", Needs::Directed),
     (Statistic::OutDegree, "odegree", Needs::Directed),
@@ -44,6 +46,7 @@ const ALL: [(Statistic, &str, Needs); 10] = [
     (Statistic::Distance, "distance", Needs::Nothing),
     (Statistic::TriadCensus, "triadcensus", Needs::OneMode),
     (Statistic::Model, "model", Needs::Nothing),
+    (Statistic::Counts, "counts", Needs::Nothing),
 ];
 
 impl Statistic {
@@ -60,13 +63,13 @@ impl Statistic {
         ALL[self as usize].2.check(self.as_str(), network)
     }
 
-    pub(super) fn defaults(network: &Network) -> Vec<Self> {
+    pub(super) fn defaults(network: &Network, is_valued: bool) -> Vec<Self> {
         let own: &[Self] = match (network.is_directed(), network.is_bipartite()) {
             (true, _) => &[Self::InDegree, Self::OutDegree, Self::EdgewisePartners],
             (_, true) => &[Self::FirstModeDegree, Self::SecondModeDegree],
             _ => &[Self::Degree, Self::EdgewisePartners],
         };
-        [own, &[Self::Distance, Self::Model]].concat()
+        [&[Self::Counts][..is_valued.into()], own, &[Self::Distance, Self::Model]].concat()
     }
 }
 

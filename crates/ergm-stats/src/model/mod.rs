@@ -19,6 +19,7 @@ use mcmc_core::model::{
     PartlyObserved, Phases, Potential, PseudoLikelihood, dot,
 };
 use mcmc_core::{Step, Stream};
+pub(crate) use pseudo::chain_rule;
 
 use crate::engine::{Bias, Design, Layout, ROUNDING, Scope};
 use crate::samplers::CountingTies;
@@ -140,7 +141,7 @@ impl Ergm {
     fn step(
         &self,
         state: &mut NetworkState,
-        (mut scope, bias): (Scope<'_>, Bias<'_>),
+        how: (Scope<'_>, Bias<'_>),
         theta: &[f64],
         rng: &mut Stream,
     ) -> Result<Step, mcmc_core::Error> {
@@ -148,13 +149,24 @@ impl Ergm {
         self.layout().parameters.check(theta)?;
         let mut coefficients = std::mem::take(&mut state.scratch);
         self.layout().parameters.write_natural(theta, &mut coefficients);
-        let outcome = if self.barriers(&coefficients).next().is_none() {
-            state.sweep(&mut scope, bias, &coefficients, self.tie_limit, rng)
-        } else {
-            self.tunnel(state, &mut scope, bias, &coefficients, rng)
-        };
+        let outcome = self.step_at(state, how, &coefficients, rng);
         state.scratch = coefficients;
         outcome
+    }
+
+    /// The same at a coefficient for each statistic, none of them NaN, for a state of this model.
+    pub(crate) fn step_at(
+        &self,
+        state: &mut NetworkState,
+        (mut scope, bias): (Scope<'_>, Bias<'_>),
+        coefficients: &[f64],
+        rng: &mut Stream,
+    ) -> Result<Step, mcmc_core::Error> {
+        if self.barriers(coefficients).next().is_none() {
+            state.sweep(&mut scope, bias, coefficients, self.tie_limit, rng)
+        } else {
+            self.tunnel(state, &mut scope, bias, coefficients, rng)
+        }
     }
 }
 

@@ -23,7 +23,7 @@ const SEARCH_SWEEPS: usize = 50;
 impl Ergm {
     /// Refuses data that this infinite coefficient of a statistic rules out. If the statistic cannot reach
     /// the end of its range, notes the value that it can.
-    pub(super) fn check_offset(&mut self, statistic: usize, offset: f64) -> Result<(), Error> {
+    pub(crate) fn check_offset(&mut self, statistic: usize, offset: f64) -> Result<(), Error> {
         let check = Check { model: self, statistic, sign: offset.signum() };
         let outcome = match self.layout().is_dependent(statistic) {
             true => check.by_search(),

@@ -72,7 +72,12 @@ impl PseudoLikelihood for Ergm {
 /// The expansion in the parameters, from that in the coefficients of the statistics in `columns`.
 ///
 /// The products are written out because ndarray's would round according to the processor's instructions.
-fn chain_rule(value: f64, at: &Expansion, jacobian: &Array2<f64>, columns: &[usize]) -> Expansion {
+pub(crate) fn chain_rule(
+    value: f64,
+    at: &Expansion,
+    jacobian: &Array2<f64>,
+    columns: &[usize],
+) -> Expansion {
     let count = jacobian.ncols();
     let mut entries = Vec::new();
     for (column, &statistic) in columns.iter().enumerate() {
@@ -101,7 +106,7 @@ impl Ergm {
         at
     }
 
-    fn design(&self) -> Result<&Design, Error> {
+    pub(crate) fn design(&self) -> Result<&Design, Error> {
         if self.layout().space.keeps_tie_count {
             return Err(Error::Unsupported("a pseudo-likelihood with the number of ties fixed"));
         }

@@ -38,6 +38,20 @@ impl Attribute {
         }
     }
 
+    /// The values of these, one after another, if they are of one kind.
+    pub(crate) fn joined<'a>(mut parts: impl Iterator<Item = &'a Self>) -> Option<Self> {
+        let first = parts.next()?.clone();
+        parts.try_fold(first, |mut all, part| {
+            match (&mut all, part) {
+                (Self::Numeric(all), Self::Numeric(more)) => all.extend(more),
+                (Self::Text(all), Self::Text(more)) => all.extend_from_slice(more),
+                (Self::Logical(all), Self::Logical(more)) => all.extend(more),
+                _ => return None,
+            }
+            Some(all)
+        })
+    }
+
     /// The nodes without a usable value.
     pub(crate) fn missing(&self) -> impl Iterator<Item = usize> {
         (0..self.len()).filter(|&node| match self {

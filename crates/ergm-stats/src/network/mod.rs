@@ -3,6 +3,7 @@
 mod attribute;
 mod dyad_values;
 mod matrix;
+mod parts;
 #[cfg(feature = "petgraph")]
 mod petgraph;
 #[cfg(feature = "serde")]

@@ -76,6 +76,15 @@ impl Definition {
         self
     }
 
+    /// Its parts, if all are dyad-independent.
+    pub(crate) fn covariates(&self) -> Option<Vec<Arc<dyn DyadCovariate>>> {
+        let covariate = |part: &Part| match part {
+            Part::Covariate { values, is_mutual: false } => Some(Arc::clone(values)),
+            _ => None,
+        };
+        self.parts.iter().map(covariate).collect()
+    }
+
     /// The same statistics under other names.
     pub(super) fn renamed(mut self, rename: impl Fn(&str) -> String) -> Self {
         self.names.iter_mut().for_each(|name| *name = rename(name));

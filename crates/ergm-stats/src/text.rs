@@ -43,6 +43,9 @@ pub(crate) fn alphabetical(a: &str, b: &str) -> Ordering {
 
 /// A number as R writes it into a name: 15 significant digits, scientific where that is shorter.
 pub(crate) fn r_number(value: f64) -> String {
+    if value.is_infinite() {
+        return if value > 0.0 { "Inf" } else { "-Inf" }.into();
+    }
     let rounded: f64 = format!("{value:.14e}").parse().unwrap_or(value);
     let fixed = (rounded + 0.0).to_string();
     let shortest = format!("{rounded:e}");

@@ -1,32 +1,37 @@
 //! The `gof` subcommand.
 
-use ergm_stats::gof::{Comparison, GoodnessOfFit};
+use ergm_stats::gof::{Assessment, Comparison, GoodnessOfFit};
 use intractable::{Fit, MaximumLikelihood, Simulation, Status, Tapered};
 use intractable_io::{DrawsReader, Plot};
-use mcmc_core::model::Model;
 use serde_json::{Value, json};
 
 use crate::arguments;
-use crate::data::{Kind, Loaded};
+use crate::data::{Family, Kind, Loaded};
 use crate::report::{Report, numbers};
 use crate::watch::Watch;
 use crate::{Error, streams};
 
-pub(crate) fn run<S>(
+pub(crate) fn run<S: Clone + Send + Sync>(
     loaded: &Loaded<'_, S>,
     options: &arguments::Gof,
     saved: Option<&Fit>,
     watch: &Watch<'_>,
     report: &mut Report,
 ) -> Result<(), Error> {
-    let Kind::Network { model, .. } = loaded.kind else {
+    let Kind::Network { model: family, .. } = loaded.kind else {
         let problem = "gof is for networks; for a lattice, compare the statistics with `simulate`";
         return Err(Error::Usage(problem.into()));
     };
+    let several = match family {
+        Family::Several(several, _) => Some(several).filter(|_| options.each),
+        _ if options.each => return Err(Error::Usage("--each needs --time or --by".into())),
+        _ => None,
+    };
+    let model = loaded.model;
     let statistics: Option<Vec<_>> =
         options.stats.as_ref().map(|lists| lists.iter().flat_map(|own| own.0.clone()).collect());
     if let Some(statistics) = &statistics {
-        let network = model.network();
+        let network = family.network();
         statistics.iter().try_for_each(|own| own.check(&network))?;
     }
     let taper = saved.map_or(options.taper, |fit| fit.taper);
@@ -40,20 +45,25 @@ pub(crate) fn run<S>(
         time_limit = watch.shared.time_limit
     );
     report.field("names", model.parameter_names());
-    let assessment = match (&theta, &options.posterior) {
+    let at = |theta: &[f64]| match several {
+        Some(several) => gof.of_each(several, theta),
+        None => gof.of(family, theta).map(|pooled| vec![pooled]),
+    };
+    let is_complete = |all: &[Assessment]| all.iter().all(|own| own.is_complete);
+    let assessments = match (&theta, &options.posterior) {
         (Some(theta), _) => {
-            let assessment = gof.at(model, theta)?;
-            if taper.is_none() && assessment.is_complete {
+            let assessments = at(theta)?;
+            if taper.is_none() && is_complete(&assessments) {
                 let mut simulated =
                     controlled!(Simulation::default(), watch).draws(1).run(model, theta)?;
                 report.take_warnings(&mut simulated.warnings);
             }
-            assessment
+            assessments
         }
         (None, Some(path)) => {
             let read = DrawsReader::default().read(&streams::open(path)?)?;
             report.file_warnings(&read.warnings);
-            gof.over(model, &read.draws)?
+            vec![gof.of_posterior(family, &read.draws)?]
         }
         (None, None) => {
             let mut fit = match options.taper {
@@ -68,24 +78,34 @@ pub(crate) fn run<S>(
                 return Ok(());
             }
             watch.announce("Simulating networks");
-            gof.at(model, &fit.estimate)?
+            at(&fit.coefficients())?
         }
     };
-    report.plot(options.plot.as_deref(), || Plot::goodness_of_fit(&assessment));
-    let (status, message) = match assessment.is_complete {
+    let (status, message) = match is_complete(&assessments) {
         true => (Status::Converged, None),
         false => (
             Status::NotConverged,
             Some("The run ended before its chains had settled, or had made all the networks."),
         ),
     };
-    let comparisons =
-        assessment.comparisons.iter().map(|each| (each.name.to_owned(), fields(each)));
-    report.text(&assessment).seed(watch.seed).status(status, message);
-    report
-        .field("comparisons", Value::Object(comparisons.collect()))
-        .field("sampled_sources", assessment.sampled_sources);
-    report.field("warm_up", assessment.warm_up).field("spacing", assessment.spacing);
+    let comparisons = |assessment: &Assessment| {
+        let each = assessment.comparisons.iter().map(|each| (each.name.to_owned(), fields(each)));
+        Value::Object(each.collect())
+    };
+    let Some(first) = assessments.first() else { return Ok(()) };
+    if let Some(several) = several {
+        let named = several.network_names().into_iter().zip(&assessments);
+        for (name, assessment) in named.clone() {
+            report.text(format_args!("Network {name}\n\n{assessment}\n"));
+        }
+        let each = named.map(|(name, own)| json!({"name": name, "comparisons": comparisons(own)}));
+        report.field("networks", each.collect::<Value>());
+    } else {
+        report.plot(options.plot.as_deref(), || Plot::goodness_of_fit(first));
+        report.text(first).field("comparisons", comparisons(first));
+    }
+    report.seed(watch.seed).status(status, message).field("sampled_sources", first.sampled_sources);
+    report.field("warm_up", first.warm_up).field("spacing", first.spacing);
     Ok(())
 }
 

@@ -5,7 +5,7 @@ use intractable_io::write_predictions;
 
 use crate::Error;
 use crate::arguments::Predict;
-use crate::data::{Kind, Loaded};
+use crate::data::{Family, Kind, Loaded};
 use crate::report::Report;
 
 pub(crate) fn run<S>(
@@ -14,8 +14,8 @@ pub(crate) fn run<S>(
     saved: Option<&Fit>,
     report: &mut Report,
 ) -> Result<(), Error> {
-    let Kind::Network { model, .. } = loaded.kind else {
-        return Err(Error::Usage("predict is for networks".into()));
+    let Kind::Network { model: Family::Binary(model), .. } = loaded.kind else {
+        return Err(Error::Usage("predict is for one binary network".into()));
     };
     if saved.is_some_and(|fit| fit.taper.is_some()) {
         let problem = "a tapered fit predicts nothing: it is centred on the very ties that are to be predicted";

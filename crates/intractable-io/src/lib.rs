@@ -24,8 +24,10 @@ pub use error::Error;
 pub use fits::{Fingerprint, ModelColumn, ModelTable, NestedTest, SavedFit, TableFormat};
 pub use lattice::{Lattice, LatticeFormat, LatticeReader};
 pub use network::{
-    DyadValuesReader, Format, NetworkReader, NetworksWriter, ReadAs, ReadDyadValues, ReadNetwork,
-    read_dyad_values, write_edge_list, write_graphml, write_node_table, write_predictions,
+    DyadValuesReader, EdgeListsWriter, Format, NetworkReader, NetworksWriter, ReadAs,
+    ReadDyadValues, ReadNetwork, ReadNetworks, ReadValued, read_dyad_values, write_edge_list,
+    write_edge_lists, write_graphml, write_node_table, write_node_tables, write_predictions,
+    write_valued_edge_list, write_valued_graphml,
 };
 pub use output::replace_file;
 #[cfg(feature = "plots")]

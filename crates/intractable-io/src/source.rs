@@ -116,6 +116,19 @@ impl Source {
         1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
     }
 
+    /// As [`line_at`](Self::line_at), in one pass for offsets that ascend.
+    pub(crate) fn line_counter(&self) -> impl FnMut(usize) -> usize {
+        let (mut counted, mut line) = (0, 1);
+        move |offset| {
+            line = match self.text.as_bytes().get(counted..offset) {
+                Some(bytes) => line + bytes.iter().filter(|&&byte| byte == b'\n').count(),
+                None => self.line_at(offset),
+            };
+            counted = offset;
+            line
+        }
+    }
+
     pub(crate) fn fail(&self, line: impl Into<Option<usize>>, problem: impl Display) -> Error {
         Error::content(&self.name, line.into(), problem)
     }

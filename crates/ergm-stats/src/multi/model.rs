@@ -165,6 +165,12 @@ impl MultiErgm {
         &self.plan.networks
     }
 
+    /// As `Ergm::constraint_totals`, for one network after another.
+    #[doc(hidden)]
+    pub fn constraint_totals(&self) -> Vec<u64> {
+        self.parts.components.iter().flat_map(|own| own.model.constraint_totals()).collect()
+    }
+
     /// The names of the networks that are modelled: all of a sample, or the later waves of a series.
     pub fn network_names(&self) -> Vec<&str> {
         self.plan.units.iter().map(|unit| &*self.data().names()[unit.index]).collect()

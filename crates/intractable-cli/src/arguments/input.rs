@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::builder::BoolishValueParser;
 use clap::{Args, ValueEnum};
+use ergm_stats::valued::Reference;
 
 use super::number;
 
@@ -16,6 +17,9 @@ pub(crate) struct Input {
     /// Whether the first row of DATA is a header, where that is unclear
     #[arg(long, value_name = "yes|no", value_parser = BoolishValueParser::new(), hide_possible_values = true)]
     pub(crate) header: Option<bool>,
+    /// The column that holds the data: the counts of an edge list, or the values of a lattice's table
+    #[arg(long, value_name = "COLUMN")]
+    pub(crate) response: Option<String>,
     #[command(flatten)]
     pub(crate) network: NetworkOptions,
     #[command(flatten)]
@@ -52,6 +56,15 @@ pub(crate) struct NetworkOptions {
     /// The attribute that holds the two modes; its lower value is the first
     #[arg(long, value_name = "COLUMN")]
     pub(crate) bipartite: Option<String>,
+    /// The column of an edge list that orders the waves of one network; each is modelled given the one before
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["by", "response", "reference"])]
+    pub(crate) time: Option<String>,
+    /// The column of the node table that parts the nodes into independent networks
+    #[arg(long, value_name = "COLUMN", conflicts_with_all = ["response", "reference"])]
+    pub(crate) by: Option<String>,
+    /// For counts on the ties: poisson, geometric, binomial(N) or discunif(A, B) [default: poisson]
+    #[arg(long, value_name = "NAME")]
+    pub(crate) reference: Option<Reference>,
     /// A matrix or a list of dyads, for edgecov(NAME), dyadcov, fixedas or fixallbut; it may be repeated
     #[arg(long, alias = "edgecov", value_name = "NAME=FILE", value_parser = named_file)]
     pub(crate) dyads: Vec<(String, PathBuf)>,
@@ -114,12 +127,15 @@ impl NetworkOptions {
             ("directed", self.directed),
             ("columns", !self.columns.is_empty()),
             ("missing", !self.missing.is_empty()),
+            ("time", self.time.is_some()),
+            ("reference", self.reference.is_some()),
         ]
     }
 
     pub(crate) fn given(&self) -> Vec<(&'static str, bool)> {
         let others = [
             ("undirected", self.undirected),
+            ("by", self.by.is_some()),
             ("bipartite", self.bipartite.is_some()),
             ("dyads", !self.dyads.is_empty()),
             ("let", !self.variables.is_empty()),
@@ -133,9 +149,6 @@ impl NetworkOptions {
 #[derive(Debug, Args)]
 #[command(next_help_heading = "Lattices")]
 pub(crate) struct LatticeOptions {
-    /// The column of values in a row/col table
-    #[arg(long, value_name = "COLUMN")]
-    pub(crate) response: Option<String>,
     /// The neighbours, as any network file; DATA is then a table with the sites' ids first
     #[arg(long, value_name = "FILE", conflicts_with_all = ["boundary", "neighbours"])]
     pub(crate) graph: Option<PathBuf>,
@@ -148,10 +161,9 @@ pub(crate) struct LatticeOptions {
 }
 
 impl LatticeOptions {
-    pub(crate) fn given(&self) -> [(&'static str, bool); 4] {
+    pub(crate) fn given(&self) -> [(&'static str, bool); 3] {
         [
             ("graph", self.graph.is_some()),
-            ("response", self.response.is_some()),
             ("boundary", self.boundary.is_some()),
             ("neighbours", self.neighbours.is_some()),
         ]

@@ -154,6 +154,9 @@ pub(crate) struct Simulate {
     /// Write the last draw to this file, as DATA: CSV, or GraphML if the name ends with .graphml
     #[arg(long, value_name = "FILE", value_parser = outputs::data)]
     pub(crate) out: Option<PathBuf>,
+    /// With --time, draw that many waves after the last, each given the one before; --out gets them
+    #[arg(long, value_name = "N", requires = "time", conflicts_with_all = ["draws", "taper", "networks_out", "draws_out", "plot"])]
+    pub(crate) forward: Option<usize>,
     /// Write every network to this CSV file, with the columns .draw,from,to
     #[arg(long, value_name = "FILE", value_parser = outputs::table)]
     pub(crate) networks_out: Option<PathBuf>,
@@ -182,7 +185,7 @@ pub(crate) struct Gof {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["coef", "posterior", "taper"])]
     pub(crate) fit: Option<PathBuf>,
     /// What to compare, among degree, idegree, odegree, b1degree, b2degree, espartners, dspartners, distance,
-    /// triadcensus and model [default: the degrees, espartners, distance and model]
+    /// triadcensus, counts and model [default: the degrees, espartners, distance and model]
     #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = statistics)]
     pub(crate) stats: Option<Vec<Statistics>>,
     /// Assess the tapered model [default: 2]
@@ -191,6 +194,9 @@ pub(crate) struct Gof {
     /// The number of simulated networks [default: 200]
     #[arg(long, value_name = "N")]
     pub(crate) draws: Option<usize>,
+    /// With --time or --by, assess each network on its own, and not all of them pooled
+    #[arg(long, conflicts_with_all = ["posterior", "plot"])]
+    pub(crate) each: bool,
     /// Draw the box plots to this SVG file
     #[arg(long, value_name = "FILE", value_parser = outputs::plot)]
     pub(crate) plot: Option<PathBuf>,

@@ -83,7 +83,7 @@ pub(super) fn load<T: Task>(input: &Input, choice: Choice, task: T) -> Result<T:
         &input.lattice,
         with_options!(
             LatticeReader::default(),
-            response = input.lattice.response.as_ref(),
+            response = input.response.as_ref(),
             header = input.header
         ),
     );

@@ -1,17 +1,20 @@
 //! From DATA and MODEL to a model.
 
+mod family;
 mod lattice;
 mod network;
+mod several;
+mod valued;
 
 use std::io::{self, Write};
 
-use ergm_stats::{Ergm, Network};
 use intractable_io::{Fingerprint, Lattice, Warning};
 use lattice_models::HiddenField;
 use mcmc_core::model::ExponentialFamily;
 use ndarray::Array2;
 use serde_json::Value;
 
+pub(crate) use self::family::{Drawn, Family};
 pub(crate) use self::lattice::image;
 use crate::Error;
 use crate::arguments::Input;
@@ -22,8 +25,8 @@ type Writer<'a, S> = &'a dyn Fn(&S, &mut dyn Write) -> io::Result<()>;
 /// What only one kind of model has.
 pub(crate) enum Kind<'a, S> {
     Network {
-        model: &'a Ergm,
-        network: fn(&S) -> Network,
+        model: Family<'a>,
+        drawn: &'a dyn Fn(&S) -> io::Result<Drawn<'a>>,
     },
     /// An image is NaN outside the map.
     Lattice {
@@ -60,7 +63,7 @@ pub(crate) struct Loaded<'a, S> {
 impl<S: Clone + Send + Sync> Loaded<'_, S> {
     pub(crate) fn fingerprint(&self) -> Fingerprint {
         match &self.kind {
-            Kind::Network { model, .. } => Fingerprint::of_network(model),
+            Kind::Network { model, .. } => model.fingerprint(),
             Kind::Lattice { hidden: Some(hidden), .. } => {
                 Fingerprint::of_hidden_field(hidden.model)
             }
@@ -89,7 +92,21 @@ pub(crate) fn load<T: Task>(
             refuse_options("a lattice model", &[("target-stats", targets.is_some())])?;
             lattice::load(input, choice, task)
         }
-        None => network::load(input, targets, task),
+        None => {
+            let options = &input.network;
+            let is_valued = input.response.is_some() || options.reference.is_some();
+            match options.time.as_ref().or(options.by.as_ref()) {
+                None if !is_valued => network::load(input, targets, task),
+                _ if targets.is_some() => {
+                    Err(Error::Usage("--target-stats applies to one binary network only".into()))
+                }
+                _ if input.data.starts_with("example:") => {
+                    Err(Error::Usage("a built-in example is one binary network".into()))
+                }
+                Some(column) => several::load(input, column, task),
+                None => valued::load(input, task),
+            }
+        }
     }
 }
 

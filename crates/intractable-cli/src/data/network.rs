@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use ergm_stats::{Ergm, FormulaParser, Network, NetworkState};
+use ergm_stats::{DyadValues, Ergm, FormulaParser, Network};
 use intractable_io::{DyadValuesReader, Format, NetworkReader, Warning, WarningCode, examples};
 use serde_json::json;
 
-use super::{Kind, Loaded, ReadAs, Task, lattice, no_example, refuse_options};
+use super::{Drawn, Family, Kind, Loaded, ReadAs, Task, lattice, no_example, refuse_options};
 use crate::arguments::{self, Input, NetworkOptions};
 use crate::{Error, streams};
 
@@ -16,20 +16,10 @@ pub(super) fn load<T: Task>(
     task: T,
 ) -> Result<T::Output, Error> {
     let options = &input.network;
-    let parser = options
-        .variables
-        .iter()
-        .try_fold(FormulaParser::new(), |parser, (name, value)| parser.variable(name, value))?;
+    let parser = parser(input)?;
     let formula = parser.parse(&input.model).map_err(lattice::suggest)?;
-    refuse_options("a network model", &input.lattice.given())?;
-    let Read { mut network, format, columns, mut warnings } = read(input)?;
-    if let Some(column) = &options.bipartite {
-        network = network.with_modes_by(column)?;
-        warnings.retain(|warning| warning.code != WarningCode::TwoModes);
-    }
-    for (name, path) in &options.dyads {
-        network = add_dyads(network, (name, path), &formula.dyad_columns(name), &mut warnings)?;
-    }
+    let Read { network, format, columns, mut warnings } = read(input)?;
+    let network = complete(network, options, &|name| formula.dyad_columns(name), &mut warnings)?;
     let constraints =
         options.constraints.as_deref().map(|text| parser.parse_constraints(text)).transpose()?;
     let builder = Ergm::builder(&network, &formula);
@@ -42,43 +32,82 @@ pub(super) fn load<T: Task>(
     .build()?;
     task.run(Loaded {
         model: &model,
-        kind: Kind::Network { model: &model, network: NetworkState::to_network },
+        kind: Kind::Network {
+            model: Family::Binary(&model),
+            drawn: &|state| Ok(Drawn::Binary(state.to_network())),
+        },
         size: network.node_count(),
         read_as: describe(&intractable_io::ReadAs::new(format, columns, &network)),
         warnings,
     })
 }
 
-/// Adds the values in a file as the attribute `name`, and each of these `columns` as `name$column`.
-fn add_dyads(
+/// One that knows the variables, once the options are seen to suit a network.
+pub(super) fn parser(input: &Input) -> Result<FormulaParser, Error> {
+    let mut variables = input.network.variables.iter();
+    let parser = variables
+        .try_fold(FormulaParser::new(), |parser, (name, value)| parser.variable(name, value))?;
+    // A misspelt lattice model is the likelier mistake.
+    refuse_options("a network model", &input.lattice.given())
+        .map_err(|refusal| parser.parse(&input.model).err().map_or(refusal, lattice::suggest))?;
+    Ok(parser)
+}
+
+/// Adds the modes and the values of dyads, of which the formula `picks` some columns.
+pub(super) fn complete<'a>(
     mut network: Network,
+    options: &NetworkOptions,
+    picks: &dyn Fn(&str) -> Vec<&'a str>,
+    warnings: &mut Vec<Warning>,
+) -> Result<Network, Error> {
+    if let Some(column) = &options.bipartite {
+        network = network.with_modes_by(column)?;
+        warnings.retain(|warning| warning.code != WarningCode::TwoModes);
+    }
+    for (name, path) in &options.dyads {
+        for (name, values) in read_dyads(&network, (name, path), &picks(name), warnings)? {
+            network =
+                network.with_dyad_attribute(name, values).map_err(|error| in_file(path, &error))?;
+        }
+    }
+    Ok(network)
+}
+
+pub(super) fn in_file(path: &Path, error: &ergm_stats::Error) -> Error {
+    Error::Usage(format!("{}: {error}", path.display()))
+}
+
+/// The values in a file as the attribute `name`, and each of these `columns` as `name$column`.
+pub(super) fn read_dyads(
+    network: &Network,
     (name, path): (&str, &Path),
     columns: &[&str],
     warnings: &mut Vec<Warning>,
-) -> Result<Network, Error> {
+) -> Result<Vec<(String, DyadValues)>, Error> {
     let (source, reader) = (streams::open(path)?, DyadValuesReader::default());
-    let named = |error| Error::Usage(format!("{}: {error}", path.display()));
+    let mut attributes = Vec::new();
     for column in columns {
-        let read = reader.clone().column(*column).read(&source, &network)?;
+        let read = reader.clone().column(*column).read(&source, network)?;
         let new: Vec<_> = read.warnings.into_iter().filter(|own| !warnings.contains(own)).collect();
         warnings.extend(new);
-        network =
-            network.with_dyad_attribute(format!("{name}${column}"), read.values).map_err(named)?;
+        attributes.push((format!("{name}${column}"), read.values));
     }
+    let whole = reader.read(&source, network);
     if columns.is_empty() {
-        let read = reader.read(&source, &network)?;
-        warnings.extend(read.warnings);
-        return network.with_dyad_attribute(name, read.values).map_err(named);
+        let whole = whole?;
+        warnings.extend(whole.warnings);
+        return Ok(vec![(name.into(), whole.values)]);
     }
     // A list that serves through its columns need not have a value of its own.
-    let whole = reader
-        .read(&source, &network)
-        .ok()
-        .and_then(|read| network.clone().with_dyad_attribute(name, read.values).ok());
-    Ok(whole.unwrap_or(network))
+    let suits =
+        |values: &DyadValues| network.clone().with_dyad_attribute(name, values.clone()).is_ok();
+    attributes.extend(
+        whole.ok().map(|read| read.values).filter(suits).map(|values| (name.into(), values)),
+    );
+    Ok(attributes)
 }
 
-fn describe(read_as: &intractable_io::ReadAs) -> ReadAs {
+pub(super) fn describe(read_as: &intractable_io::ReadAs) -> ReadAs {
     let fields = json!({
         "format": read_as.format.as_str(),
         "directed": read_as.directed,
@@ -97,7 +126,8 @@ struct Read {
     warnings: Vec<Warning>,
 }
 
-fn read(Input { data, header, network: options, .. }: &Input) -> Result<Read, Error> {
+fn read(input: &Input) -> Result<Read, Error> {
+    let Input { data, network: options, .. } = input;
     if let Some(name) = data.strip_prefix("example:") {
         refuse_options("a built-in example", &options.given_for_files())?;
         let network = match name {
@@ -112,18 +142,23 @@ fn read(Input { data, header, network: options, .. }: &Input) -> Result<Read, Er
             warnings: Vec::new(),
         });
     }
-    let reader = with_options!(
-        reader(options),
-        nodes = options.nodes.as_ref().map(streams::open).transpose()?,
-        header = *header
-    );
-    let read = reader.read(&streams::open(data)?)?;
+    let read = reader_of(input)?.read(&streams::open(data)?)?;
     Ok(Read {
         network: read.network,
         format: read.read_as.format,
         columns: read.read_as.columns,
         warnings: read.warnings,
     })
+}
+
+/// With the options that apply to DATA.
+pub(super) fn reader_of(input: &Input) -> Result<NetworkReader, Error> {
+    Ok(with_options!(
+        reader(&input.network),
+        nodes = input.network.nodes.as_ref().map(streams::open).transpose()?,
+        header = input.header,
+        response = input.response.as_ref()
+    ))
 }
 
 /// With the options that apply to any network file.

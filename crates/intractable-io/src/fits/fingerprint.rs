@@ -2,7 +2,9 @@
 //!
 //! Saved fits hold these digests, so the way that they are computed can never change.
 
-use ergm_stats::Ergm;
+use ergm_stats::multi::MultiErgm;
+use ergm_stats::valued::ValuedErgm;
+use ergm_stats::{Ergm, Network};
 use lattice_models::{Classes, HiddenField};
 use mcmc_core::lossless;
 use mcmc_core::model::{ExponentialFamily, Model};
@@ -45,36 +47,59 @@ fn digest(words: impl IntoIterator<Item = u64>) -> u64 {
     words.into_iter().fold(0, mixed)
 }
 
+/// Those of a network by the places of its nodes and by their labels. Each of its `ties` comes after a mark of its value.
+fn digests(
+    network: &Network,
+    ties: impl Iterator<Item = (u64, (usize, usize))> + Clone,
+) -> [u64; 2] {
+    let nodes = 0..network.node_count();
+    let labels = nodes.clone().map(|node| digest(network.label(node).bytes().map(u64::from)));
+    [nodes.map(|node| node as u64).collect(), labels.collect()].map(|ids: Vec<u64>| {
+        let dyad = |(kind, (i, j)): (u64, (usize, usize))| match network.is_directed() {
+            true => digest([kind, ids[i], ids[j]]),
+            false => digest([kind, ids[i].min(ids[j]), ids[i].max(ids[j])]),
+        };
+        let dyads = ties.clone().chain(network.missing().map(|own| (2, own))).map(dyad);
+        let parts = ids.iter().map(|&id| digest([0, id])).chain(dyads);
+        // A sum does not depend on the order of its parts.
+        digest([
+            network.is_directed().into(),
+            network.dyad_count(),
+            parts.fold(0, u64::wrapping_add),
+        ])
+    })
+}
+
 impl Fingerprint {
     /// That of a network model. With target statistics, the data are the nodes alone.
     pub fn of_network(model: &Ergm) -> Self {
         let (network, targets) = (model.network(), model.target_statistics());
-        let nodes = 0..network.node_count();
-        let labels = nodes.clone().map(|node| digest(network.label(node).bytes().map(u64::from)));
         let data =
-            [nodes.map(|node| node as u64).collect(), labels.collect()].map(|ids: Vec<u64>| {
-                let dyad = |kind: u64, (i, j): (usize, usize)| match network.is_directed() {
-                    true => digest([kind, ids[i], ids[j]]),
-                    false => digest([kind, ids[i].min(ids[j]), ids[i].max(ids[j])]),
-                };
-                let ties = network.ties().filter(|_| targets.is_none()).map(|tie| dyad(1, tie));
-                let parts = ids
-                    .iter()
-                    .map(|&id| digest([0, id]))
-                    .chain(ties)
-                    .chain(network.missing().map(|own| dyad(2, own)));
-                // A sum does not depend on the order of its parts.
-                digest([
-                    network.is_directed().into(),
-                    network.dyad_count(),
-                    parts.fold(0, u64::wrapping_add),
-                ])
-            });
+            digests(&network, network.ties().filter(|_| targets.is_none()).map(|tie| (1, tie)));
         Self {
             constraints: model.constraint_totals(),
             targets: targets.map(Vec::from),
             ..Self::new(model, data)
         }
+    }
+
+    /// That of a model of a sample or a series.
+    pub fn of_networks(model: &MultiErgm) -> Self {
+        let each =
+            model.data().networks().iter().map(|own| digests(own, own.ties().map(|tie| (1, tie))));
+        let start = [u64::from(model.data().is_series()); 2];
+        let data = each.fold(start, |so_far, own| [0, 1].map(|at| mixed(so_far[at], own[at])));
+        Self { constraints: model.constraint_totals(), ..Self::new(model, data) }
+    }
+
+    /// That of a model of counts. Its reference takes the place of a statistic, since models with different ones have
+    /// likelihoods of the same event and are not nested.
+    pub fn of_valued_network(model: &ValuedErgm) -> Self {
+        let network = model.network();
+        let counts = network.counts().map(|(i, j, count)| (2 + u64::from(count), (i, j)));
+        let mut own = Self::new(model, digests(network.support(), counts));
+        own.statistics.push(Observed { name: model.reference().to_string(), value: 1.0 });
+        own
     }
 
     /// That of a hidden field. Its statistics are those of a guess at the classes, so the kind of field and its number of

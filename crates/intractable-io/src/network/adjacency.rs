@@ -137,7 +137,12 @@ pub(super) fn read(matrix: Matrix<'_>, format: Format) -> Result<(Graph, Relatio
         relation.warnings.push(matrix.table.source.warning(WarningCode::Assumed, message));
     }
     for ((row, column), &value) in values.indexed_iter() {
-        relation.add(row, column_nodes[column], value, Direction::AsMatrix);
+        relation.on_line(matrix.line(row)).add(
+            row,
+            column_nodes[column],
+            value,
+            Direction::AsMatrix,
+        );
     }
     Ok((graph, relation))
 }

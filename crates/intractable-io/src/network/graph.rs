@@ -4,10 +4,9 @@ use ergm_stats::Mode;
 use rustc_hash::FxHashSet;
 
 use super::columns::{Columns, MODE, Value, attribute};
-use super::format::Format;
+use super::gathered::Gathered;
 use super::matching;
 use super::matrix::are_distinct;
-use super::outcome::{ReadAs, ReadNetwork};
 use super::relation::Relation;
 use super::settings::Settings;
 use super::ties::Nodes;
@@ -72,13 +71,14 @@ impl Graph {
         Self { modes: Modes::Split(first), ..Self::new(first + second) }
     }
 
-    pub(super) fn finish(
+    /// The nodes in the node table's order, with the ties renumbered to suit.
+    pub(super) fn gather(
         self,
-        (source, format): (&Source, Format),
+        source: &Source,
         mut relation: Relation,
         node_rows: Option<&Table<'_>>,
         settings: &Settings,
-    ) -> Result<ReadNetwork, Error> {
+    ) -> Result<Gathered, Error> {
         let fail = |problem: &str| source.fail(None, problem);
         if self.count == 0 && self.lines.is_none() {
             return Err(fail("the network has no nodes"));
@@ -115,26 +115,20 @@ impl Graph {
                 nodes.attributes.push((name.into(), attribute(&values)));
             }
         }
-        let is_two_mode = !matches!(self.modes, Modes::One);
-        relation.judge_weights(source, &settings.missing);
-        let mut ties = relation.ties(is_two_mode, settings.directed, place).map_err(fail)?;
-        if is_two_mode {
+        let mut modes = None;
+        if !matches!(self.modes, Modes::One) {
             if nodes.count > self.count {
                 return Err(fail(
                     "the node table has nodes that this file lacks, so their mode is not known",
                 ));
             }
-            let mut modes = vec![Mode::First; self.count];
+            let modes = modes.insert(vec![Mode::First; self.count]);
             (0..self.count).for_each(|node| modes[place(node)] = self.mode(node));
-            ties.modes = Some(modes);
         }
-        let mut warnings = relation.warnings;
-        let network = ties.finish(source, nodes, &mut warnings)?;
-        Ok(ReadNetwork {
-            read_as: ReadAs::new(format, relation.columns, &network),
-            network,
-            warnings,
-        })
+        if !places.is_empty() {
+            relation.renumber(&places);
+        }
+        Ok(Gathered { nodes, modes, relation })
     }
 
     fn mode(&self, node: usize) -> Mode {

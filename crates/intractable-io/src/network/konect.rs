@@ -44,7 +44,8 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relat
     let direction = if shape == "asym" { Direction::Directed } else { Direction::Undirected };
     let claims = Claims { direction, nodes: sizes.map(|[first, _]| first), ties };
     // On a scale of ratings, 0 is a value like any other.
-    let (rows, mut relation) = rows(source, matches!(weights, "weighted" | "multiweighted"))?;
+    let is_rated = matches!(weights, "weighted" | "multiweighted");
+    let (rows, mut relation) = rows(source, is_rated && !settings.is_valued)?;
     relation.declared = direction;
     if shape == "bip" {
         claims.check_ties(source, rows.len(), &mut relation);
@@ -52,7 +53,12 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relat
     }
     let mut roster = Roster::new(source, settings);
     for &(line, [from, to], value) in &rows {
-        relation.add_row(roster.node(from, line)?, roster.node(to, line)?, value, direction);
+        relation.on_line(line).add_row(
+            roster.node(from, line)?,
+            roster.node(to, line)?,
+            value,
+            direction,
+        );
     }
     allow_direction(source, settings, &mut relation);
     claims.settle(source, rows.len(), &mut roster, &mut relation);
@@ -103,7 +109,7 @@ fn two_modes(
     for &(line, [from, to], value) in rows {
         let node =
             |cell, count| numbered(cell, count).map_err(|problem| source.fail(line, problem));
-        relation.add_row(
+        relation.on_line(line).add_row(
             node(from, first)?,
             first + node(to, second)?,
             value,

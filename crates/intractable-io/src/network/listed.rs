@@ -7,8 +7,8 @@ use super::graph::Graph;
 use super::relation::{Direction, Relation};
 use super::settings::Settings;
 use crate::table::truth;
-use crate::warning::{ignored, quoted};
-use crate::{Error, Source, limits};
+use crate::warning::{counted, ignored, quoted};
+use crate::{Error, Source, WarningCode, limits};
 
 /// The attribute of an edge that stands for a missing dyad, as in statnet.
 pub(super) const MISSING: &str = "na";
@@ -34,8 +34,8 @@ pub(super) struct Listed {
 
 /// Whether an attribute of the edges could decide what is a tie.
 pub(super) fn may_use(name: &str, settings: &Settings) -> bool {
-    let mut known =
-        ["weight", "value", MISSING].into_iter().chain(settings.columns.iter().map(String::as_str));
+    let named = settings.columns.iter().chain(&settings.response).map(String::as_str);
+    let mut known = ["weight", "value", MISSING].into_iter().chain(named);
     known.any(|known| known.eq_ignore_ascii_case(name))
 }
 
@@ -89,7 +89,11 @@ impl Listed {
         };
         let usable = || self.edge_columns.iter().filter(|(_, column)| holds_weights(column));
         let find = |wanted: &str| usable().find(|(name, _)| name.eq_ignore_ascii_case(wanted));
-        match &settings.columns.iter().map(String::as_str).collect::<Vec<_>>()[..] {
+        let mut named: Vec<&str> = settings.columns.iter().map(String::as_str).collect();
+        if let (Some(response), [] | ["source", "target"]) = (&settings.response, &named[..]) {
+            named = vec!["source", "target", response];
+        }
+        match &named[..] {
             [] => Ok(find("weight").or_else(|| find("value"))),
             ["source", "target"] => Ok(None),
             ["source", "target", wanted] => find(wanted).map(Some).ok_or_else(|| {
@@ -123,16 +127,40 @@ impl Listed {
         relation.warnings.extend(ignored(source, &unused, advice));
         let [weights, missing] =
             [weights.map(|own| own.1), missing].map(|column| column.map(|own| own.by_node(count)));
+        let (mut lines, mut unweighted) = (source.line_counter(), 0);
         for (index, Edge { ends: [from, to], direction, offset }) in self.edges.iter().enumerate() {
+            let line = offset.map(&mut lines);
             let find = |id: &str| {
-                let line = || offset.map(|offset| source.line_at(offset));
                 self.place(id)
-                    .ok_or_else(|| source.fail(line(), format!("no node has the id `{id}`")))
+                    .ok_or_else(|| source.fail(line, format!("no node has the id `{id}`")))
             };
             let of = |column: &Option<Vec<&Value>>| weight(column.as_ref()?[index]);
-            let value =
-                if of(&missing) == Some(1.0) { f64::NAN } else { of(&weights).unwrap_or(1.0) };
-            relation.add_row(find(from)?, find(to)?, value, direction.unwrap_or(self.direction));
+            let value = match (of(&weights), &weights, &relation.weight_column) {
+                _ if of(&missing) == Some(1.0) => f64::NAN,
+                (Some(value), ..) => value,
+                (None, Some(values), Some(name)) if settings.is_valued => {
+                    // GEXF and networkx leave out a weight of 1.
+                    if !matches!(values[index], Value::Missing)
+                        || !name.eq_ignore_ascii_case("weight")
+                    {
+                        let problem =
+                            format!("the tie of `{from}` and `{to}` has no number under `{name}`");
+                        return Err(source.fail(line, problem));
+                    }
+                    unweighted += 1;
+                    1.0
+                }
+                _ => 1.0,
+            };
+            let direction = direction.unwrap_or(self.direction);
+            relation.on_line(line.unwrap_or(0)).add_row(find(from)?, find(to)?, value, direction);
+        }
+        if unweighted > 0 {
+            let message = format!(
+                "the count is taken as 1 for {} without a weight.",
+                counted(unweighted, "tie")
+            );
+            relation.warnings.push(source.warning(WarningCode::Assumed, message));
         }
         Ok((Graph { count: self.ids.len(), ..self.graph }, self.ids, relation))
     }

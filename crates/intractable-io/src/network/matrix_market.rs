@@ -74,6 +74,7 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relat
     let mut cells = Cells { rows, columns, mirror, is_two_mode, relation: Relation::default() };
     let (mut places, mut count) = (cells.places(), 0);
     for (line, text) in lines {
+        cells.relation.on_line(line);
         let mut add = || match (entries, &text.split_whitespace().collect::<Vec<_>>()[..]) {
             (Some(entries), _) if count == entries => {
                 Err(format!("there are more entries than the {entries} that are declared"))

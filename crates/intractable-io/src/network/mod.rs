@@ -7,11 +7,13 @@ mod adjacency;
 mod choice;
 mod claims;
 mod columns;
+mod counts;
 mod dl;
 mod dyad_values;
 mod edge_list;
 mod entities;
 mod format;
+mod gathered;
 mod gexf;
 mod gml;
 mod graph;
@@ -32,6 +34,7 @@ mod relation;
 mod results;
 mod roster;
 mod settings;
+mod several;
 mod sif;
 mod sniff;
 mod ties;
@@ -41,7 +44,10 @@ mod xml;
 
 pub use dyad_values::{DyadValuesReader, ReadDyadValues, read_dyad_values};
 pub use format::Format;
-pub use outcome::{ReadAs, ReadNetwork};
+pub use outcome::{ReadAs, ReadNetwork, ReadNetworks, ReadValued};
 pub use reader::NetworkReader;
-pub use results::{NetworksWriter, write_predictions};
-pub use writers::{write_edge_list, write_graphml, write_node_table};
+pub use results::{EdgeListsWriter, NetworksWriter, write_predictions};
+pub use writers::{
+    write_edge_list, write_edge_lists, write_graphml, write_node_table, write_node_tables,
+    write_valued_edge_list, write_valued_graphml,
+};

@@ -32,7 +32,7 @@ impl<'a> NodeTable<'a> {
         let (top, has_header) = find_header(table, tied);
         let mut layout = Layout::new(table, top, has_header);
         layout.drop_totals(tied);
-        let id_column = layout.id_column(tied);
+        let id_column = layout.id_column(tied, None);
         let (mut positions, mut labels) = (FxHashMap::default(), Vec::with_capacity(table.len()));
         for row in layout.rows() {
             let label = id(row.cell(id_column));
@@ -48,6 +48,40 @@ impl<'a> NodeTable<'a> {
             labels.push(label.into());
         }
         Ok(Self { positions, nodes: Nodes { labels, ..layout.nodes(Some(id_column))? } })
+    }
+
+    /// A table in which a row is a node within one of several networks, if it has the `column` that names those. It
+    /// gives each row's value there. An id may recur.
+    pub(super) fn keyed(
+        table: &'a Table<'a>,
+        tied: &FxHashSet<&str>,
+        column: &str,
+    ) -> Result<Option<(Nodes, Vec<&'a str>)>, Error> {
+        let (top, has_header) = find_header(table, tied);
+        let layout = Layout::new(table, top, has_header);
+        let Some(key_column) =
+            layout.names.iter().position(|name| name.eq_ignore_ascii_case(column))
+        else {
+            return Ok(None);
+        };
+        let (id_column, mut lines) =
+            (layout.id_column(tied, Some(key_column)), FxHashMap::default());
+        let (mut labels, mut keys) = (Vec::new(), Vec::new());
+        for row in layout.rows() {
+            let (label, key) = (id(row.cell(id_column)), id(row.cell(key_column)));
+            let problem = match lines.insert((key, label), row.line) {
+                _ if label.is_empty() => Some("the node has no id".into()),
+                _ if is_missing(key) => Some(format!("the node `{label}` has no `{column}`")),
+                Some(line) => Some(format!(
+                    "the node `{label}` is also on line {line}, with the same `{column}`"
+                )),
+                None => failure(label).or_else(|| failure(key)),
+            };
+            problem.map_or(Ok(()), |problem| Err(table.source.fail(row.line, problem)))?;
+            labels.push(label.into());
+            keys.push(key);
+        }
+        Ok(Some((Nodes { labels, ..layout.nodes(Some(id_column))? }, keys)))
     }
 
     /// A table that should have a row for each of that many nodes, and need not have their ids.
@@ -136,19 +170,26 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// The first column, unless it holds row names, or another is named as ids and fits the ties better.
-    fn id_column(&self, tied: &FxHashSet<&str>) -> usize {
+    /// The first column, unless it holds row names, or another is named as ids and fits the ties better. The column
+    /// of a `key` is passed over, and ids need only differ within one of its values.
+    fn id_column(&self, tied: &FxHashSet<&str>, key: Option<usize>) -> usize {
+        let first = usize::from(key == Some(0));
         let has_row_names = names::is_blank(&self.names[0]);
         let names_id = |column: usize| names::is_node(&self.names[column]);
         let merit = |&column: &usize| {
             let ids: FxHashSet<&str> = self.cells(column).map(id).collect();
-            let covered = (ids.len() == self.rows.len()).then(|| ids.intersection(tied).count());
+            let within =
+                |key| self.cells(key).zip(self.cells(column)).collect::<FxHashSet<_>>().len();
+            let covered = (key.map_or(ids.len(), within) == self.rows.len())
+                .then(|| ids.intersection(tied).count());
             (covered, has_row_names && names_id(column))
         };
-        let rivals = (0..self.names.len())
-            .filter(|&column| column == 0 || names_id(column) || (column == 1 && has_row_names));
+        let rivals =
+            (0..self.names.len()).filter(|&column| Some(column) != key).filter(|&column| {
+                column == first || names_id(column) || (column == 1 && has_row_names)
+            });
         // `max_by_key` takes the last of equals, so reversing prefers the leftmost column.
-        rivals.rev().max_by_key(merit).unwrap_or(0)
+        rivals.rev().max_by_key(merit).unwrap_or(first)
     }
 
     /// The nodes without their labels. Every named column but that of the ids is an attribute.

@@ -3,6 +3,8 @@
 use std::fmt;
 
 use ergm_stats::Network;
+use ergm_stats::multi::Networks;
+use ergm_stats::valued::ValuedNetwork;
 
 use super::format::Format;
 use crate::Warning;
@@ -15,6 +17,33 @@ pub struct ReadNetwork {
     /// The network.
     pub network: Network,
     /// What the file was taken for.
+    pub read_as: ReadAs,
+    /// What the reader dropped, merged or assumed.
+    pub warnings: Vec<Warning>,
+}
+
+/// A network of counts, and what to know about how it was read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ReadValued {
+    /// The network.
+    pub network: ValuedNetwork,
+    /// What the file was taken for. Its ties are the counts that are not 0.
+    pub read_as: ReadAs,
+    /// What the reader dropped, merged or assumed.
+    pub warnings: Vec<Warning>,
+}
+
+/// A series or a sample of networks, and what to know about how it was read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ReadNetworks {
+    /// The networks, named by their values in the column that tells them apart.
+    pub networks: Networks,
+    /// Each label once, in the order of the node table, without ties or attributes. A [`DyadValuesReader`](crate::DyadValuesReader) reads
+    /// on these what [`with_dyad_attribute`](Self::with_dyad_attribute) takes.
+    pub nodes: Network,
+    /// What the file was taken for. Its ties are those of all the networks.
     pub read_as: ReadAs,
     /// What the reader dropped, merged or assumed.
     pub warnings: Vec<Warning>,

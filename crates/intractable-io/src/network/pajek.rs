@@ -57,7 +57,7 @@ pub(super) fn read(source: &Source, settings: &Settings) -> Result<(Graph, Relat
         let outcome = match line.strip_prefix('*') {
             _ if line.is_empty() || line.starts_with(['%', '#']) => Ok(()),
             Some(heading) => project.close().and_then(|()| project.open(heading.trim_start())),
-            None => project.line(line),
+            None => project.line(number, line),
         };
         outcome.map_err(|problem| source.fail(number, problem))?;
     }
@@ -214,7 +214,7 @@ impl Project {
         Ok(relations.len() - 1)
     }
 
-    fn line(&mut self, mut line: &str) -> Result<(), String> {
+    fn line(&mut self, at: usize, mut line: &str) -> Result<(), String> {
         let mut place = self.relation;
         if let (Section::Pairs(_) | Section::Lists(_), Some((number, rest))) =
             (self.section, line.split_once(':'))
@@ -246,7 +246,7 @@ impl Project {
             Section::Pairs(direction) => {
                 let (from, to) = (node()?, node()?);
                 // A colour or a time may stand in the place of the weight.
-                relations[place].add_row(
+                relations[place].on_line(at).add_row(
                     from,
                     to,
                     parts.next().and_then(weight).unwrap_or(1.0),
@@ -256,7 +256,7 @@ impl Project {
             Section::Lists(direction) => {
                 let from = node()?;
                 for word in parts {
-                    relations[place].add(from, numbered(word, count)?, 1.0, *direction);
+                    relations[place].on_line(at).add(from, numbered(word, count)?, 1.0, *direction);
                 }
             }
             Section::Matrix(cells) => {
@@ -267,7 +267,7 @@ impl Project {
                         ));
                     }
                     let value = weight(word).ok_or_else(|| format!("`{word}` is not a number"))?;
-                    relations[place].add(
+                    relations[place].on_line(at).add(
                         *cells / columns,
                         offset + *cells % columns,
                         value,

@@ -1,13 +1,16 @@
 //! The public reader, and the dispatch to the parser of each format.
 
+use ergm_stats::valued::Reference;
+
 use super::format::Format;
 use super::graph::Graph;
-use super::outcome::ReadNetwork;
+use super::outcome::{ReadNetwork, ReadNetworks, ReadValued};
 use super::relation::Relation;
 use super::settings::Settings;
+use super::several::{self, Several};
 use super::{
-    adjacency, dl, edge_list, gexf, gml, graphml, konect, matrix_market, neighbours, node_link,
-    pajek, sif, sniff,
+    adjacency, counts, dl, edge_list, gexf, gml, graphml, konect, matrix_market, neighbours,
+    node_link, pajek, sif, sniff,
 };
 use crate::table::Table;
 use crate::{Error, Source};
@@ -66,6 +69,13 @@ impl NetworkReader {
         self
     }
 
+    /// Names the column, or the attribute of the ties, that holds their values. A format that has one value for a tie,
+    /// as a matrix has, needs no name and takes any.
+    pub fn response(mut self, name: impl Into<String>) -> Self {
+        self.settings.response = Some(name.into());
+        self
+    }
+
     /// Takes these values for a dyad that was not observed. In a list of neighbours they name nobody.
     pub fn missing(mut self, codes: impl IntoIterator<Item = f64>) -> Self {
         self.settings.missing = codes.into_iter().collect();
@@ -97,13 +107,82 @@ impl NetworkReader {
     /// If a file is malformed, ambiguous or past the [`limits`](crate::limits), or a tie names a node that
     /// the node table lacks.
     pub fn read(&self, source: &Source) -> Result<ReadNetwork, Error> {
+        Ok(self.read_with_ties(source)?.0)
+    }
+
+    /// Reads a network whose ties have counts, which `reference` must allow. A dyad that is not listed has 0, and one
+    /// whose value is `NA` is missing.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read), or if the file has no values, a value is no such count, or a dyad has two.
+    pub fn read_valued(&self, source: &Source, reference: Reference) -> Result<ReadValued, Error> {
+        let reader = Self { settings: Settings { is_valued: true, ..self.settings.clone() } };
+        let (read, relation) = reader.read_with_ties(source)?;
+        counts::read(source, read, &relation, reference)
+    }
+
+    /// Reads the waves of one network from an edge list, in the ascending order of its `column`.
+    ///
+    /// Every node is in every wave, unless the node table has that column too. It then has a row for each node in each
+    /// wave where it is present, with its attributes there.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read), or if the column is lacking, there is a single wave, or a tie has a node that is absent.
+    pub fn read_series(&self, source: &Source, column: &str) -> Result<ReadNetworks, Error> {
+        self.read_several(source, column, Several::Series)
+    }
+
+    /// Reads independent networks, each of the nodes that share a value in this `column` of the node table.
+    ///
+    /// An edge list may have the column too. An id may then recur in several networks, and the node table is optional.
+    ///
+    /// # Errors
+    /// As [`read`](Self::read), or if the column is lacking, or a tie joins two networks.
+    pub fn read_sample(&self, source: &Source, column: &str) -> Result<ReadNetworks, Error> {
+        self.read_several(source, column, Several::Sample)
+    }
+
+    fn read_several(
+        &self,
+        source: &Source,
+        column: &str,
+        kind: Several,
+    ) -> Result<ReadNetworks, Error> {
+        let reader =
+            Self { settings: Settings { key: Some(column.into()), ..self.settings.clone() } };
+        let node_rows = self.settings.nodes.as_ref().map(Table::new).transpose()?;
+        let (format, parsed) = reader.parse_checked(source, node_rows.as_ref())?;
+        let file = several::File {
+            source,
+            format,
+            node_rows: node_rows.as_ref(),
+            settings: &reader.settings,
+            column,
+        };
+        file.read(parsed, kind)
+    }
+
+    fn read_with_ties(&self, source: &Source) -> Result<(ReadNetwork, Relation), Error> {
+        let settings = &self.settings;
+        let node_rows = settings.nodes.as_ref().map(Table::new).transpose()?;
+        let (format, (graph, relation)) = self.parse_checked(source, node_rows.as_ref())?;
+        graph
+            .gather(source, relation, node_rows.as_ref(), settings)?
+            .finish((source, format), settings)
+    }
+
+    /// Refuses the settings that do not suit the format.
+    fn parse_checked(
+        &self,
+        source: &Source,
+        node_rows: Option<&Table<'_>>,
+    ) -> Result<(Format, (Graph, Relation)), Error> {
         let settings = &self.settings;
         if let (None, Some(name)) = (settings.format, sniff::foreign(source)) {
             let problem = format!("this is {name}, which is not read; save the network as GraphML");
             return Err(source.fail(None, problem));
         }
-        let node_rows = settings.nodes.as_ref().map(Table::new).transpose()?;
-        let (format, (graph, relation)) = self.parse(source, node_rows.as_ref())?;
+        let (format, parsed) = self.parse(source, node_rows)?;
         let has_columns = !matches!(
             format,
             Format::Matrix
@@ -135,7 +214,7 @@ impl NetworkReader {
             () if format != Format::Neighbours && settings.missing.contains(&0.0) => {
                 "0 stands for no tie, so it cannot be a code for --missing".into()
             }
-            () => return graph.finish((source, format), relation, node_rows.as_ref(), settings),
+            () => return Ok((format, parsed)),
         };
         Err(source.fail(None, problem))
     }
@@ -170,6 +249,16 @@ impl NetworkReader {
         Ok((format, parse(source, settings)?))
     }
 
+    /// Only a list has named columns.
+    fn is_key_or_response_in(&self, table: &Table<'_>) -> bool {
+        let mut names = self.settings.key.iter().chain(&self.settings.response);
+        let top = table.rows(table.title_rows()).next();
+        names.any(|name| {
+            name.parse::<f64>().is_err()
+                && top.is_some_and(|row| row.cells().any(|cell| cell == name))
+        })
+    }
+
     fn parse_table(
         &self,
         table: &Table<'_>,
@@ -178,7 +267,11 @@ impl NetworkReader {
         let settings = &self.settings;
         let is_list = match settings.format {
             Some(format) => format == Format::EdgeList,
-            None => !settings.columns.is_empty() || edge_list::is_announced(table),
+            None => {
+                !settings.columns.is_empty()
+                    || self.is_key_or_response_in(table)
+                    || edge_list::is_announced(table)
+            }
         };
         match if is_list { None } else { adjacency::find(table, settings)? } {
             Some((matrix, format)) => Ok((format, adjacency::read(matrix, format)?)),

@@ -1,6 +1,7 @@
 //! The ties of one relation as a file gives them.
 
 use std::collections::BTreeSet;
+use std::num::NonZeroU32;
 
 use super::ties::Ties;
 use crate::warning::{counted, quoted};
@@ -31,12 +32,19 @@ impl Direction {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Link {
-    from: usize,
-    to: usize,
+pub(super) struct Link {
+    pub(super) from: usize,
+    pub(super) to: usize,
     /// NaN for a missing dyad.
-    weight: f64,
+    pub(super) weight: f64,
     direction: Direction,
+    line: Option<NonZeroU32>,
+}
+
+impl Link {
+    pub(super) fn line(&self) -> Option<usize> {
+        self.line.map(|line| line.get() as usize)
+    }
 }
 
 #[derive(Debug, Default)]
@@ -49,9 +57,13 @@ pub(super) struct Relation {
     /// That of them which holds the weights.
     pub(super) weight_column: Option<String>,
     pub(super) warnings: Vec<Warning>,
-    links: Vec<Link>,
+    /// In a list of several networks, the line of each row, ascending, and the network that it names.
+    pub(super) keys: Option<Vec<(usize, String)>>,
+    pub(super) links: Vec<Link>,
     /// The rows that have a weight of 0.
-    dropped: usize,
+    pub(super) dropped: Vec<Link>,
+    /// That which is being read.
+    line: Option<NonZeroU32>,
 }
 
 impl Relation {
@@ -59,16 +71,24 @@ impl Relation {
         Self { name: name.into(), ..Self::default() }
     }
 
+    /// Says on which line the next ties stand.
+    pub(super) fn on_line(&mut self, line: usize) -> &mut Self {
+        self.line = line.try_into().ok().and_then(NonZeroU32::new);
+        self
+    }
+
     /// A cell of a matrix. A weight of 0 is no tie, and NaN a missing dyad.
     pub(super) fn add(&mut self, from: usize, to: usize, weight: f64, direction: Direction) {
         if weight != 0.0 {
-            self.links.push(Link { from, to, weight, direction });
+            self.links.push(Link { from, to, weight, direction, line: self.line });
         }
     }
 
     /// A row of a list. Unlike a cell it looks like a tie, so the user is told if it is none.
     pub(super) fn add_row(&mut self, from: usize, to: usize, weight: f64, direction: Direction) {
-        self.dropped += usize::from(weight == 0.0);
+        if weight == 0.0 {
+            self.dropped.push(Link { from, to, weight, direction, line: self.line });
+        }
         self.add(from, to, weight, direction);
     }
 
@@ -77,8 +97,7 @@ impl Relation {
     }
 
     pub(super) fn renumber(&mut self, places: &[usize]) {
-        self.links
-            .iter_mut()
+        (self.links.iter_mut().chain(&mut self.dropped))
             .for_each(|link| (link.from, link.to) = (places[link.from], places[link.to]));
     }
 
@@ -96,7 +115,8 @@ impl Relation {
             || (self.is_empty() && self.declared == direction)
     }
 
-    fn is_symmetric(&self) -> bool {
+    /// Whether the cells of a matrix, if there are any, have one value for each pair.
+    pub(super) fn is_symmetric(&self) -> bool {
         let sorted = |ends: fn(&Link) -> (usize, usize)| {
             let cells = self.links.iter().filter(|link| link.direction == Direction::AsMatrix);
             let bits = |link: &Link| (!link.weight.is_nan()).then(|| link.weight.to_bits());
@@ -108,16 +128,20 @@ impl Relation {
         sorted(|link| (link.from, link.to)) == sorted(|link| (link.to, link.from))
     }
 
-    /// Takes these `codes` for missing dyads, and warns of the weights that drop a row or look like further codes.
-    pub(super) fn judge_weights(&mut self, source: &Source, codes: &[f64]) {
+    /// Takes these `codes` for missing dyads.
+    pub(super) fn mark_missing(&mut self, codes: &[f64]) {
         let coded = self.links.iter_mut().filter(|link| codes.contains(&link.weight));
         coded.for_each(|link| link.weight = f64::NAN);
-        if self.dropped > 0 {
+    }
+
+    /// Warns of the weights that drop a row or look like codes for missing dyads.
+    pub(super) fn judge_weights(&mut self, source: &Source) {
+        if !self.dropped.is_empty() {
             let column =
                 self.weight_column.as_ref().map_or("the weight".into(), |name| format!("`{name}`"));
             let message = format!(
                 "left out {} where {column} is 0 or says no.",
-                counted(self.dropped, "row")
+                counted(self.dropped.len(), "row")
             );
             self.warnings.push(source.warning(WarningCode::RowsDropped, message));
         }
@@ -140,7 +164,7 @@ impl Relation {
         };
         let weights =
             || self.links.iter().map(|link| link.weight).filter(|weight| !weight.is_nan());
-        let has_zeros = self.dropped > 0 || self.has(Direction::AsMatrix);
+        let has_zeros = !self.dropped.is_empty() || self.has(Direction::AsMatrix);
         let others = weights().filter(|&weight| weight != 1.0);
         let codes: BTreeSet<i64> =
             others.map(|own| is_code(own).then_some(own as i64)).collect::<Option<_>>()?;
@@ -148,29 +172,33 @@ impl Relation {
             .then(|| codes.iter().map(i64::to_string).collect())
     }
 
-    /// The ties, with each node at its `place`, and with or without a direction if one is `wanted`. Among directed
-    /// ties, an undirected one goes both ways.
+    /// The links that stand for a dyad each, in a network that `is_directed` or not. Among directed ties, an undirected
+    /// one goes both ways.
+    pub(super) fn dyads(&self, is_two_mode: bool, is_directed: bool) -> impl Iterator<Item = Link> {
+        let is_mirrored = !is_directed && !is_two_mode && self.is_symmetric();
+        self.links.iter().flat_map(move |&link| {
+            let Link { from, to, direction, .. } = link;
+            let is_own = direction != Direction::AsMatrix || from <= to || !is_mirrored;
+            let is_returned = direction == Direction::Undirected && is_directed && from != to;
+            let back = Link { from: to, to: from, ..link };
+            is_own.then_some(link).into_iter().chain(is_returned.then_some(back))
+        })
+    }
+
+    /// The ties, with or without a direction if one is `wanted`.
     pub(super) fn ties(
         &self,
         is_two_mode: bool,
         wanted: Option<bool>,
-        place: impl Fn(usize) -> usize,
     ) -> Result<Ties, &'static str> {
-        let is_symmetric = self.is_symmetric();
-        let is_directed = !is_two_mode && (self.has(Direction::Directed) || !is_symmetric);
+        let is_directed = !is_two_mode && (self.has(Direction::Directed) || !self.is_symmetric());
         if wanted == Some(true) && !is_directed && self.has(Direction::Undirected) {
             return Err("the file says that its ties have no direction; leave out --directed");
         }
         let mut ties = Ties::new(wanted.unwrap_or(is_directed) && !is_two_mode);
         ties.may_have_direction = wanted.is_none() && !is_two_mode && self.has(Direction::Unstated);
-        let is_mirrored = !ties.is_directed && !is_two_mode && is_symmetric;
-        for &Link { from, to, weight, direction } in &self.links {
-            if direction != Direction::AsMatrix || from <= to || !is_mirrored {
-                ties.add(place(from), place(to), weight);
-            }
-            if direction == Direction::Undirected && ties.is_directed && from != to {
-                ties.add(place(to), place(from), weight);
-            }
+        for link in self.dyads(is_two_mode, ties.is_directed) {
+            ties.add(link.from, link.to, link.weight);
         }
         if wanted == Some(false) {
             ties.prefer_ties_to_missing();

@@ -3,8 +3,10 @@
 use std::io::{self, Write};
 
 use ergm_stats::Network;
+use ergm_stats::multi::Networks;
+use ergm_stats::valued::ValuedNetwork;
 
-use super::writers::labels;
+use super::writers::{labels, rows_of_counts, rows_of_several};
 use crate::output::{exact, write_csv};
 
 /// Writes networks on the same nodes, one after another, as one edge list with the columns `.draw,from,to`.
@@ -35,6 +37,52 @@ impl<W: Write> NetworksWriter<W> {
     pub fn write(&mut self, network: &Network) -> io::Result<()> {
         self.written += 1;
         write_draw(self.written, network, &self.labels, &mut self.out)
+    }
+}
+
+/// As [`NetworksWriter`] with a fourth column, for draws that have counts or are of several networks.
+#[derive(Debug)]
+pub struct EdgeListsWriter<W> {
+    out: W,
+    written: usize,
+}
+
+impl<W: Write> EdgeListsWriter<W> {
+    /// Writes the header, which ends with `column`.
+    ///
+    /// # Errors
+    /// If `out` fails.
+    pub fn new(column: &str, mut out: W) -> io::Result<Self> {
+        write_csv(
+            &mut std::iter::once([".draw", "from", "to", column].map(String::from).into()),
+            &mut out,
+        )?;
+        Ok(Self { out, written: 0 })
+    }
+
+    /// Writes the next draw, with its counts in that column.
+    ///
+    /// # Errors
+    /// If two nodes have one label, or `out` fails.
+    pub fn write_valued(&mut self, network: &ValuedNetwork) -> io::Result<()> {
+        self.write(&mut rows_of_counts(network)?)
+    }
+
+    /// Writes the next draw, with the names of its networks in that column.
+    ///
+    /// # Errors
+    /// If two nodes of one network have one label, or `out` fails.
+    pub fn write_several(&mut self, networks: &Networks) -> io::Result<()> {
+        self.write(&mut rows_of_several(networks)?)
+    }
+
+    fn write(&mut self, rows: &mut dyn Iterator<Item = Vec<String>>) -> io::Result<()> {
+        self.written += 1;
+        let draw = self.written.to_string();
+        write_csv(
+            &mut rows.map(|row| [draw.clone()].into_iter().chain(row).collect()),
+            &mut self.out,
+        )
     }
 }
 

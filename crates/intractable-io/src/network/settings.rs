@@ -15,4 +15,9 @@ pub(super) struct Settings {
     pub(super) columns: Vec<String>,
     pub(super) missing: Vec<f64>,
     pub(super) by_order: bool,
+    pub(super) response: Option<String>,
+    /// Whether the weights are the data. Set by `read_valued`.
+    pub(super) is_valued: bool,
+    /// The column that tells several networks apart. Set by `read_series` and `read_sample`.
+    pub(super) key: Option<String>,
 }

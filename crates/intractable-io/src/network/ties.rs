@@ -17,6 +17,35 @@ pub(super) struct Nodes {
     pub(super) warnings: Vec<Warning>,
 }
 
+impl Nodes {
+    pub(super) fn label(&self, node: usize) -> String {
+        self.labels.get(node).cloned().unwrap_or_else(|| (node + 1).to_string())
+    }
+
+    /// These nodes, which may repeat.
+    pub(super) fn select(self, nodes: &[usize]) -> Self {
+        fn pick<T: Clone>(values: &[T], nodes: &[usize]) -> Vec<T> {
+            nodes.iter().map(|&node| values[node].clone()).collect()
+        }
+        let labels = nodes.iter().map(|&node| self.label(node)).collect();
+        let attributes = self.attributes.into_iter().filter_map(|(name, values)| {
+            let values = match values {
+                Attribute::Numeric(values) => Attribute::Numeric(pick(&values, nodes)),
+                Attribute::Logical(values) => Attribute::Logical(pick(&values, nodes)),
+                Attribute::Text(values) => Attribute::Text(pick(&values, nodes)),
+                _ => return None,
+            };
+            Some((name, values))
+        });
+        Self {
+            count: nodes.len(),
+            labels,
+            attributes: attributes.collect(),
+            warnings: self.warnings,
+        }
+    }
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Ties {
     pub(super) is_directed: bool,
@@ -118,7 +147,7 @@ impl Ties {
         if self.has_weights {
             warn(
                 WarningCode::WeightsIgnored,
-                "the weights are ignored: any other than 0 is a tie.".into(),
+                "the weights are ignored: any other than 0 is a tie. To model them as counts, use --response.".into(),
             );
         }
         if let Some(name) =

@@ -5,6 +5,8 @@
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+use ergm_stats::multi::Networks;
+use ergm_stats::valued::ValuedNetwork;
 use ergm_stats::{Attribute, Mode, Network};
 use rustc_hash::FxHashSet;
 
@@ -12,6 +14,8 @@ use super::columns::{MODE, tidy};
 use super::listed::MISSING;
 use super::roster::id;
 use crate::output::{exact, write_csv, xml_safe};
+
+const ID_HEADINGS: [&str; 3] = ["id", "node", "vertex"];
 
 /// A file names nodes by their labels, so no two may be alike.
 pub(super) fn labels(network: &Network) -> io::Result<Vec<Cow<'_, str>>> {
@@ -30,7 +34,7 @@ pub(super) fn labels(network: &Network) -> io::Result<Vec<Cow<'_, str>>> {
     }
 }
 
-fn value(attribute: &Attribute, node: usize) -> Option<String> {
+pub(super) fn value(attribute: &Attribute, node: usize) -> Option<String> {
     match attribute {
         Attribute::Numeric(values) => values[node].filter(|value| value.is_finite()).map(exact),
         Attribute::Logical(values) => values[node].map(|truth| truth.to_string()),
@@ -57,6 +61,84 @@ fn edge_list(network: &Network, out: &mut dyn Write) -> io::Result<()> {
     )
 }
 
+/// Writes the counts that are not 0 as CSV, with the columns `from`, `to` and `column`. A missing dyad has `NA`.
+///
+/// # Errors
+/// If two nodes have one label, or `out` fails.
+pub fn write_valued_edge_list(
+    network: &ValuedNetwork,
+    column: &str,
+    mut out: impl Write,
+) -> io::Result<()> {
+    let header = ["from", "to", column].map(String::from).into();
+    write_csv(&mut [header].into_iter().chain(rows_of_counts(network)?), &mut out)
+}
+
+pub(super) fn rows_of_counts(
+    network: &ValuedNetwork,
+) -> io::Result<impl Iterator<Item = Vec<String>>> {
+    let labels = labels(network.support())?;
+    let missing = network.support().missing().map(|(i, j)| (i, j, "NA".into()));
+    let counts = network.counts().map(|(i, j, count)| (i, j, count.to_string())).chain(missing);
+    Ok(counts.map(move |(i, j, count)| vec![labels[i].to_string(), labels[j].to_string(), count]))
+}
+
+/// Writes the ties of several networks as CSV, with the columns `from`, `to` and `column`, which holds their names. Nodes
+/// without ties and missing dyads do not show in it.
+///
+/// # Errors
+/// If two nodes of one network have one label, or `out` fails.
+pub fn write_edge_lists(networks: &Networks, column: &str, mut out: impl Write) -> io::Result<()> {
+    let header = ["from", "to", column].map(String::from).into();
+    write_csv(&mut [header].into_iter().chain(rows_of_several(networks)?), &mut out)
+}
+
+pub(super) fn rows_of_several(
+    networks: &Networks,
+) -> io::Result<impl Iterator<Item = Vec<String>>> {
+    let labels: Vec<_> = networks.networks().iter().map(labels).collect::<io::Result<_>>()?;
+    let each = networks.networks().iter().zip(networks.names()).zip(labels);
+    Ok(each.flat_map(|((network, name), labels)| {
+        network
+            .ties()
+            .map(move |(i, j)| vec![labels[i].to_string(), labels[j].to_string(), name.clone()])
+    }))
+}
+
+/// Writes a row of CSV for each node of each network: its label, the network's name under `column`, and its attributes.
+///
+/// # Errors
+/// If two nodes of one network have one label, or `out` fails.
+pub fn write_node_tables(networks: &Networks, column: &str, mut out: impl Write) -> io::Result<()> {
+    node_tables(networks, column, &mut out)
+}
+
+fn node_tables(networks: &Networks, column: &str, out: &mut dyn Write) -> io::Result<()> {
+    let mut names = vec![column];
+    for (name, _) in networks.networks().iter().flat_map(Network::attributes) {
+        names.extend((!names.contains(&name)).then_some(name));
+    }
+    let first = ID_HEADINGS.into_iter().find(|name| !names.contains(name)).unwrap_or("");
+    let mut rows = vec![[first].iter().chain(&names).map(|&name| name.into()).collect()];
+    for (network, key) in networks.networks().iter().zip(networks.names()) {
+        for (node, label) in labels(network)?.into_iter().enumerate() {
+            let cell = |name: &&str| {
+                network
+                    .attribute(name)
+                    .and_then(|own| value(own, node))
+                    .unwrap_or_else(|| "NA".into())
+            };
+            rows.push(
+                [label.into(), key.clone()]
+                    .into_iter()
+                    .chain(names[1..].iter().map(cell))
+                    .collect(),
+            );
+        }
+    }
+    write_csv(&mut rows.into_iter(), out)
+}
+
 /// Writes the nodes as CSV: their labels in the first column, and then their attributes.
 ///
 /// # Errors
@@ -66,7 +148,7 @@ pub fn write_node_table(network: &Network, mut out: impl Write) -> io::Result<()
 }
 
 fn node_table(network: &Network, out: &mut dyn Write) -> io::Result<()> {
-    let first = ["id", "node", "vertex"].into_iter().find(|name| network.attribute(name).is_none());
+    let first = ID_HEADINGS.into_iter().find(|name| network.attribute(name).is_none());
     let header =
         [first.unwrap_or("")].into_iter().chain(network.attributes().map(|(name, _)| name));
     let row = |(node, label): (usize, Cow<'_, str>)| {
@@ -85,10 +167,26 @@ fn node_table(network: &Network, out: &mut dyn Write) -> io::Result<()> {
 /// # Errors
 /// If two nodes have one label, or `out` fails.
 pub fn write_graphml(network: &Network, mut out: impl Write) -> io::Result<()> {
-    graphml(network, &mut out)
+    graphml(network, None, &mut out)
 }
 
-fn graphml(network: &Network, out: &mut dyn Write) -> io::Result<()> {
+/// As [`write_graphml`], with the counts as the attribute `name` of the ties.
+///
+/// # Errors
+/// If two nodes have one label, or `out` fails.
+pub fn write_valued_graphml(
+    network: &ValuedNetwork,
+    name: &str,
+    mut out: impl Write,
+) -> io::Result<()> {
+    graphml(network.support(), Some((network, name)), &mut out)
+}
+
+fn graphml(
+    network: &Network,
+    valued: Option<(&ValuedNetwork, &str)>,
+    out: &mut dyn Write,
+) -> io::Result<()> {
     let escaped = |text: &str| quick_xml::escape::escape(xml_safe(text)).into_owned();
     let ids: Vec<String> = labels(network)?.iter().map(|label| escaped(label)).collect();
     writeln!(out, r#"<?xml version="1.0" encoding="UTF-8"?>"#)?;
@@ -114,6 +212,9 @@ fn graphml(network: &Network, out: &mut dyn Write) -> io::Result<()> {
     if network.missing().len() > 0 {
         declare("na", "edge", MISSING, "boolean")?;
     }
+    if let Some((_, name)) = valued {
+        declare("count", "edge", name, "long")?;
+    }
     let direction = if network.is_directed() { "directed" } else { "undirected" };
     writeln!(out, r#"  <graph edgedefault="{direction}">"#)?;
     for (node, id) in ids.iter().enumerate() {
@@ -128,8 +229,15 @@ fn graphml(network: &Network, out: &mut dyn Write) -> io::Result<()> {
         }
         writeln!(out, "</node>")?;
     }
-    let missing = network.missing().map(|dyad| (dyad, r#"><data key="na">true</data></edge>"#));
-    for ((i, j), end) in network.ties().map(|tie| (tie, "/>")).chain(missing) {
+    let missing =
+        network.missing().map(|dyad| (dyad, r#"><data key="na">true</data></edge>"#.into()));
+    let mut counts = valued.into_iter().flat_map(|(network, _)| network.counts());
+    let mut end = || {
+        counts.next().map_or(Cow::from("/>"), |(.., count)| {
+            format!(r#"><data key="count">{count}</data></edge>"#).into()
+        })
+    };
+    for ((i, j), end) in network.ties().map(|tie| (tie, end())).chain(missing) {
         writeln!(out, r#"    <edge source="{}" target="{}"{end}"#, ids[i], ids[j])?;
     }
     writeln!(out, "  </graph>\n</graphml>")?;

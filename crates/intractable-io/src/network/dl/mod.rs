@@ -161,13 +161,13 @@ impl Body {
             if line.trim() == "!" {
                 level += 1;
             } else {
-                self.read_list_line(level, line).map_err(|problem| (number, problem))?;
+                self.read_list_line(level, number, line).map_err(|problem| (number, problem))?;
             }
         }
         Ok(())
     }
 
-    fn read_list_line(&mut self, level: usize, line: &str) -> Result<(), String> {
+    fn read_list_line(&mut self, level: usize, at: usize, line: &str) -> Result<(), String> {
         if level >= self.relations.len() {
             return Err(format!(
                 "there are more matrices than the {} that NM declares",
@@ -189,7 +189,7 @@ impl Body {
                 },
                 _ => 1.0,
             };
-            self.relations[level].add_row(from, to, value, Direction::AsMatrix);
+            self.relations[level].on_line(at).add_row(from, to, value, Direction::AsMatrix);
         }
         Ok(())
     }
@@ -205,7 +205,7 @@ impl Body {
             let (number, word) =
                 parts.find(|part| part.1 != "!").ok_or("the data end before the matrix does")?;
             line = number;
-            Ok(word)
+            Ok((number, word))
         };
         let outcome =
             (0..self.relations.len()).try_for_each(|level| self.read_matrix(level, &mut next));
@@ -221,27 +221,27 @@ impl Body {
     fn read_matrix<'a>(
         &mut self,
         level: usize,
-        next: &mut impl FnMut() -> Result<&'a str, String>,
+        next: &mut impl FnMut() -> Result<(usize, &'a str), String>,
     ) -> Result<(), String> {
         let (width, start) = (self.columns().0.size, self.columns().1);
         let mut order = self.column_order();
         if self.header.embeds[COLUMNS] {
-            order = (0..width).map(|_| self.node(COLUMNS, next()?)).collect::<Result<_, _>>()?;
+            order = (0..width).map(|_| self.node(COLUMNS, next()?.1)).collect::<Result<_, _>>()?;
         }
         let Header { layout, lacks_diagonal, embeds, .. } = self.header;
         let direction =
             if layout == Layout::FullMatrix { Direction::AsMatrix } else { Direction::Undirected };
         for row in 0..self.sides[0].size {
-            let from = if embeds[ROWS] { self.node(ROWS, next()?)? } else { row };
+            let from = if embeds[ROWS] { self.node(ROWS, next()?.1)? } else { row };
             let span = match layout {
                 Layout::UpperHalf => row..width,
                 Layout::LowerHalf => 0..row + 1,
                 _ => 0..width,
             };
             for column in span.filter(|&column| column != row || !lacks_diagonal) {
-                let word = next()?;
+                let (line, word) = next()?;
                 let value = weight(word).ok_or_else(|| format!("`{word}` is not a number"))?;
-                self.relations[level].add(
+                self.relations[level].on_line(line).add(
                     from,
                     order.get(column).map_or(start + column, |&to| to),
                     value,

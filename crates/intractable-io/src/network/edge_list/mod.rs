@@ -15,7 +15,7 @@ use super::claims::{Claims, allow_direction};
 use super::graph::Graph;
 use super::names;
 use super::relation::{Direction, Relation};
-use super::roster::Roster;
+use super::roster::{Roster, id};
 use super::settings::Settings;
 use crate::table::{TOP_ROWS, Table, failure, is_missing, truth};
 use crate::warning::counted;
@@ -59,9 +59,14 @@ fn parse(
     // Where rows also say "no tie", one without a value is a dyad that nobody observed. A dictionary
     // without a weight has networkx's default.
     let lists_untied = !frame.table.has_dictionaries()
-        && roles
-            .weight
-            .is_some_and(|column| frame.cells(column).any(|cell| frame.weight(cell) == Some(0.0)));
+        && roles.weight.is_some_and(|column| {
+            settings.is_valued || frame.cells(column).any(|cell| frame.weight(cell) == Some(0.0))
+        });
+    let weight = |cell| match settings.is_valued {
+        true => frame.table.number(cell).or_else(|| truth(cell).map(f64::from)),
+        false => frame.weight(cell),
+    };
+    relation.keys = roles.key.map(|_| Vec::new());
     let mut unweighted = 0;
     for row in frame.rows() {
         let [from, to] = frame.ends.map(|column| roster.node(row.cell(column), row.line));
@@ -80,14 +85,21 @@ fn parse(
                 unweighted += 1;
                 1.0
             }
-            Some(cell) => frame.weight(cell).ok_or_else(|| {
+            Some(cell) => weight(cell).ok_or_else(|| {
                 fail(
                     failure(cell).unwrap_or_else(|| format!("the weight `{cell}` is not a number")),
                 )
             })?,
         };
+        if let Some((column, keys)) = roles.key.zip(relation.keys.as_mut()) {
+            let key = row.cell(column);
+            if is_missing(key) || failure(key).is_some() {
+                return Err(fail(format!("the tie has no `{}`", frame.name(column))));
+            }
+            keys.push((row.line, id(key).into()));
+        }
         let stated = roles.direction.map_or("", |column| row.cell(column));
-        relation.add_row(
+        relation.on_line(row.line).add_row(
             from,
             to,
             value,

@@ -18,6 +18,8 @@ pub(super) struct Roles<'a> {
     pub(super) direction: Option<usize>,
     /// It says whether the dyad is missing, as statnet's `na` does.
     pub(super) missing: Option<usize>,
+    /// It says to which of several networks the row belongs.
+    pub(super) key: Option<usize>,
     /// Only the rows with this value in this column belong to the relation.
     pub(super) filter: Option<(usize, &'a str)>,
 }
@@ -73,13 +75,26 @@ impl<'a> Roles<'a> {
             missing: find("na", &|cell| truth(cell).is_some()),
             ..Self::default()
         };
-        roles.weight = settings.columns.get(2).map(|name| frame.column(name)).transpose()?;
-        if roles.weight.is_some_and(|column| frame.ends.contains(&column)) {
-            return Err(frame
-                .table
-                .source
-                .fail(None, "--columns names one column as an end and as the weight"));
-        }
+        let [weight, response] = [settings.columns.get(2), settings.response.as_ref()]
+            .map(|name| name.map(|name| frame.column(name)).transpose());
+        let (weight, response) = (weight?, response?);
+        roles.weight = response.or(weight);
+        // The node table alone may have that column.
+        roles.key = (settings.key.as_ref().and_then(|name| frame.column(name).ok()))
+            .filter(|column| !frame.ends.contains(column));
+        let problem = match roles.weight {
+            Some(column) if frame.ends.contains(&column) => {
+                Some("one column is named as an end and as the weight")
+            }
+            Some(column) if roles.key == Some(column) => {
+                Some("one column is named for the weight and for the network")
+            }
+            Some(column) if weight.is_some_and(|own| own != column) => {
+                Some("--columns and --response name different values")
+            }
+            _ => None,
+        };
+        problem.map_or(Ok(()), |problem| Err(frame.table.source.fail(None, problem)))?;
         if let Some(wanted) = &settings.relation {
             roles.pick(frame, wanted)?;
         }
@@ -90,7 +105,7 @@ impl<'a> Roles<'a> {
     }
 
     pub(super) fn used(&self) -> impl Iterator<Item = usize> {
-        [self.weight, self.filter.map(|own| own.0), self.direction, self.missing]
+        [self.weight, self.filter.map(|own| own.0), self.direction, self.missing, self.key]
             .into_iter()
             .flatten()
     }
@@ -194,7 +209,7 @@ impl<'a> Roles<'a> {
         let unused = has_labels.then_some(0).into_iter().chain(self.unused(frame));
         let names: Vec<_> = unused.map(|column| frame.name(column)).collect();
         let advice = if self.weight.or(self.filter.map(|own| own.0)).is_none()
-            && frame.further().next().is_some()
+            && frame.further().any(|column| Some(column) != self.key)
         {
             "Every row is a tie; --relation picks a column of ties, or the rows with one value."
         } else {

@@ -46,6 +46,12 @@ mod from_file_to_table {}
 #[doc = include_str!("networks.md")]
 mod networks {}
 
+#[doc = include_str!("several-networks.md")]
+mod several_networks {}
+
+#[doc = include_str!("valued-networks.md")]
+mod valued_networks {}
+
 #[doc = include_str!("lattices.md")]
 mod lattices {}
 

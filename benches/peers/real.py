@@ -6,6 +6,7 @@ and neither is a fit that ergmx itself calls unconverged.
 """
 
 import argparse
+import csv
 import json
 import multiprocessing
 import os
@@ -13,7 +14,7 @@ import subprocess
 import sys
 import time
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from statistics import geometric_mean
 
@@ -32,10 +33,14 @@ def cases(path: Path, data: Path, only: str) -> Iterator[tuple[str, list[str], a
     parser.add_argument("--nodes")
     parser.add_argument("--directed", action="store_true")
     parser.add_argument("--dyads", action="append", default=[])
+    for option in ("--time", "--by", "--response", "--reference", "--method"):
+        parser.add_argument(option)
     for case in map(json.loads, path.read_text().splitlines()):
         arguments = [word.replace("{data}", str(data)) for word in case["args"]]
+        arguments = [word for word in arguments if word != "--loglik"]
         model, others = parser.parse_known_args(arguments)
-        if only in case["name"] and model.command in ("fit", "posterior") and not others:
+        is_known = not others and "files" not in case and (model.time or not model.method)
+        if only in case["name"] and model.command in ("fit", "posterior") and is_known:
             yield case["name"], arguments, model
 
 
@@ -49,14 +54,40 @@ def graph_of(model: argparse.Namespace) -> networkx.Graph:
     return graph
 
 
+def fit_of(model: argparse.Namespace, graph: networkx.Graph) -> Callable:
+    """The call that fits the model, with its data ready."""
+    with open(model.edges) as edges:
+        rows = list(csv.DictReader(edges))
+    settings = {"seed": 1, "eval_loglik": False}
+    if model.time:
+        waves = {time: networkx.create_empty_copy(graph) for time in sorted({float(own[model.time]) for own in rows})}
+        for own in rows:
+            waves[float(own[model.time])].add_edge(own["from"], own["to"])
+        if model.method == "mple":
+            return lambda: ergmx.btergm(list(waves.values()), model.formula, R=2, seed=1)
+        return lambda: ergmx.tergm(list(waves.values()), model.formula, **settings)
+    if model.by:
+        groups = networkx.utils.groups(networkx.get_node_attributes(graph, model.by))
+        sample = [graph.subgraph(members).copy() for members in groups.values()]
+        return lambda: ergmx.ergm(ergmx.Networks(sample), model.formula, **settings)
+    if model.response:
+        for own in rows:
+            graph[own["from"]][own["to"]][model.response] = float(own[model.response])
+        settings |= {"response": model.response, "reference": (model.reference or "poisson").capitalize()}
+    return lambda: ergmx.ergm(graph, model.formula, **settings)
+
+
 def peer(model: argparse.Namespace) -> dict | None:
     warnings.simplefilter("ignore")
     graph, started = graph_of(model), time.perf_counter()
     if model.command == "posterior":
         size = min(ergmx.bergm(graph, model.formula, seed=1).ess.values())
         return {"seconds": time.perf_counter() - started, "size": size}
-    fit = ergmx.ergm(graph, model.formula, seed=1, eval_loglik=False)
-    return {"seconds": time.perf_counter() - started, "estimate": list(fit.coef.values())} if fit.converged else None
+    call, started = fit_of(model, graph), time.perf_counter()
+    fit = call()
+    if not getattr(fit, "converged", True):
+        return None
+    return {"seconds": time.perf_counter() - started, "estimate": list(fit.coef.values())}
 
 
 def theirs(model: argparse.Namespace) -> dict | None:
@@ -85,7 +116,7 @@ def compare_fits(fits: list) -> None:
     for name, arguments, model in fits:
         other, own = theirs(model), ours(arguments)
         finished += [other is not None, own["status"] in ("converged", "degenerate")]
-        cells = [name, f"{other['seconds']:.1f}" if other else "Not finished", f"{own['seconds']:.2f}", own["status"]]
+        cells = [name, f"{other['seconds']:.2f}" if other else "Not finished", f"{own['seconds']:.3f}", own["status"]]
         if other and None not in own.get("mcse", [None]) and own["status"] != "not finished":
             gaps = (numpy.array(other["estimate"]) - own["estimate"]) / own["se"]
             ratios.append(other["seconds"] / own["seconds"])

@@ -13,5 +13,7 @@ mod own_moves;
 mod phases;
 mod promises;
 mod samplers;
+mod several;
 mod statistics;
 mod typed;
+mod valued;

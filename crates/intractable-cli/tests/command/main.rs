@@ -1,5 +1,6 @@
 //! The command as a user runs it.
 
+mod families;
 mod lattices;
 
 use std::process::{Command, Output};

@@ -145,10 +145,9 @@ impl Ties {
             warn(WarningCode::MissingDyads, format!("{count} of the dyads are missing. {effect}"));
         }
         if self.has_weights {
-            warn(
-                WarningCode::WeightsIgnored,
-                "the weights are ignored: any other than 0 is a tie. To model them as counts, use --response.".into(),
-            );
+            let advice = "In a single network, --response models them as counts.";
+            let message = format!("the weights are ignored: any other than 0 is a tie. {advice}");
+            warn(WarningCode::WeightsIgnored, message);
         }
         if let Some(name) =
             ["bipartite", "type"].into_iter().find(|name| marks_modes(&network, name))

@@ -1,6 +1,7 @@
 //! The tests of the public interface, as one program, so that the generic code is compiled once.
 
 mod collections;
+mod counts;
 mod draws;
 mod edge_lists;
 #[cfg(feature = "fits")]
@@ -14,6 +15,7 @@ mod node_tables;
 #[cfg(feature = "plots")]
 mod plots;
 mod reading;
+mod several;
 mod wide_tables;
 #[cfg(not(feature = "xlsx"))]
 mod without_xlsx;

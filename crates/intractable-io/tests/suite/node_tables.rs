@@ -44,7 +44,7 @@ fn labels_that_do_not_match_are_matched_by_order_only_on_request() -> Outcome {
     let reader = reader().nodes(source("id\n1\n2\n3\n")?);
     assert_refused(
         reader.read(&matrix),
-        "`p` is not in data; if that has the same nodes in the same order, use --by-order",
+        "`p` is not in data, nor are `q`, `r`; if that has the same nodes in the same order, use --by-order",
     );
     assert_refused(reader.by_order(true).read(&source("from,to\nc,b\nb,a\n")?), "no order");
     Ok(())

@@ -6,6 +6,7 @@ mod common;
 mod conformance;
 mod degeneracy;
 mod estimators;
+mod families;
 mod fields;
 mod hard;
 mod hidden;

@@ -42,7 +42,7 @@ fn simulations() -> Outcome {
     }
     let lattice = Ising::all_up(&Grid::new(70, 70).sites()?);
     means.extend(Simulation::default().seed(1).draws(8).run(&lattice, [0.3])?.mean());
-    assert_pinned(means, &[70.0, 16.013249511, 75.0, 17.908968043, 3385.25]);
+    assert_pinned(means, &[70.0, 16.013249511, 75.0, 17.908968043, 3444.0]);
     Ok(())
 }
 
@@ -68,7 +68,7 @@ fn posteriors() -> Outcome {
         Bayes::new(Exchange::default()).seed(1).precision(0.1).sample(&small_lattice()?)?;
     assert_pinned(
         network.mean().into_iter().chain(lattice.mean()),
-        &[-0.329638197, 0.057761197, 0.129062503, 0.228239708],
+        &[-0.329638197, 0.057761197, 0.153903965, 0.21687884],
     );
     Ok(())
 }

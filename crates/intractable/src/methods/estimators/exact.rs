@@ -9,6 +9,7 @@ use crate::fit::Fit;
 use crate::likelihood::exact::ExactLikelihood;
 use crate::likelihood::search::Region;
 use crate::methods::stages::estimate::{Estimate, Log, Staged};
+use crate::methods::stages::existence::check_existence;
 use crate::methods::stages::optimum;
 use crate::simulation::chains::Chains;
 use crate::simulation::erased::Erased;
@@ -18,8 +19,8 @@ use crate::stop::Stop;
 /// The exact maximum likelihood estimate, by Newton's method on a model's [`ExactNormalizer`].
 ///
 /// The derivatives are finite differences, so a step computes the constant `p² + p + 1` times for
-/// `p` parameters. The estimate is good to about 1e-5 of its standard error. Nothing is simulated, so the
-/// seed, the chains and the precision, which every estimator takes, have no effect.
+/// `p` parameters. The estimate is good to about 1e-5 of its standard error. Chains run only to
+/// explain why there is none, so the seed, the chains and the precision, which every estimator takes, do not affect it.
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Exact {
@@ -44,8 +45,18 @@ impl Method for Exact {
     }
 
     fn solve<'a>(&self, chains: &mut Chains<'a>, task: &Task, _: &mut Log) -> Outcome<'a> {
-        let estimate = maximize(chains.problem, task)
-            .and_then(|own| optimum::corrected(chains.problem, own, &chains.budget));
+        // Differences cannot tell a flat direction from rounding error.
+        let abilities = &chains.problem.abilities;
+        let can_tell = abilities.has_pseudo_likelihood && !abilities.is_independent;
+        let estimate = match can_tell.then(|| check_existence(chains)) {
+            Some(Err(cause @ Stop::Collinear(_))) => Err(cause.into()),
+            Some(Err(cause @ Stop::NoFiniteMle(_))) => {
+                maximize(chains.problem, task).map_err(|_| cause.into())
+            }
+            _ => maximize(chains.problem, task),
+        };
+        let estimate =
+            estimate.and_then(|own| optimum::corrected(chains.problem, own, &chains.budget));
         Outcome { is_exact: true, ..Outcome::new(self.name(), estimate) }
     }
 }

@@ -23,14 +23,33 @@ pub(crate) struct Exact {
 
 impl Exact {
     pub(crate) fn new(observed: &[f64], states: impl IntoIterator<Item = Vec<f64>>) -> Self {
+        Self::weighted(observed, states.into_iter().map(|statistics| (statistics, 1.0)))
+    }
+
+    /// Each state has its weight under the reference, over that of the data.
+    pub(crate) fn weighted(
+        observed: &[f64],
+        states: impl IntoIterator<Item = (Vec<f64>, f64)>,
+    ) -> Self {
         let mut distinct = BTreeMap::new();
-        for statistics in states {
+        for (statistics, weight) in states {
             let key: Vec<i64> =
                 statistics.iter().map(|value| (value * 1e7).round() as i64).collect();
             let gap = || DVector::from_vec(statistics) - DVector::from_row_slice(observed);
-            distinct.entry(key).or_insert_with(|| (gap(), 0.0)).1 += 1.0;
+            distinct.entry(key).or_insert_with(|| (gap(), 0.0)).1 += weight;
         }
         Self { gaps: distinct.into_values().collect() }
+    }
+
+    /// The family of this part and of another that is independent of it.
+    pub(crate) fn beside(&self, other: &Self) -> Self {
+        let pairs = self.gaps.iter().flat_map(|(own, count)| {
+            other
+                .gaps
+                .iter()
+                .map(move |(gap, times)| ((own + gap).as_slice().to_vec(), count * times))
+        });
+        Self::weighted(&vec![0.0; self.gaps[0].0.len()], pairs)
     }
 
     /// Visits every undirected network by a Gray code, one toggle at a time.

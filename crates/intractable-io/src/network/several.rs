@@ -91,6 +91,15 @@ impl File<'_> {
         numbers.sort_by(f64::total_cmp);
         numbers.dedup();
         let are_numbers = numbers.len() == names.len();
+        if let Some(odd) = names.iter().find(|name| number(name).is_none())
+            && kind == Several::Series
+            && !numbers.is_empty()
+        {
+            return Err(source.fail(
+                None,
+                format!("`{column}` holds numbers and also `{odd}`, so the waves have no order"),
+            ));
+        }
         let values = match are_numbers {
             true => Attribute::Numeric(keys.iter().map(number).collect()),
             false => Attribute::Text(keys.into_iter().map(Some).collect()),
@@ -137,7 +146,10 @@ impl File<'_> {
         let mut gathered = graph.gather(source, relation, self.node_rows, self.settings)?;
         let (nodes, table) =
             (&mut gathered.nodes, self.node_rows.map_or(source, |rows| rows.source));
-        let Some(at) = nodes.attributes.iter().position(|own| own.0 == column) else {
+        let find = |same: fn(&str, &str) -> bool| {
+            nodes.attributes.iter().position(|own| same(&own.0, column))
+        };
+        let Some(at) = find(str::eq).or_else(|| find(str::eq_ignore_ascii_case)) else {
             let names: Vec<_> = nodes.attributes.iter().map(|own| &own.0).collect();
             let known = if names.is_empty() {
                 "; give a node table (--nodes)".into()

@@ -49,7 +49,7 @@ fn waves_are_in_ascending_order_with_the_nodes_that_are_present() -> Outcome {
 
 #[test]
 fn a_sample_is_parted_by_the_nodes_or_by_the_ties_and_reads_back() -> Outcome {
-    let by_nodes = read(false, "from,to\na,b\nc,d\n", Some("id,k\na,B\nc,A\nb,B\nd,A\ne,C\n"))?;
+    let by_nodes = read(false, "from,to\na,b\nc,d\n", Some("ID,K\na,B\nc,A\nb,B\nd,A\ne,C\n"))?;
     assert_eq!(shown(&by_nodes.networks), "A: c d, c-d; B: a b, a-b; C: e,");
     let edges = "from,to,k\n1,2,x\n1,2,y\n2,3,y\n";
     assert_eq!(shown(&read(false, edges, None)?.networks), "x: 1 2, 1-2; y: 1 2 3, 1-2 2-3");
@@ -93,6 +93,7 @@ fn bad_input_is_named_with_its_line() -> Outcome {
         (false, "from,to\na,b\n", None, "no attribute `k`"),
         (true, "from,to,k\na,b,1\nb,c,1\n", None, "single wave"),
         (true, "from,to,k\na,b,1\nb,c,\n", None, "line 3: the tie has no `k`"),
+        (true, "from,to,k\na,b,1\nb,c,about 2\n", None, "`about 2`"),
         (true, "from,to,t\na,b,1\nb,c,2\n", None, "column `k`"),
         (
             true,

@@ -33,6 +33,9 @@ pub fn read_network(bytes: &[u8], format: Option<Format>) {
     }
     if !may_be_large(bytes) {
         check(&reader, &source);
+        let _ = reader.read_valued(&source, Default::default());
+        let column = if bytes.len().is_multiple_of(2) { "3" } else { "k" };
+        let _ = (reader.read_series(&source, column), reader.read_sample(&source, column));
         let chosen = match bytes.len() % 4 {
             0 => reader.columns(["2", "1", "3"]),
             1 => reader.missing([9.0]).undirected(true).by_order(nodes.is_some()),

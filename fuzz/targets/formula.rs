@@ -6,9 +6,12 @@
 mod common;
 
 use common::Shape;
+use ergm_stats::multi::{MultiErgm, Networks};
+use ergm_stats::valued::{Reference, ValuedErgm, ValuedNetwork};
 use ergm_stats::{Constraints, Ergm, Formula};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
+    other_families(text).expect("the data are valid");
     let (formula, constraints) = (text.parse::<Formula>(), text.parse::<Constraints>());
     if formula.is_err() && constraints.is_err() {
         return;
@@ -23,3 +26,15 @@ libfuzzer_sys::fuzz_target!(|text: &str| {
         }
     }
 });
+
+fn other_families(text: &str) -> Result<(), Box<dyn std::error::Error>> {
+    let shape = if text.len().is_multiple_of(2) { Shape::Directed } else { Shape::Undirected };
+    let first = shape.network(5, [(0, 1), (2, 1), (3, 4)])?;
+    let networks = [first.clone(), first.with_ties([(0, 1), (0, 2)])?, shape.network(4, [(1, 3)])?];
+    for data in [Networks::series(networks.clone())?, Networks::sample(networks)?] {
+        let _ = MultiErgm::parse(&data, text);
+    }
+    let counts = ValuedNetwork::new(&first, [(0, 1, 3), (1, 2, 1), (0, 2, 7)])?;
+    let _ = ValuedErgm::parse(&counts, text, Reference::Poisson);
+    Ok(())
+}

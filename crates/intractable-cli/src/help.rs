@@ -26,6 +26,9 @@ pub(crate) const FIT: &str = r#"Examples:
       --method samcmc --plot path.svg
   intractable fit nominations.csv "edges + mutual + gwesp(0.5)" \
       --directed --constraints "bd(maxout=5)"
+  intractable fit waves.csv "Form(~edges) + Persist(~edges)" --time wave
+  intractable fit ties.csv "N(~edges + triangle)" --nodes people.csv --by class
+  intractable fit ties.csv "sum + nonzero" --response meetings
   intractable fit plants.csv "autologistic(altitude)" --response present"#;
 
 pub(crate) const POSTERIOR: &str = r#"Examples:

@@ -97,6 +97,8 @@ impl Run<'_> {
                 next_length(made, chain_shortfall(&posterior.summary, self.precision)),
             ) {
                 (Err(error), _) => Some(error.into()),
+                // The goal was a guess, and the draws that the budget paid for may be enough.
+                (_, None) if !budget.is_interrupted() => None,
                 _ if made < goal => Some(budget.exhausted()),
                 (_, None) => None,
                 (_, Some(length)) => {
